@@ -29,12 +29,12 @@ def run_suite(module, mode):
 
         (probes := Probes([module])).install()
     suite = unittest.defaultTestLoader.loadTestsFromName(f"test.test_{module}")
-    if mode == "recording":
-        runtime.WATCHED[:] = [True] * len(runtime.WATCHED)
+    if mode != "plain":
+        runtime.WATCHED[:] = [mode == "recording"] * len(runtime.WATCHED)
     result = unittest.TextTestRunner(io.StringIO(), buffer=True).run(suite)
     if mode != "plain":
         assert not probes.warnings, probes.warnings
-        criteria = sum(runtime.HITS[slot] for slot in probes.criteria)
+        criteria = sum(runtime.STAMPS[slot] is not None for slot in probes.criteria)
     failed = sorted(str(test) for test, _ in result.failures + result.errors)
     print(json.dumps({"outcome": [result.testsRun, len(result.skipped), failed], "criteria": criteria}))
 

@@ -8,6 +8,7 @@ import pytest
 
 from fuzzgauge._probes import runtime
 from fuzzgauge._probes.compiler import compile_with_probes
+from fuzzgauge._probes.stamps import is_stamped, use_stamp
 
 
 @pytest.fixture
@@ -23,9 +24,9 @@ def probed(tmp_path):
         exec(code, namespace)
 
         def met(*args):
-            runtime.HITS[: table.size] = bytes(table.size)
+            use_stamp(object())
             namespace["f"](*args)
-            return {c.what for slot, c in table.criteria.items() if runtime.HITS[slot] and c.kind != "function"}
+            return {c.what for slot, c in table.criteria.items() if is_stamped(slot) and c.kind != "function"}
 
         met.table, met.namespace, met.plain = table, namespace, plain
         return met

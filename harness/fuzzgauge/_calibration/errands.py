@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._probes.live import functions_of, swap_code
-from .._probes.runtime import HITS
+from .._probes.stamps import stamped
 from .._profile.model import Input
 from .._profile.subject import Signature
 from .._worker.bench import Bench
@@ -89,7 +89,7 @@ def observe(bench: Bench, program: Program, cases: list[Case], statements: bool)
     """The original on each case, with the criteria or else the statements that it reaches. None where it hangs."""
     functions = _functions(program, set(program.sources) if statements else set())
     in_code = [slot for slot in bench.probes.criteria if slot not in bench.probes.outside]
-    slots, counters = np.array(in_code, np.int32), np.frombuffer(HITS, np.uint8)
+    slots = np.array(in_code, np.int32)
 
     def work(start: int, beat: Callable[[], None]) -> Iterator[Seen]:
         observer, marks, first = Observer(bench, program.signature), set[int](), 0
@@ -104,7 +104,7 @@ def observe(bench: Bench, program: Program, cases: list[Case], statements: bool)
             started = process_time()
             outcome, fails = observer.run(case.values, case.drawn_from)
             seconds = process_time() - started
-            reached = np.array(list(marks), np.int32) if statements else slots[counters[slots] != 0]
+            reached = np.array(list(marks), np.int32) if statements else slots[stamped(bench.probes.size)[slots]]
             yield Seen(outcome, fails or bench.discarded, seconds, reached.tobytes())
 
     seen: list[Seen | None] = []

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, repeat
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -25,26 +27,31 @@ class Made(NamedTuple):
 
 def make_inputs(bench: Bench, stage: str, usage: str, n: int, seeds: list[Input]) -> list[Made]:
     """Runs n tests and answers with those that pass. Every tally holds its own, so a hang loses few of them."""
-    run, batch, left = bench.run, bench.batch, n
+    run_each, batch, left = bench.run_each, bench.batch, n
 
-    def recorded(values: Input, kind: InputClass | None = None, *args: Any, **named: Any) -> Fault | None:
+    def recorded(
+        inputs: Sequence[Input], kinds: Iterable[InputClass | None] = repeat(None), *rest: Any
+    ) -> Iterator[Fault | None]:
         nonlocal left
-        if not left:
-            raise Spent
-        start = perf_counter()
-        fault = run(values, kind, *args, **named)
-        if not fault and not bench.discarded:
-            left -= 1
-            bench.tally.answer = bench.tally.answer or []
-            bench.tally.answer.append(Made(values, kind.name if kind else None, perf_counter() - start))
-        return fault
+        kinds = list(islice(kinds, len(inputs)))
+        faults = run_each(inputs, kinds, *rest)
+        for values, kind in zip(inputs, kinds):
+            if not left:
+                raise Spent
+            start = perf_counter()
+            fault = next(faults)
+            if not fault and not bench.discarded:
+                left -= 1
+                bench.tally.answer = bench.tally.answer or []
+                bench.tally.answer.append(Made(values, kind.name if kind else None, perf_counter() - start))
+            yield fault
 
     with contextlib.suppress(Spent):
         if stage in ("search", "weighted"):
             # What they start from is not theirs, so it runs before the recording begins.
             bench.inbox += seeds
             (pool := Pool(bench)).refresh()
-        vars(bench)["run"] = recorded
+        vars(bench)["run_each"] = recorded
         try:
             if stage == "use":
                 UseStage(bench).run(Use(usage=usage, seed=batch.seed, start=0, stop=2**40))
@@ -56,5 +63,5 @@ def make_inputs(bench: Bench, stage: str, usage: str, n: int, seeds: list[Input]
                 (search := SearchStage(bench, pool)).begin()
                 search.run()
         finally:
-            del vars(bench)["run"]
+            del vars(bench)["run_each"]
     return bench.tally.answer if isinstance(bench.tally.answer, list) else []

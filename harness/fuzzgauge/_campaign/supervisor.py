@@ -141,7 +141,7 @@ class Supervisor:
     def _stop(self, why: str, seconds: float, fault: Fault, message: str, frames: list[Frame]) -> Stop:
         beat = self.process.pulse
         uncounted = max(0, beat.words[pulse.RUNNING] - 1 - self._counted)
-        return Stop(why, beat.in_flight(), beat.words[pulse.POSITION], uncounted, seconds, fault, message, frames)
+        return Stop(why, *beat.in_flight(), uncounted, seconds, fault, message, frames)
 
     def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
         process = self.process

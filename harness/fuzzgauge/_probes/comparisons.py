@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 from collections.abc import Sequence
 
-from .nodes import at, call, name
+from .nodes import Switch, at, call, count, name, watched
 
 ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 OPERATORS = {**ORDERINGS, ast.Eq: "==", ast.NotEq: "==", ast.In: "in", ast.NotIn: "in"}
@@ -29,7 +29,7 @@ def operators_of(node: ast.Compare | ast.Call) -> list[str]:
 
 
 def _switched(slot: int, traced: ast.expr, plain: ast.expr, origin: ast.expr) -> ast.expr:
-    return at(ast.IfExp(ast.Subscript(name("watched"), ast.Constant(slot), ast.Load()), traced, plain), origin)
+    return at(Switch(watched(slot), traced, plain), origin)
 
 
 def probed_call(node: ast.Call, slot: int) -> ast.expr:
@@ -42,36 +42,48 @@ def probed_call(node: ast.Call, slot: int) -> ast.expr:
     return _switched(slot, ast.Call(function, [*args, *node.args[len(args) :]], node.keywords), node, node)
 
 
-def _is_simple(node: ast.expr) -> bool:
-    """Whether it can be evaluated twice."""
-    return isinstance(node, ast.Constant | ast.Name)
+def _is_int(node: ast.expr) -> bool:
+    return isinstance(node, ast.Constant) and type(node.value) is int
 
 
-def _unequal_ints(left: ast.expr, right: ast.expr) -> ast.expr:
-    """A test for the usual case, which is much cheaper than a call to look for a tie."""
-    names = [part for part in (left, right) if isinstance(part, ast.Name)]
+def _minding_tie(slot: int, left: ast.expr, right: ast.expr, first_use: ast.expr) -> ast.expr:
+    """The right operand, counting a tie. Both are names or constants, and two ints need no call."""
+    general = call("tie", slot, right, left)
+    if any(isinstance(part, ast.Constant) and not _is_int(part) for part in (left, right)):
+        return call("tie", slot, first_use, left)
     tests: list[ast.expr] = [
-        ast.Compare(ast.Call(name("type"), [part], []), [ast.Is()], [name("int")]) for part in names
+        ast.Compare(ast.Call(name("type"), [part], []), [ast.Is()], [name("int")])
+        for part in (first_use, left)
+        if not _is_int(part)
     ]
-    return ast.BoolOp(ast.And(), [*tests, ast.Compare(left, [ast.NotEq()], [right])])
+    counted = ast.BoolOp(ast.Or(), [ast.Compare(left, [ast.NotEq()], [right]), ast.UnaryOp(ast.Not(), count(slot))])
+    return ast.IfExp(ast.BoolOp(ast.And(), [*tests, counted]), right, general) if tests else general
 
 
-def probed_comparison(node: ast.Compare, slots: Sequence[int], ties: bool) -> ast.expr:
+def _minding_ties(operands: list[ast.expr], ties: dict[int, int], prefix: str) -> list[ast.expr]:
+    """`ties` has the slots of the orderings, by place. With a prefix, operands may be held in locals named so."""
+    new, again = (
+        list(operands),
+        {i: part for i, part in enumerate(operands) if isinstance(part, ast.Constant | ast.Name)},
+    )
+    for i in {i + by for i in ties for by in (0, 1)} - again.keys() if prefix else ():
+        new[i] = ast.NamedExpr(ast.Name(f"{prefix}{i}", ast.Store()), operands[i])
+        again[i] = ast.Name(f"{prefix}{i}", ast.Load())
+    for i, slot in ties.items():
+        if i in again and i + 1 in again:
+            new[i + 1] = _minding_tie(slot, again[i], again[i + 1], new[i + 1])
+        else:
+            new[i], new[i + 1] = call("left", slot, new[i]), call("tie_right", slot, new[i + 1])
+    return new
+
+
+def probed_comparison(node: ast.Compare, slots: Sequence[int], ties: bool, prefix: str) -> ast.expr:
     """With `ties`, the slot of an ordering counts its equal case."""
-    original = [node.left, *node.comparators]
-    plain, traced = list(original), list(original)
-    for i, (op, slot) in enumerate(zip(node.ops, slots)):
-        ordering, left, right = ties and type(op) in ORDERINGS, original[i], original[i + 1]
+    operands = [node.left, *node.comparators]
+    orderings = {i: slots[i] for i, op in enumerate(node.ops) if ties and type(op) in ORDERINGS}
+    plain, traced = _minding_ties(operands, orderings, prefix), list(operands)
+    for i, slot in enumerate(slots):
         traced[i] = call("note_left", slot, traced[i])
-        traced[i + 1] = call("note_tie" if ordering else "note_right", slot, traced[i + 1])
-        if ordering and _is_simple(left):
-            plain[i + 1] = call("tie", slot, plain[i + 1], left)
-        elif ordering and isinstance(right, ast.Constant):
-            plain[i] = call("tie", slot, plain[i], right)
-        elif ordering:
-            plain[i], plain[i + 1] = call("left", slot, plain[i]), call("tie_right", slot, plain[i + 1])
-    usual: ast.expr = ast.Compare(plain[0], node.ops, plain[1:])
-    whole = all(isinstance(part, ast.Name) or type(getattr(part, "value", None)) is int for part in original)
-    if plain != original and len(original) == 2 and whole and any(isinstance(part, ast.Name) for part in original):
-        usual = ast.IfExp(_unequal_ints(*original), node, usual)
+        traced[i + 1] = call("note_tie" if i in orderings else "note_right", slot, traced[i + 1])
+    usual = ast.Compare(plain[0], node.ops, plain[1:])
     return _switched(slots[0], ast.Compare(traced[0], node.ops, traced[1:]), usual, node)

@@ -36,9 +36,10 @@ def compile_with_probes(module: str, path: str, base: int) -> tuple[CodeType, Mo
     key = hashlib.sha256(_own_version() + ascii((module, path, base, sys.flags.optimize)).encode() + source)
     cached = _cache_folder() / key.hexdigest()[:32]
     with contextlib.suppress(OSError, EOFError, ValueError, TypeError):
-        code, size, criteria, comparisons, *constants = marshal.loads(cached.read_bytes())
+        code, size, criteria, comparisons, functions, *constants = marshal.loads(cached.read_bytes())
         rows = {slot: Criterion._make(row) for slot, row in criteria.items()}
-        return code, ModuleTable(module, path, base, size, rows, list(map(Comparison._make, comparisons)), *constants)
+        compared = list(map(Comparison._make, comparisons))
+        return code, ModuleTable(module, path, base, size, rows, functions, compared, *constants)
 
     table = ModuleTable(module, path, base)
     with warnings.catch_warnings(action="ignore"):
@@ -52,7 +53,8 @@ def compile_with_probes(module: str, path: str, base: int) -> tuple[CodeType, Mo
             sys.setrecursionlimit(limit)
     plain = {slot: tuple(row) for slot, row in table.criteria.items()}, list(map(tuple, table.comparisons))
     with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
-        _save(cached, marshal.dumps((code, table.size, *plain, table.words, table.numbers, table.patterns)))
+        constants = [table.words, table.numbers, table.patterns]
+        _save(cached, marshal.dumps((code, table.size, *plain, table.functions, *constants)))
     return code, table
 
 

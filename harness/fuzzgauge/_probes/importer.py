@@ -11,6 +11,7 @@ from types import CodeType, ModuleType
 from . import runtime
 from .compiler import compile_with_probes
 from .live import functions_of, swap_code
+from .stamps import stamped, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 
 
@@ -26,6 +27,9 @@ class Probes(MetaPathFinder):
         self.at_import: set[str] = set()  # functions that ran while a module was imported
         self.outside: set[int] = set()  # slots of criteria that are not in the code
         self.warnings: list[str] = []
+        self.live: set[int] = set()  # slots that a test may have set: of functions that were called, and `outside`
+        self._ends: dict[int, int] = {}  # of the slots of each function that has not been called yet
+        self._watching: set[int] = set()
         self._codes: dict[str, CodeType] = {}
 
     def covers(self, module: str) -> bool:
@@ -48,11 +52,12 @@ class Probes(MetaPathFinder):
             path = getattr(module, "__file__", None) or "" if self.covers(name) else ""
             if path.endswith(".py") and path not in self._codes and (code := self.compile(module.__name__, path)):
                 swap_code(functions_of(vars(module)), code)
+                runtime.ENTERED.update(self.tables[path].functions)  # lambdas that they made earlier may still run
 
     def reserve(self, n: int) -> int:
         """The first of n new slots."""
-        if self.size + n > runtime.CAPACITY:
-            raise OverflowError(f"there are counters for only {runtime.CAPACITY:,} probes")
+        if self.size + n > runtime.LATEST:
+            raise OverflowError(f"there are counters for only {runtime.LATEST:,} probes")
         self.size += n
         runtime.WATCHED.extend([False] * n)
         return self.size - n
@@ -61,7 +66,23 @@ class Probes(MetaPathFinder):
         """A counter for a criterion outside the code, such as a class."""
         self.criteria[slot := self.reserve(1)] = criterion
         self.outside.add(slot)
+        self.live.add(slot)
         return slot
+
+    def take_entered(self) -> None:
+        """A function is watched until its first call, so that code which never runs costs a test nothing."""
+        while runtime.ENTERED:
+            if (slot := runtime.ENTERED.pop()) in self._ends:
+                self.live.update(range(slot, self._ends.pop(slot)))
+                runtime.WATCHED[slot] = slot in self._watching
+
+    def watch(self, comparisons: Iterable[Comparison]) -> None:
+        """Has these record their operands, and no others."""
+        for slot in self._watching:
+            runtime.WATCHED[slot] = slot in self._ends
+        self._watching = {slot for comparison in comparisons for slot in (comparison.switch, comparison.function)}
+        for slot in self._watching:
+            runtime.WATCHED[slot] = True
 
     def compile(self, module: str, path: str) -> CodeType | None:
         if path not in self._codes:
@@ -74,6 +95,9 @@ class Probes(MetaPathFinder):
             self._codes[path], self.tables[path] = code, table
             self.criteria.update(table.criteria)
             self.comparisons += table.comparisons
+            self._ends.update(table.functions)
+            for slot in table.functions:
+                runtime.WATCHED[slot] = True
         return self._codes[path]
 
     def loader(self, name: str, path: str) -> SourceFileLoader:
@@ -99,14 +123,14 @@ class _Loader(SourceFileLoader):
 
     def exec_module(self, module: ModuleType) -> None:
         """What runs at import belongs to no test, not even one that sets the import off."""
-        probes, hits = self._probes, runtime.HITS
-        before = bytes(hits[: probes.size])
-        hits[: len(before)] = bytes(len(before))
+        probes, stamps = self._probes, runtime.STAMPS
+        before, stamp = stamps[: probes.size], stamps[runtime.LATEST]
+        use_stamp(object())
         try:
             super().exec_module(module)
         finally:
-            slot = -1
-            while (slot := hits.find(1, slot + 1, probes.size)) >= 0:
+            for slot in stamped(probes.size).nonzero()[0].tolist():
+                stamps[slot] = before[slot] if slot < len(before) else None
                 if slot in probes.criteria:
                     probes.at_import.add(probes.criteria[slot].function)
-            hits[: probes.size] = before.ljust(probes.size, b"\0")
+            use_stamp(stamp)

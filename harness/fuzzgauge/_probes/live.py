@@ -30,7 +30,7 @@ def functions_of(namespace: dict[str, Any]) -> list[FunctionType]:
 
 
 def swap_code(functions: list[FunctionType], module_code: CodeType) -> None:
-    codes = list(_nested(module_code))
+    codes = set(_nested(module_code))
     counts = Counter(map(_place, codes))
     # Two lambdas on one line cannot be told apart, so they keep their code.
     by_place = {_place(code): code for code in codes if counts[_place(code)] == 1}

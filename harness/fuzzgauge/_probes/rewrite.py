@@ -5,13 +5,27 @@ from __future__ import annotations
 import ast
 import re
 from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .comparisons import ORDERINGS, operators_of, probed_call, probed_comparison
-from .nodes import LOOP_SLOTS, at, count, counting_rounds, store, then
+from .nodes import LOOP_SLOTS, at, count, counting_rounds, guarded, store, then
 from .table import Comparison, Criterion, ModuleTable
 
 _LOOKS_AT_LOCALS = {"locals", "vars", "dir", "eval", "exec", "f_locals"}
+_INNER_SCOPES = (ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+
+
+@dataclass
+class _Function:
+    """The one being rewritten."""
+
+    id: str  # of its entry
+    slot: int
+    depth: int  # among nested functions, from 1
+    takes_locals: bool  # probes may add locals of their own
+    loops: int = 0  # that are open
+    declarations: list[ast.stmt] = field(default_factory=list)  # `global` and `nonlocal`
 
 
 class Rewriter(ast.NodeTransformer):
@@ -19,10 +33,8 @@ class Rewriter(ast.NodeTransformer):
         self.table = table
         self._lines = [line.encode() for line in re.split(r"\r\n?|\n", source)]
         self._ids: Counter[str] = Counter()
-        self._function = ""  # the id of the entry of the function being rewritten; empty in code that runs at import
-        self._counts_loops = False
+        self._function = _Function("", 0, 0, False)  # has no id in code that runs at import
         self._nesting = 0  # of comparisons, each of which doubles what it holds
-        self._loops = 0
 
     def _text(self, node: Any) -> str:
         line: bytes = self._lines[node.lineno - 1]
@@ -34,14 +46,13 @@ class Rewriter(ast.NodeTransformer):
         self.table.size += n
         return self.table.base + self.table.size - n
 
-    def _criterion(self, kind: str, outcome: str, what: str, node: Any, body: list[ast.stmt] | None = None) -> int:
+    def _criterion(self, kind: str, outcome: str, what: str, node: Any) -> int:
         slot, module = self._slots(), self.table.module
         name = f"{module}:{node.lineno}:{outcome}"
         self._ids[name] += 1
         name += f"#{self._ids[name]}" * (self._ids[name] > 1)
-        first, last = (body[0].lineno, body[-1].end_lineno or 0) if body else (0, 0)
-        function = name if kind == "function" else self._function
-        self.table.criteria[slot] = Criterion(name, kind, what, module, node.lineno, last, first, function)
+        function = name if kind == "function" else self._function.id
+        self.table.criteria[slot] = Criterion(name, kind, what, module, node.lineno, function)
         return slot
 
     def _block(self, slot: int, body: list[ast.stmt], origin: Any) -> list[ast.stmt]:
@@ -58,27 +69,41 @@ class Rewriter(ast.NodeTransformer):
             isinstance(s, ast.Pass) or (isinstance(s, ast.Expr) and isinstance(s.value, ast.Constant)) for s in body
         ):
             return node  # overloads, protocols and abstract methods never run
-        outer = self._function, self._counts_loops, self._loops
-        slot = self._criterion("function", "entry", f"{node.name}() is called", node, body)
-        self._function, self._loops = self.table.criteria[slot].id, 0
+        outer = self._function
+        slot = self._criterion("function", "entry", f"{node.name}() is called", node)
         names = {getattr(part, "id", None) or getattr(part, "attr", None) for part in ast.walk(node)}
-        self._counts_loops = not names & _LOOKS_AT_LOCALS
-        node.body = docstring + self._block(slot, body, node)
-        self._function, self._counts_loops, self._loops = outer
+        self._function = own = _Function(
+            self.table.criteria[slot].id, slot, outer.depth + 1, not names & _LOOKS_AT_LOCALS
+        )
+        body = guarded(slot, self._block(slot, body, node), twice=own.depth <= 3)  # each level doubles those inside
+        node.body = docstring + own.declarations + body
+        self._function, self.table.functions[slot] = outer, self._slots(0)
         return node
+
+    def visit_Global(self, node: ast.Global | ast.Nonlocal) -> ast.AST:
+        """A body may stand twice, but its declarations only once."""
+        self._function.declarations.append(node)
+        return ast.copy_location(ast.Pass(), node)
+
+    def visit_Nonlocal(self, node: ast.Nonlocal) -> ast.AST:
+        return self.visit_Global(node)
 
     def visit_AsyncFunctionDef(self, node: ast.AsyncFunctionDef) -> ast.AST:
         return self.visit_FunctionDef(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         # A class body may have a namespace of its own making, which would see the probes' names.
-        outer, self._function = self._function, ""
+        outer, self._function = self._function, replace(self._function, id="")
         node.body = self._statements(node.body)
         self._function = outer
         return node
 
     def visit(self, node: ast.AST) -> Any:
-        if self._function or isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+        if self._function.id and isinstance(node, _INNER_SCOPES):
+            outer, self._function = self._function, replace(self._function, takes_locals=False)
+            node, self._function = self.generic_visit(node), outer
+            return node
+        if self._function.id or isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
             return super().visit(node)
         return node if isinstance(node, ast.expr) else self.generic_visit(node)
 
@@ -92,10 +117,9 @@ class Rewriter(ast.NodeTransformer):
     def visit_TypeAlias(self, node: ast.AST) -> ast.AST:
         return node
 
-    def _outcomes(self, kind: str, test: ast.expr, *bodies: list[ast.stmt] | None) -> tuple[int, ...]:
+    def _outcomes(self, kind: str, test: ast.expr) -> tuple[int, ...]:
         text = self._text(test)
-        ways = zip(("true", "false"), bodies or (None, None))
-        return tuple(self._criterion(kind, way, f"`{text}` is {way}", test, body) for way, body in ways)
+        return tuple(self._criterion(kind, way, f"`{text}` is {way}", test) for way in ("true", "false"))
 
     def _test(self, node: ast.expr, outcomes: tuple[int, ...]) -> ast.expr:
         """An expression of which only the truth is used. Each operand's truth is still asked for just once."""
@@ -130,7 +154,7 @@ class Rewriter(ast.NodeTransformer):
     def visit_If(self, node: ast.If) -> ast.AST:
         if isinstance(node.test, ast.Constant):
             return self.generic_visit(node)
-        true, false = outcomes = self._outcomes("branch", node.test, node.body, node.orelse)
+        true, false = outcomes = self._outcomes("branch", node.test)
         origin, node.test = node.test, self._test(node.test, outcomes)
         node.body, node.orelse = self._block(true, node.body, origin), self._block(false, node.orelse, origin)
         return node
@@ -164,7 +188,7 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_ExceptHandler(self, node: ast.ExceptHandler) -> ast.AST:
         what = f"{self._text(node.type) if node.type else 'an exception'} is caught"
-        node.body = self._block(self._criterion("handler", "except", what, node, node.body), node.body, node)
+        node.body = self._block(self._criterion("handler", "except", what, node), node.body, node)
         return node
 
     def visit_Match(self, node: ast.Match) -> ast.AST:
@@ -172,9 +196,7 @@ class Rewriter(ast.NodeTransformer):
         last = node.cases[-1]
         complete = last.guard is None and _matches_anything(last.pattern)
         for case in node.cases:
-            slot = self._criterion(
-                "case", "case", f"`case {self._text(case.pattern)}` matches", case.pattern, case.body
-            )
+            slot = self._criterion("case", "case", f"`case {self._text(case.pattern)}` matches", case.pattern)
             case.guard = case.guard and self._counted(case.guard)
             case.body = self._block(slot, case.body, node)
         if not complete:
@@ -185,26 +207,25 @@ class Rewriter(ast.NodeTransformer):
     def visit_For(self, node: ast.For | ast.AsyncFor | ast.While) -> Any:
         header = node.test if isinstance(node, ast.While) else node.iter
         # Python allows 20 nested blocks, and each counted loop takes two.
-        counted = self._counts_loops and self._loops < 5
+        counted = self._function.takes_locals and self._function.loops < 5
         first = self._slots(0)
         for outcome, words in (("zero", "does not run"), ("once", "runs once"), ("many", "runs many times")) * counted:
             endless = isinstance(header, ast.Constant) and outcome == "zero"
-            body = node.body if outcome != "zero" else None
             if endless:
                 self._slots()
             else:
-                self._criterion("loop", outcome, f"the loop {words}", node, body)
+                self._criterion("loop", outcome, f"the loop {words}", node)
         self._slots((LOOP_SLOTS - 3) * counted)
-        self._loops += 1
+        self._function.loops += 1
         if isinstance(node, ast.While):
             node.test = self._test(node.test, (first, first + 1, first + 2) * counted)
         else:
             node.iter = self.visit(node.iter)
         node.body, node.orelse = self._statements(node.body), self._statements(node.orelse)
-        self._loops -= 1
+        self._function.loops -= 1
         if not counted:
             return node
-        return counting_rounds(node, header, first, self._loops)
+        return counting_rounds(node, header, first, self._function.loops)
 
     def visit_AsyncFor(self, node: ast.AsyncFor) -> Any:
         return self.visit_For(node)
@@ -235,8 +256,13 @@ class Rewriter(ast.NodeTransformer):
                 else self._slots()
             )
             slots.append(slot)
-            self.table.comparisons.append(Comparison(slot, slots[0], operator, outcomes + (slot,) * is_criterion))
-        return probed_call(node, slots[0]) if isinstance(node, ast.Call) else probed_comparison(node, slots, ties)
+            decided = outcomes + (slot,) * is_criterion
+            self.table.comparisons.append(Comparison(slot, slots[0], self._function.slot, operator, decided))
+        if isinstance(node, ast.Call):
+            return probed_call(node, slots[0])
+        # No identifier, so it cannot clash; and one of its own for a comparison inside another's operand.
+        prefix = f".operand{self._nesting}_" if self._function.takes_locals else ""
+        return probed_comparison(node, slots, ties, prefix)
 
 
 def _matches_anything(pattern: ast.pattern | None) -> bool:

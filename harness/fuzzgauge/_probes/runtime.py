@@ -13,8 +13,12 @@ from typing import Any
 
 CAPACITY = 2**19
 
-HITS = bytearray(CAPACITY)
-WATCHED: list[bool] = []  # by slot; grows as modules load
+LATEST = CAPACITY - 1  # the slot that holds the stamp in use
+
+STAMPS: list[object] = [None] * CAPACITY  # by slot, the stamp of the last test that set it
+# By slot. A watched comparison records its operands, and a watched function runs the body that looks at these flags.
+WATCHED: list[bool] = []
+ENTERED: set[int] = set()  # watched functions that have been called
 OPERANDS: list[tuple[int, Any, Any]] = []  # of the watched comparisons, in this test
 
 _CLOCKS = frozenset({datetime.datetime, datetime.time})
@@ -33,7 +37,7 @@ def tie(slot: int, kept: Any, other: Any) -> Any:
         known = kind is other_kind and type(kind) is type and kind in _ORDERED
         equal = known and (kind not in _CLOCKS or kept.tzinfo is other.tzinfo) and kept == other
     if equal:
-        HITS[slot] = 1
+        STAMPS[slot] = STAMPS[LATEST]
     return kept
 
 
@@ -67,7 +71,9 @@ def note_tie(slot: int, value: Any) -> Any:
 
 
 NAMES: dict[str, Any] = {
-    "hits": HITS,
+    "stamps": STAMPS,
+    "stamp": object(),
+    "enter": ENTERED.add,
     "watched": WATCHED,
     "set": operator.setitem,
     "type": type,
@@ -87,3 +93,4 @@ def builtin_name(name: str) -> str:
 
 def install() -> None:
     vars(builtins).update({builtin_name(name): value for name, value in NAMES.items()})
+    STAMPS[LATEST] = NAMES["stamp"]

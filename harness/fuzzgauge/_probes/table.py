@@ -12,8 +12,6 @@ class Criterion(NamedTuple):
     what: str  # in words
     module: str = ""
     line: int = 0
-    last_line: int = 0  # with `first_line`, the statements that run when it is met
-    first_line: int = 0
     function: str = ""  # the id of its function's entry
 
 
@@ -22,6 +20,7 @@ class Comparison(NamedTuple):
 
     slot: int  # its number; an ordering comparison counts its equal case there
     switch: int  # the slot that turns recording on; the parts of a chained comparison share one
+    function: int  # the slot of its function's entry
     operator: str
     outcomes: tuple[int, ...]  # slots of the criteria that it decides
 
@@ -33,6 +32,7 @@ class ModuleTable:
     base: int  # the first slot
     size: int = 0  # slots used
     criteria: dict[int, Criterion] = field(default_factory=dict)  # by slot; other slots only guide the search
+    functions: dict[int, int] = field(default_factory=dict)  # from the slot of each entry to the end of its slots
     comparisons: list[Comparison] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
     numbers: list[int | float] = field(default_factory=list)

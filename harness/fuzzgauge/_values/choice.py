@@ -17,11 +17,17 @@ def draw_indexes(rng: Generator, weights: Sequence[float], n: int) -> NDArray[np
     return np.asarray(np.searchsorted(bounds, rng.random(n) * bounds[-1], side="right"))
 
 
+def dealt(piles: Sequence[Sequence[Any]], which: NDArray[np.int64]) -> list[Any]:
+    """For each index, the top item of that pile."""
+    if len(piles) == 1:
+        return list(reversed(piles[0]))
+    return list(map(next, map([reversed(pile) for pile in piles].__getitem__, which.tolist())))
+
+
 def draw_from(specs: Sequence[Spec], which: NDArray[np.int64], rng: Generator) -> list[Any]:
     """For each index, a value of that spec."""
     sizes = np.bincount(which, minlength=len(specs)).tolist()
-    drawn = [spec.draw(rng, size) if size else [] for spec, size in zip(specs, sizes)]
-    return [drawn[i].pop() for i in which.tolist()]
+    return dealt([spec.draw(rng, size) if size else [] for spec, size in zip(specs, sizes)], which)
 
 
 class Choice(Spec):

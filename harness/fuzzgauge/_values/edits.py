@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from typing import TypeVar
 
 from .spec import Dice
@@ -25,6 +26,7 @@ NUMBERS = (
 )
 # Where calendars, clocks and percentages turn over.
 TURNS = (0, 1, 2, 7, 8, 9, 10, 11, 12, 13, 23, 24, 25, 28, 29, 30, 31, 32, 52, 53, 54, 59, 60, 61, 99, 100, 365, 366)
+_CHARACTERS = (*PUNCTUATION * 4, *PRINTABLE, *AWKWARD, *[""] * 80)
 _BRACKETS = ("()", "[]", "{}", "<>", '""', "''")
 DIGITS = re.compile(r"[0-9]+")
 TOKEN = re.compile(r"[^\W\d]+|\d+|\s+|.", re.DOTALL)
@@ -170,6 +172,12 @@ def _cut(text: str, dice: Dice) -> str:
     return text[:at] if dice.random() < 0.65 else text[at:]
 
 
+def _excerpt(text: str, dice: Dice) -> str:
+    """A few tokens alone. They run quickly, and lack what the code expects around them."""
+    start, end = _tokens(text, dice)
+    return text[start : token_at(text, min(len(text), end + dice.below(12)))[1]]
+
+
 def splice(text: str, other: str, dice: Dice) -> str:
     """The head of one and the tail of the other, joined at a token that both have where there is one."""
     start, end = token_at(text, dice.below(len(text) + 1))
@@ -186,23 +194,38 @@ def _edit_bytes(text: str, dice: Dice) -> str:
     return dice.mutate_bytes(data, len(data) + 16).decode(errors="ignore")
 
 
-_EDITS: Sequence[Callable[[str, Dice], str]] = (
-    *[_edit_character] * 4,
+_Edit = Callable[[str, Dice], str]
+# These put one piece in the place of another, which `edits_of` can do many times faster.
+_SWAPS: Sequence[_Edit] = (*[_edit_character, _insert_piece, _replace_tokens] * 4, *[_delete_tokens] * 2)
+_REWORKS: Sequence[_Edit] = (
     *[edit_digits] * 4,
-    *[_insert_piece] * 4,
-    *[_replace_tokens] * 4,
-    *[_delete_tokens] * 2,
-    *[_rework_tokens] * 2,
-    *[_edit_line] * 2,
-    *[_edit_bytes] * 2,
-    _edit_group,
-    _cut,
+    *[_rework_tokens, _edit_line, _edit_bytes] * 2,
+    *(_edit_group, _cut, _excerpt),
     lambda text, dice: splice(text, _donor(text, dice), dice),
 )
+_EDITS = (*_SWAPS, *_REWORKS)
+_SPANS = (0, 0, 0, 0, 1, 1, 1, 1, 2, 3)  # tokens or characters that a piece replaces
+_MOST_PIECES = 4096
 
 
 def edit(text: str, dice: Dice) -> str:
     return _EDITS[int(dice.random() * len(_EDITS))](text, dice)
+
+
+def edits_of(text: str, dice: Dice, n: int) -> list[str]:
+    """n edited texts, some of them twice over. Pieces are kept, to serve in other places and other texts."""
+    random, pieces, texts = dice.random, dice.pieces, list[str]()
+    pieces += [_piece(text, dice) for _ in range(2 + n // 32)]
+    pieces += ("", pieces[-1] + " ", _character(dice))
+    if len(pieces) > _MOST_PIECES:
+        del pieces[: _MOST_PIECES // 2]
+    tokens = list(accumulate(map(len, TOKEN.findall(text)), initial=0))
+    for cuts, choices, share in ((tokens, pieces, 0.5), (range(len(text) + 1), _CHARACTERS, 0.2)):
+        ends = [*cuts, *[len(text)] * max(_SPANS)]
+        rolls = (dice.rng.random((int(n * share), 3)) * (len(cuts), len(choices), len(_SPANS))).astype(int).tolist()
+        texts += [text[: ends[i]] + choices[j] + text[ends[i + _SPANS[k]] :] for i, j, k in rolls]
+    starts = [texts[int(random() * len(texts))] if random() < 0.4 else text for _ in range(n - len(texts))]
+    return texts + [_REWORKS[int(random() * len(_REWORKS))](start, dice) for start in starts]
 
 
 def mistype(text: str, roll: Callable[[], float]) -> str:

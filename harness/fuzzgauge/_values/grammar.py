@@ -6,13 +6,15 @@ import math
 import random
 import re
 from bisect import bisect
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate, count
+from itertools import accumulate, count, islice, repeat
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from .choice import dealt
 from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse
 from .spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec
 
@@ -86,17 +88,18 @@ class Grammar(Spec):
         if n < 24 or depth >= min(self.depth, 6):
             return self._draw_singly(name, rng, n, depth, budget)
         which = np.searchsorted(self._bounds[name], rng.random(n) * self._bounds[name][-1], side="right")
+        sizes = np.bincount(which, minlength=len(rule)).tolist()
+        needs: Counter[str] = Counter()
+        for alternative, size in zip(rule, sizes):
+            needs.update({ref.rule: size * k for ref, k in Counter(alternative).items() if isinstance(ref, Ref)})
+        # Rules that can recur share the budget, which keeps a bushy grammar's strings in bounds.
+        share = budget * n // max(n, sum(needs[part] for part in self._endless))
+        parts = {part: iter(self._draw_block(part, rng, k, depth + 1, share)) for part, k in needs.items() if k}
         drawn = []
-        for alternative, size in zip(rule, np.bincount(which, minlength=len(rule)).tolist()):
-            # Rules that can recur share the budget, which keeps a bushy grammar's strings in bounds.
-            share = budget // max(1, sum(isinstance(p, Ref) and p.rule in self._endless for p in alternative))
-            columns = [
-                [p] * size if isinstance(p, str) else self._draw_block(p.rule, rng, size, depth + 1, share)
-                for p in alternative
-                if size
-            ]
-            drawn.append(list(map("".join, zip(*columns))) if columns else [""] * size)
-        return [drawn[i].pop() for i in which.tolist()]
+        for alternative, size in zip(rule, sizes):
+            columns = [repeat(p) if isinstance(p, str) else parts.get(p.rule, ()) for p in alternative or ("",)]
+            drawn.append(list(islice(map("".join, zip(*columns)), size)))
+        return dealt(drawn, which)
 
     def _draw_singly(self, start: str, rng: Generator, n: int, first_depth: int, most: int) -> list[str]:
         roll = random.Random(int(rng.integers(2**63))).random

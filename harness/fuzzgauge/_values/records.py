@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+import pickle
+import re
 from bisect import bisect
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, combinations, islice, product
 from typing import Any
 
 from numpy.random import Generator
@@ -17,9 +20,16 @@ from .choice import Choice
 from .recipes import OMITTED, Built, declare, leaves, with_leaf
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, interleaved
 
+_WORD = re.compile(r"[^\W\d][\w-]*")
+
 
 def _with(values: tuple[Any, ...], index: int, new: Any) -> tuple[Any, ...]:
     return (*values[:index], new, *values[index + 1 :])
+
+
+def _others(values: list[Any], known: Any) -> list[Any]:
+    """Each of the values once, but not the known one."""
+    return list({pickle.dumps(value): value for value in (known, *values)}.values())[1:]
 
 
 def beside(value: Any, by: int) -> Any:
@@ -75,6 +85,21 @@ class Tuple(Spec):
                     return new
         return value
 
+    def quote(self, value: Any, dice: Dice) -> Any:
+        """Puts words of one text where a string or a list of strings stands, as keys and paths name parts of it."""
+        found = [(path, leaf) for path, leaf in leaves(value) if type(leaf) is str]
+        if len(found) < 2:
+            return value
+        source, text = max(dice.pick(found), dice.pick(found), found[0], key=lambda place: len(place[1]))
+        words = _WORD.findall(text)
+        for _ in range(6 if words else 0):
+            path, at = dice.pick(found)[0], dice.below(len(words))
+            run = [words[at], *(word for word in words[at + 1 : at + 6] if dice.random() < 0.6)][: 1 + dice.below(4)]
+            for new in (with_leaf(value, path[:-1], run), with_leaf(value, path, words[at]))[len(path) < 2 :]:
+                if path != source and self.parts[path[0]].contains(new[path[0]]) == YES:
+                    return new
+        return value
+
     def edges(self, dice: Dice) -> list[Edge]:
         def within(i: int) -> Callable[[Edge, Any, Dice], Any]:
             return lambda edge, value, dice: _with(value, i, edge.place(value[i], dice))
@@ -99,10 +124,28 @@ class Tuple(Spec):
             return value
         if len(value) == 1:
             return (self.parts[0].mutate(value[0], dice),)
-        if self._several and dice.random() < 0.04:
-            return self.relate(value, dice, dice.pick((0, 0, 1, -1)))
+        if self._several and (roll := dice.random()) < 0.12:
+            new = self.relate(value, dice, dice.pick((0, 0, 1, -1))) if roll < 0.04 else self.quote(value, dice)
+            if new is not value:
+                return new
         i = self._part(dice)
         return _with(value, i, self.parts[i].mutate(value[i], dice))
+
+    def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
+        if len(value) == 1:
+            return list(zip(self.parts[0].mutants(value[0], dice, n)))
+        if n < 16 or not self._several:
+            return super().mutants(value, dice, n)
+        # Changing a part costs as much as testing a small target, so each change also serves in pairs with others.
+        places = Counter([self._part(dice) for _ in range(2 * math.isqrt(n))])
+        changes = {i: _others(self.parts[i].mutants(value[i], dice, k), value[i]) for i, k in places.items()}
+        mutants = [self.relate(value, dice, dice.pick((0, 0, 1, -1))), self.quote(value, dice)]
+        mutants += [_with(value, i, new) for i, news in changes.items() for new in news]
+        dice.shuffle(pairs := list(combinations(changes, 2)))
+        for pair in pairs:
+            columns = [changes[i] if i in pair else [part] for i, part in enumerate(value)]
+            mutants += islice(product(*columns), max(0, n - len(mutants)))
+        return mutants
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         if not self.variety:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -15,6 +15,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from . import edits
+from .choice import dealt
 from .spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec, draw_until, power_sum
 from .text import ALPHABETS, Alphabet, Text, cut_up, text_edges
 
@@ -24,7 +25,7 @@ _compiler: Any = importlib.import_module("re._compiler")
 _OPEN_REPEAT = 8  # `*` and `+` add up to this many
 
 Choose = Callable[[int, int], NDArray[np.int64]]  # n numbers below k
-Sampler = Callable[[Choose, int], list[str]]
+Sampler = Callable[[Choose, int], Sequence[str]]  # of single characters, it may give them as one string
 
 
 def _code_points(op: Any, arg: Any) -> NDArray[Any]:
@@ -37,7 +38,7 @@ def _code_points(op: Any, arg: Any) -> NDArray[Any]:
             if kind in (_sre.LITERAL, _sre.RANGE):
                 points.update([item] if kind is _sre.LITERAL else range(item[0], item[1] + 1))
     points = points or {point for point in range(0x500) if matches(chr(point))}
-    points.difference_update(range(0xD800, 0xE000))
+    points = {point for point in points if not 0xD800 <= point < 0xE000}
     if not points:
         raise DrawError("a character class in it has no members")
     return np.array(sorted(points), "<u4")
@@ -85,7 +86,7 @@ class _Compiled:
             points = _code_points(op, arg)
             open_ended = op is not _sre.IN or arg[0][0] is _sre.NEGATE or "NOT" in str(arg)
             count = math.inf if open_ended else len(points)
-            return (lambda choose, n: list(points[choose(len(points), n)].tobytes().decode("utf-32-le"))), count, 1
+            return (lambda choose, n: points[choose(len(points), n)].tobytes().decode("utf-32-le")), count, 1
         if op is _sre.BRANCH:
             return self._branch([self._sequence(tree) for tree in arg[1]])
         if op in (_sre.MAX_REPEAT, _sre.MIN_REPEAT, _sre.POSSESSIVE_REPEAT):
@@ -104,7 +105,7 @@ class _Compiled:
         return self._literal("")  # anchors and look-arounds; what breaks them is thrown away
 
     def _group(self, number: int, inner: Sampler, count: float, length: float) -> tuple[Sampler, float, float]:
-        def sample(choose: Choose, n: int) -> list[str]:
+        def sample(choose: Choose, n: int) -> Sequence[str]:
             texts = inner(choose, n)
             if texts:
                 self.groups[number] = texts[-1]
@@ -118,8 +119,7 @@ class _Compiled:
         def sample(choose: Choose, n: int) -> list[str]:
             which = choose(len(samplers), n)
             sizes = np.bincount(which, minlength=len(samplers)).tolist()
-            drawn: list[list[str]] = [sampler(choose, size) if size else [] for sampler, size in zip(samplers, sizes)]
-            return [drawn[i].pop() for i in which.tolist()]
+            return dealt([sampler(choose, size) if size else [] for sampler, size in zip(samplers, sizes)], which)
 
         return sample, sum(counts), max(lengths)
 
@@ -128,7 +128,8 @@ class _Compiled:
 
         def sample(choose: Choose, n: int) -> list[str]:
             times = lo + choose(most - lo + 1, n)
-            return list(map("".join, cut_up(inner(choose, int(times.sum())), times)))
+            pieces = inner(choose, int(times.sum()))
+            return cut_up(pieces, times) if isinstance(pieces, str) else list(map("".join, cut_up(pieces, times)))
 
         return sample, power_sum(count, lo, hi) if most == hi else math.inf, length * most
 
@@ -153,7 +154,7 @@ class Regex(Spec):
     def _sample(self, choose: Choose, n: int) -> list[str]:
         compiled = self._compiled
         texts = [compiled.sample(choose, 1)[0] for _ in range(n)] if compiled.remembers else compiled.sample(choose, n)
-        return texts if compiled.exact else list(filter(self.contains, texts))
+        return list(texts) if compiled.exact else list(filter(self.contains, texts))
 
     def try_draw(self, rng: Generator, n: int) -> list[str]:
         """Up to n matches."""

@@ -88,6 +88,7 @@ class Dice:
         self.numbers: list[int | float] = []  # constants of the covered source
         self.words: list[str] = []  # its literals, and matches of its regular expressions
         self.texts: list[str] = []  # strings of kept inputs, to take fragments from
+        self.pieces: list[str] = []  # such fragments, and words
         self.mutate_bytes: Callable[[bytes, int], bytes] | None = None  # libFuzzer's own, while it runs
         self._pools: dict[Spec, tuple[list[Any], int]] = {}
         self._edges: dict[Spec, list[Edge]] = {}
@@ -155,6 +156,11 @@ class Spec(ABC):
     @abstractmethod
     def describe(self) -> Any:
         """This spec as a profile would give it."""
+
+    def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
+        """Up to n of them. Some build on the one before, which stacks changes at no further cost."""
+        mutate, random, last = self.mutate, dice.random, value
+        return [last := mutate(last if random() < 0.4 else value, dice) for _ in range(n)]
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         """A value with parts of both."""

@@ -160,6 +160,14 @@ class Text(Spec):
             return self.force(value[:at] + dice.one(self)[:1] + value[at + 1 :])
         return new
 
+    def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
+        if n < 24 or self.shortest == self.longest:
+            return super().mutants(value, dice, n)
+        texts = edits.edits_of(value, dice, n - n // 32) + [dice.edge(self, value) for _ in range(n // 32)]
+        if self.shortest or max(map(len, texts)) > self.longest or self.alphabet.foreign.search("".join(texts)):
+            texts = list(map(self.force, texts))
+        return list(dict.fromkeys(texts))
+
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         return self.force(edits.splice(value, other, dice) if dice.random() < 0.9 else value + other)
 

@@ -1,16 +1,18 @@
-"""Runs one test at a time for any stage: announces it, calls the target, judges the outcome and counts it."""
+"""Runs the tests of any stage: announces them, calls the target, judges each outcome and counts it."""
 
 from __future__ import annotations
 
 import math
 import os
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import repeat
 from time import monotonic
 from typing import Any
 
-from .._probes.runtime import HITS
+from .._probes.runtime import ENTERED, LATEST, STAMPS
+from .._probes.stamps import ADDRESSES, SCOPE, STAMP
 from .._probes.table import Criterion
 from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
 from .._profile.space import Space
@@ -24,7 +26,7 @@ from .dictionary import fill_dictionary
 from .judge import Judge, message_of, traceback_of, wording_of
 from .loading import Loaded
 from .meter import Meter
-from .pulse import ENDED, HEADER, LENGTH, RUNNING, WORN, Pulse
+from .pulse import ENDED, RUNNING, WORN, Pulse
 from .sites import Fault
 from .survey import CodeNews
 from .tally import Example, Failures, Tally
@@ -120,7 +122,10 @@ class Bench:
         self.send(tally)
         self.tally, self._since = Tally(tally.stage, usage=tally.usage, drawn=(tally.drawn[1],) * 2), now
 
-    def _pause(self, now: float) -> None:
+    def _pause(self) -> None:
+        if self.tests_run >= self.last_test:
+            raise Spent
+        now = monotonic()
         if now < self.deadline and self.tally.tests:
             self.report()
         if now >= self.deadline and self.tests_run > self._first_test:
@@ -131,65 +136,66 @@ class Bench:
     def allow(self, deadline: float) -> None:
         self.deadline, self._next_pause = deadline, min(deadline, self._next_pause)
 
-    def run(
-        self,
-        values: Input,
-        kind: InputClass | None = None,
-        marks: Sequence[int] = (),
-        data: bytes = b"",
-        draw: int = -1,
-    ) -> Fault | None:
-        """Tests the input, and leaves its counters in HITS.
-
-        `kind` is the class that it was drawn from, `marks` are further counters to set, `data` is its pickle
-        where the caller has it, and `draw` its place in the use stage's stream.
-        """
-        if self.tests_run >= self.last_test:
-            raise Spent
-        if (now := monotonic()) >= self._next_pause:
-            self._pause(now)
-        meter, pulse = self.meter, self.pulse
-        data = data or pickle.dumps(values, 5)
-        pulse.memory[HEADER : HEADER + len(data)] = data
-        words = pulse.words
-        words[LENGTH] = len(data)
-        words[RUNNING] = self.tests_run = self.tests_run + 1
-        error = self.error = None
-        meter.live[:] = meter.zeros
-        try:
-            self.result = self.call(values)
-        except BaseException as raised:
-            error = self.error = raised
-        words[RUNNING] = 0
-        if meter.size != self.probes.size:
-            meter.resize()
-        for slot in marks:
-            HITS[slot] = 1
-        row = len(meter.inputs)
-        meter.places[row][:] = meter.live
-        fault = None
-        if type(error) in self._refusals and not self._judges["accept"]:
-            self.tally.refusals += 1
-        elif error is not None or self._judges["reject"]:
-            if type(error) is Discard:
-                self.tally.discards += 1
-                return None
-            if type(error) is DrawError:
-                raise error
-            if (failure := self._failure(values, kind, error)) is not None:
-                fault = self._record(values, kind, failure, row, len(data))
-        self.tally.tests += 1
-        meter.inputs.append(values)
-        if draw >= 0:
-            meter.draws.append(draw)
-        if row + 1 == meter.rows:
-            meter.flush()
+    def run(self, values: Input, kind: InputClass | None = None, marks: Sequence[int] = ()) -> Fault | None:
+        """Tests the input. `kind` is the class that it was drawn from, and `marks` are further counters to set."""
+        (fault,) = self.run_each([values], [kind], [marks])
         return fault
+
+    def run_each(
+        self,
+        inputs: Sequence[Input],
+        kinds: Iterable[InputClass | None] = repeat(None),
+        marks: Iterable[Sequence[int]] = repeat(()),
+        draws: Iterable[int] = repeat(-1),
+    ) -> Iterator[Fault | None]:
+        """The same for many, which is much quicker. `draws` are their places in the use stage's stream.
+
+        No other test may run until the last is taken. Every line of the loop shows in the speed of a small target.
+        """
+        meter, probes, words, call, take = self.meter, self.probes, self.pulse.words, self.call, ADDRESSES.take
+        judges_refusals, judges_results = self._judges["accept"], self._judges["reject"]
+        self.pulse.announce(inputs, self.tests_run + 1)
+        for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
+            if self.tests_run >= self.last_test or monotonic() >= self._next_pause:
+                self._pause()
+            words[RUNNING] = self.tests_run = self.tests_run + 1
+            SCOPE[STAMP] = STAMPS[LATEST] = stamp = object()
+            error = fault = self.error = None
+            try:
+                self.result = call(values)
+            except BaseException as raised:
+                error = self.error = raised
+            words[RUNNING] = 0
+            if ENTERED or meter.size != probes.size:
+                meter.catch_up()
+            for slot in slots:
+                STAMPS[slot] = stamp
+            row = len(meter.inputs)
+            take(meter.columns, None, meter.places[row], "wrap")
+            if error is None and not judges_results:
+                pass
+            elif type(error) in self._refusals and not judges_refusals:
+                self.tally.refusals += 1
+            elif type(error) is Discard:
+                self.tally.discards += 1
+                yield None
+                continue
+            elif (failure := self._failure(values, kind, error)) is not None:
+                fault = self._record(values, kind, failure, row)
+            self.tally.tests += 1
+            meter.inputs.append(values)
+            if draw >= 0:
+                meter.draws.append(draw)
+            if row + 1 == meter.rows:
+                meter.flush()
+            yield fault
 
     def _failure(self, values: Input, kind: InputClass | None, error: BaseException | None) -> BaseException | None:
         if error is None:
             name = self._expects("reject", values, kind)
             return not_refused(name) if name else None
+        if type(error) is DrawError:
+            raise error
         if self.caller.is_refusal(error):
             self._refusals.add(type(error))
             self.tally.refusals += 1
@@ -231,13 +237,13 @@ class Bench:
             failures.classes[name] += 1
         return failures
 
-    def _record(self, values: Input, kind: InputClass | None, error: BaseException, row: int, size: int) -> Fault:
+    def _record(self, values: Input, kind: InputClass | None, error: BaseException, row: int) -> Fault:
         fault = self.judge.fault(error)
         failures = self.failures(fault, kind)
         self.meter.failed[fault.id].append(row)
         if fault.id not in self._sighted:
             self._sighted[fault.id], self._next_pause = _Sighted(), 0
-        path = int.from_bytes(self.meter.places[row], "little") & self.meter.in_code
+        path, size = self.meter.path(row), len(pickle.dumps(values, 5))
         wording = self.wording = wording_of(error)
         if self._sighted[fault.id].is_news(path, size, wording) or self.batch.stage == "replay":
             # A traceback costs more than a thousand tests, and the replay will give a better one.

@@ -52,7 +52,7 @@ class BoundaryStage:
         self._opening = sum(min(size, _FIRST_ROUNDS) for size in sizes)
         shares = profile.usages.values()
         self._unused = {kind.name for i, kind in enumerate(profile.classes) if not any(usage[i] for usage in shares)}
-        bench.meter.resize()
+        bench.meter.catch_up()
 
     def _chart(self, region: _Region) -> None:
         arguments = arguments_of(region.spec)

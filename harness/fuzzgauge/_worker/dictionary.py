@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeVar
 
@@ -17,11 +18,16 @@ from .._values.spec import Dice, DrawError
 T = TypeVar("T")
 
 
+@lru_cache(256)
+def _regex(pattern: str, flags: int) -> Regex:
+    with warnings.catch_warnings(action="ignore"):
+        return Regex(pattern, flags | (re.VERBOSE if "\n " in pattern else 0))
+
+
 def matches_of(pattern: str, flags: int = 0, n: int = 4, seed: int = 0) -> list[str]:
     """A few strings that the pattern matches; none if it is no pattern after all."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            regex = Regex(pattern, flags | (re.VERBOSE if "\n " in pattern else 0))
+        regex = _regex(pattern, flags)
         return regex.try_draw(np.random.default_rng(seed), n) if regex.bulk < 100_000 else []
     except (re.error, DrawError, ValueError, OverflowError, RecursionError):
         return []

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from itertools import islice
 
-from .._probes.runtime import HITS
+from .._probes.stamps import is_stamped
 from .._profile.model import Input
 from .._values.spec import interleaved
 from .batch import Given, Shrink
@@ -59,7 +59,7 @@ def shrink(bench: Bench, batch: Shrink) -> None:
                 tried.add(key)
                 bench.pulse.words[POSITION] = position
                 fault = bench.run(values)
-                alike = batch.wording in (None, bench.wording) and (batch.counter is None or HITS[batch.counter])
+                alike = batch.wording in (None, bench.wording) and (batch.counter is None or is_stamped(batch.counter))
                 if fault and fault.id == batch.fault.id and alike:
                     best, skip = Example(values), position
                     bench.tally.answer = best, False

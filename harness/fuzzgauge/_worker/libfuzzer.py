@@ -11,16 +11,17 @@ import os
 import pickle
 import signal
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._probes.runtime import HITS
-from .._profile.model import Input
-from .._values.spec import Spec
+import numpy as np
+
+from .._probes.runtime import CAPACITY
 from . import harness
 from .bench import Spent
-from .search import ROUND, SearchStage
+from .pool import Entry
+from .search import SearchStage
 
 _LONGEST = 2**18
 _SIGNALS = ("segv", "bus", "abrt", "ill", "fpe", "int", "term", "xfsz", "usr1", "usr2")
@@ -36,7 +37,7 @@ _FLAGS = [
         "-print_funcs=0",
     ),
     *("-report_slow_units=1000000", f"-exact_artifact_path={os.devnull}", f"-max_len={_LONGEST}", "-len_control=0"),
-    *("-entropic_scale_per_exec_time=1", "-mutate_depth=3"),
+    *("-mutate_depth=1", "-shrink=1"),
 ]
 
 
@@ -62,17 +63,20 @@ def why_unusable() -> str:
 
 
 class Bridge:
-    """libFuzzer's inputs are pickles that this process wrote; it never changes them itself."""
+    """libFuzzer's inputs are pickles that this process wrote; it never changes them itself.
+
+    A round trip through libFuzzer costs more than testing a small target. So each input that it picks gets a whole
+    burst of mutants, and it is handed back only those that set new counters.
+    """
 
     def __init__(self, search: SearchStage, next_batch: Callable[[], None], guarded: Callable[[Any], Any]) -> None:
         self.search, self.bench, self.pool, self.dice = search, search.bench, search.pool, search.bench.dice
         self._next_batch, self._guarded = next_batch, guarded
-        self._decoded: dict[bytes, tuple[Input, list[Spec]]] = {}
-        self._data, self._values, self._homes = b"", (), list[Spec]()  # of the latest mutant
-        self._shown = 0  # entries of the pool that libFuzzer has run
+        self._entries: dict[bytes, Entry] = {}  # that libFuzzer has been shown
+        self._shown = 0  # entries of the pool
+        self._counters = np.zeros(CAPACITY, np.uint8)
         self._registered = 0
         self._tables: list[Any] = []
-        self._left = 0
 
     def start(self) -> NoReturn:
         import atheris
@@ -88,10 +92,7 @@ class Bridge:
 
     def _register(self) -> None:
         """Shows libFuzzer the counters that it does not know yet, as if a library had been loaded."""
-        start, n = (
-            ctypes.addressof(ctypes.c_char.from_buffer(HITS)) + self._registered,
-            self.bench.meter.width - self._registered,
-        )
+        start, n = self._counters.ctypes.data + self._registered, self.bench.probes.size + 1 - self._registered
         self._tables.append(table := (ctypes.c_size_t * (2 * n))())
         regions = (start, n), (ctypes.addressof(table), ctypes.sizeof(table))
         for name, (address, size) in zip(_ENTRY_POINTS, regions):
@@ -101,19 +102,11 @@ class Bridge:
             signal.signal(signal.SIGALRM, self._on_alarm or signal.SIG_DFL)
         self._registered += n
 
-    def _test(self, data: bytes) -> None:
+    def _searching(self, work: Callable[[], object]) -> None:
+        """Does the work, in the next search batch if this one is spent."""
         while True:
             try:
-                self._left -= 1
-                if self._left < 0:
-                    self.search.between_rounds()
-                    self._left = ROUND
-                    if self.bench.meter.width > self._registered:
-                        self._register()
-                if data == self._data and data:
-                    self.bench.run(self._values, None, (), data)
-                else:
-                    self.bench.run(self._decode(data)[0])
+                work()
                 return
             except Spent:
                 pass  # going on in here would make Spent the context of all that the target raises
@@ -121,42 +114,27 @@ class Bridge:
                 self._guarded(error)
             self._guarded(self._next_batch)
 
-    def _decode(self, data: bytes) -> tuple[Input, list[Spec]]:
-        if data == self._data and data:
-            return self._values, self._homes
-        if (known := self._decoded.get(data)) is None:
-            if data[:1] != pickle.PROTO:  # libFuzzer begins with inputs of its own
-                entry = self.pool.pick()
-                return entry.values, entry.homes
-            if len(self._decoded) > 20_000:
-                self._decoded.clear()
-            values = pickle.loads(data)
-            known = self._decoded[data] = values, self.bench.space.homes(values)
-        return known if known[1] else self._decode(b"")
+    def _test(self, data: bytes) -> None:
+        if self.bench.probes.size >= self._registered:
+            self._register()
+        if entry := self._entries.get(data):
+            self._counters[entry.slots] = 1
 
-    def _encode(self, values: Input, homes: list[Spec], old: bytes) -> bytes:
-        data = pickle.dumps(values, 5)
-        if len(data) > _LONGEST:
-            return old
-        self._data, self._values, self._homes = data, values, homes
-        return data
+    def _bursts(self, data: bytes, other: bytes) -> None:
+        search = self.search
+        search.between_bursts()
+        search.burst(self._entries.get(data) or self.pool.pick(), self._entries.get(other))
+        search.burst(self.pool.pick())  # libFuzzer does not know how many tests each counter has had
 
-    def _mutate(self, data: bytes, _most: int, _seed: int, other: bytes | None = None) -> bytes:
-        pool = self.pool
-        try:
-            if self._shown < len(pool.entries):
-                entry = pool.entries[self._shown]
-                self._shown += 1
-                return self._encode(entry.values, entry.homes, data)
-            if other is None:
-                values, home = pool.mutate(*self._decode(data))
-            else:
-                values, home = pool.cross(*self._decode(data), *self._decode(other))
-            return self._encode(values, [home], data)
-        except Exception as error:
-            self._guarded(error)
-            raise
+    def _mutate(self, data: bytes, _most: int, _seed: int, other: bytes = b"") -> bytes:
+        entries = self.pool.entries
+        if self._shown == len(entries):
+            self._searching(partial(self._bursts, data, other))
+        if self._shown < len(entries):
+            entry, self._shown = entries[self._shown], self._shown + 1
+            if entry.size <= _LONGEST:
+                self._entries[data := pickle.dumps(entry.values, 5)] = entry
+        return data or b"?"
 
     def _cross(self, data: bytes, other: bytes, most: int, seed: int) -> bytes:
-        # libFuzzer asks for a crossover every other time, which is more often than it pays.
-        return self._mutate(data, most, seed, other if self.dice.random() < 0.3 else None)
+        return self._mutate(data, most, seed, other)

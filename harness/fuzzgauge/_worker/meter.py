@@ -5,13 +5,13 @@ from __future__ import annotations
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._probes.importer import Probes
-from .._probes.runtime import CAPACITY, HITS
+from .._probes.runtime import CAPACITY, LATEST
 from .._profile.model import Input
 from .._values.literal import literal
 from .tally import Tally
@@ -56,6 +56,14 @@ class Witnesses:
         return self.repeats[slot] > 50 * self.w
 
 
+class Find(NamedTuple):
+    """An input that was the first to set some counter."""
+
+    values: Input
+    slots: NDArray[np.int64]  # all that it set
+    fails: bool
+
+
 class Meter:
     def __init__(self, probes: Probes, w: int) -> None:
         self.probes = probes
@@ -65,7 +73,7 @@ class Meter:
         self.names: list[str] = []  # by slot
         self.slots: dict[str, int] = {}
         self.settled: set[str] = set()
-        self.finds: list[tuple[Input, bytes]] = []  # inputs that set a counter first, with all their counters
+        self.finds: list[Find] = []
         self.inputs: list[Input] = []  # of the block
         self.draws: list[int] = []  # in the use stage, the block's places in the stream
         self.failed: defaultdict[str, list[int]] = defaultdict(list)  # rows of the block, by fault
@@ -75,14 +83,19 @@ class Meter:
         self._rare: defaultdict[int, list[int]] = defaultdict(list)
         self._in_failures: dict[str, NDArray[np.int64]] = {}
         self._kept: list[tuple[Input, list[str]]] = []
-        self.size = -1
-        self.resize()
+        self.size = 0
+        self._lay_out()
 
-    def resize(self) -> None:
-        """Takes in the counters that were added since the last call."""
+    def catch_up(self) -> None:
+        """Takes in the counters that were added, and those of functions that were called for the first time."""
+        self.probes.take_entered()
+        if self.size != self.probes.size or len(self._live) != len(self.probes.live):
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        probes, old = self.probes, self.size
         self.flush()
-        probes, old = self.probes, len(self.names)
-        self.size, self.width = probes.size, probes.size // 8 * 8 + 8
+        self.size = probes.size
         self.names += [""] * (self.size - old)
         for table in probes.tables.values():
             if table.base >= old:
@@ -91,12 +104,19 @@ class Meter:
             if criterion := probes.criteria.get(slot):
                 self.names[slot], self.slots[criterion.id] = criterion.id, slot
                 self.distinct.wanted[slot] = self.near.wanted[slot] = criterion.id not in self.settled
-        self.in_code = ~sum(1 << 8 * slot for slot in probes.outside)  # masks a row that is read as one number
-        # Sums of at most 255 rows fit a byte, so eight counters can be added as one word.
-        self.rows = max(8, min(255, _BLOCK_BYTES // self.width))
-        self._buffer = memoryview(bytearray(self.rows * self.width))
-        self.places = [self._buffer[i * self.width : (i + 1) * self.width] for i in range(self.rows)]
-        self.live, self.zeros = memoryview(HITS)[: self.width], bytes(self.width)
+        self._live = np.array(sorted(probes.live), np.int64)
+        self._in_code = ~np.isin(self._live, list(probes.outside))
+        # A row ends with the test's own stamp. Sums of at most 255 rows fit a byte, so eight are added as one word.
+        self.columns = np.append(self._live, [LATEST] * (8 - len(self._live) % 8))
+        self.rows = max(8, min(255, _BLOCK_BYTES // self.columns.nbytes))
+        self._block = np.empty((self.rows, len(self.columns)), np.uintp)
+        self.places = list(self._block)
+
+    def path(self, row: int) -> int:
+        """The counters in the code that a test of the block set, one byte for each slot, as one number."""
+        place, flags = self.places[row], np.zeros(self.size, bool)
+        flags[self._live] = (place[: len(self._live)] == place[-1]) & self._in_code
+        return int.from_bytes(flags.data, "little")
 
     def settle(self, criteria: Iterable[str]) -> None:
         for name in criteria:
@@ -112,46 +132,52 @@ class Meter:
         n = len(self.inputs)
         if not n:
             return
-        block = np.frombuffer(self._buffer, np.uint8, n * self.width).reshape(n, self.width)
-        sums = block.view(np.uint64).sum(axis=0).view(np.uint8)
-        hit = np.flatnonzero(sums != 0)
-        before = self.totals[hit]
-        self.totals[hit] = before + sums[hit]
+        block = self._block[:n] == self._block[:n, -1:]
+        sums = self._sums(block)
+        columns = sums.nonzero()[0]
+        slots, counts = self._live[columns], sums[columns]
+        before = self.totals[slots]
+        self.totals[slots] = before + counts
         if not before.all():
-            self._keep(block, hit[before == 0])
-        self._witness(block, hit[self.witnesses.wanted[hit]].tolist())
+            self._keep(block, columns[(before == 0) & self._in_code[columns]])
+        self._witness(block, columns[self.witnesses.wanted[slots]].tolist())
         if self._usage:
             drawn = self._drawn_totals[self._usage]
-            for slot in hit[drawn[hit] <= RARE].tolist():
-                self._rare[slot] += [self.draws[row] for row in np.flatnonzero(block[:, slot])[: RARE + 1].tolist()]
-            drawn[hit] += sums[hit]
+            for column in columns[drawn[slots] <= RARE].tolist():
+                rows = block[:, column].nonzero()[0][: RARE + 1].tolist()
+                self._rare[int(self._live[column])] += [self.draws[row] for row in rows]
+            drawn[slots] += counts
         for fault, rows in self.failed.items():
             total = self._in_failures.get(fault, np.zeros(0, np.int64))
             total = self._in_failures[fault] = (
-                np.pad(total, (0, self.width - len(total))) if len(total) < self.width else total
+                np.pad(total, (0, self.size - len(total))) if len(total) < self.size else total
             )
-            total += block[rows].view(np.uint64).sum(axis=0).view(np.uint8)
+            total[self._live] += self._sums(block[rows])
         self.failed.clear()
         self.inputs.clear()
         self.draws.clear()
 
-    def _keep(self, block: NDArray[np.uint8], fresh: NDArray[Any]) -> None:
-        firsts: defaultdict[int, list[str]] = defaultdict(list)
-        for slot, row in zip(fresh.tolist(), block[:, fresh].argmax(axis=0).tolist()):
-            if slot not in self.probes.outside:
-                firsts[row].append(self.names[slot])
-        for row, names in firsts.items():
-            self._kept.append((self.inputs[row], names))
-            self.finds.append((self.inputs[row], block[row].tobytes()))
+    def _sums(self, block: NDArray[np.bool_]) -> NDArray[np.uint8]:
+        sums: NDArray[np.uint8] = np.add.reduce(block.view(np.uint64)).view(np.uint8)
+        return sums[: len(self._live)]
 
-    def _witness(self, block: NDArray[np.uint8], slots: list[int]) -> None:
+    def _keep(self, block: NDArray[np.bool_], fresh: NDArray[Any]) -> None:
+        firsts: defaultdict[int, list[str]] = defaultdict(list)
+        for slot, row in zip(self._live[fresh].tolist(), block[:, fresh].argmax(axis=0).tolist()):
+            firsts[row].append(self.names[slot])
+        for row, names in firsts.items():
+            slots = self._live[block[row, : len(self._live)] & self._in_code]
+            self._kept.append((self.inputs[row], names))
+            self.finds.append(Find(self.inputs[row], slots, any(row in rows for rows in self.failed.values())))
+
+    def _witness(self, block: NDArray[np.bool_], columns: list[int]) -> None:
         hashes: dict[int, int] = {}
 
         def hashed(row: int) -> int:
             return hashes.get(row) or hashes.setdefault(row, input_hash(self.inputs[row]))
 
-        for slot in slots:
-            rows = np.flatnonzero(block[:, slot])
+        for column in columns:
+            slot, rows = int(self._live[column]), block[:, column].nonzero()[0]
             self.witnesses.add(slot, map(hashed, rows[: 2 if self.witnesses.is_dry(slot) else None].tolist()))
 
     def _by_criterion(self, counts: NDArray[np.int64]) -> dict[str, int]:

@@ -10,24 +10,31 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
+from .._probes.runtime import CAPACITY
+from .._probes.stamps import stamped
 from .._profile.model import Input
 from .._values.recipes import leaves
 from .._values.spec import Spec
 from .bench import Bench
+from .meter import Find
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
     values: Input
     homes: list[Spec]  # the regions of the space that hold it
     slots: NDArray[np.int64]  # the counters that it sets
     size: int
+    fails: bool = False
+    seconds: float = 0.0  # that a test of its mutants takes; 0 until one has run
 
 
 class Pool:
     def __init__(self, bench: Bench) -> None:
         self.bench, self.dice, self.space = bench, bench.dice, bench.space
         self.entries: list[Entry] = []
+        self.leanest = np.zeros(CAPACITY, np.int32)  # by slot, the place of the smallest entry that sets it
+        self._sizes = np.zeros(CAPACITY, np.int32)  # of those entries; 0 where there is none
         self._known: set[bytes] = set()
         self._seeds = 4 * len(bench.profile.classes) + 4  # so that any stage can run alone
         self._bounds: list[float] = []
@@ -41,7 +48,7 @@ class Pool:
             self._seeds -= 1
         meter.flush()
         while meter.finds:
-            self._add(*meter.finds.pop())
+            self.add(meter.finds.pop())
         while bench.inbox:
             if pickle.dumps(values := bench.inbox[-1], 5) not in self._known:
                 # A given test, or an input kept under an earlier profile, may lie outside the space.
@@ -50,49 +57,61 @@ class Pool:
 
     def _try(self, values: Input) -> None:
         start = perf_counter()
-        self.bench.run(values)
+        fault = self.bench.run(values)
         if perf_counter() - start < self.bench.batch.patience / 2:
-            self._add(values, bytes(self.bench.meter.live))
+            self.add(Find(values, stamped(self.bench.probes.size).nonzero()[0], bool(fault)))
 
     def _take_texts(self, values: Input) -> None:
         self.dice.texts += [_as_text(leaf) for _, leaf in leaves(values) if type(leaf) in (str, bytes) and leaf][:8]
 
-    def _add(self, values: Input, counters: bytes) -> None:
+    def add(self, find: Find, homes: list[Spec] | None = None) -> None:
+        values, slots, fails = find
         data = pickle.dumps(values, 5)
         if data in self._known:
             return
         self._known.add(data)
         self._take_texts(values)
-        if homes := self.space.homes(values):
-            self.entries.append(Entry(values, homes, np.flatnonzero(np.frombuffer(counters, np.uint8)), len(data)))
+        if homes := homes or self.space.homes(values):
+            size = len(data) * (4 if fails else 1)  # mutants of a failing input mostly fail in the same way
+            won = slots[(self._sizes[slots] == 0) | (self._sizes[slots] > size)]
+            self.leanest[won], self._sizes[won] = len(self.entries), size
+            self.entries.append(Entry(values, homes, slots, len(data), fails))
+            self._picks = min(self._picks, 4)
+
+    def rarities(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """The counters that some entry sets, and how much each deserves."""
+        slots = self._sizes[: self.bench.meter.size].nonzero()[0]
+        return slots, 1 / (self.bench.meter.totals[slots] + 1)
+
+    def _weights(self) -> NDArray[np.float64]:
+        """Favours the smallest input for each rarely set counter, and inputs whose mutants run quickly."""
+        slots, rarity = self.rarities()
+        weights = np.full(len(self.entries), 0.1 * rarity.mean() if len(slots) else 1.0)
+        np.maximum.at(weights, self.leanest[slots], rarity)
+        seconds = np.array([entry.seconds for entry in self.entries])
+        seconds[seconds == 0] = seconds[seconds > 0].mean() if seconds.any() else 1
+        return np.asarray(weights / seconds)
 
     def pick(self) -> Entry:
-        """Favours small inputs that set rarely set counters."""
         self._picks -= 1
         if self._picks < 0 or not self._bounds:
-            rarity = 1 / np.sqrt(self.bench.meter.totals[: self.bench.meter.width] + 1.0)
-            weights = [(rarity[e.slots].max(initial=1e-6)) / (60 + e.size) ** 0.5 for e in self.entries]
-            self._bounds, self._picks = np.cumsum(weights).tolist(), 50 + len(self.entries) // 2
+            self._bounds, self._picks = np.cumsum(self._weights()).tolist(), 30
         return self.entries[bisect(self._bounds, self.dice.random() * self._bounds[-1], hi=len(self._bounds) - 1)]
 
-    def mutate(self, values: Input, homes: list[Spec]) -> tuple[Input, Spec]:
-        """A mutant, and the region that it was made in."""
+    def mutants(self, values: Input, homes: list[Spec], n: int) -> list[Input]:
         dice, wide = self.dice, self.space.surroundings
         home = homes[0] if dice.random() < 0.7 else dice.pick(homes)
         if wide and homes[0] not in wide and dice.random() < 0.5:
             home = dice.pick(wide)
             values = self.space.adopt(home, values, dice)
-        values = home.mutate(values, dice)
-        while dice.random() < 0.25:
-            values = home.mutate(values, dice)
-        return values, home
+        return home.mutants(values, dice, n)
 
-    def cross(self, values: Input, homes: list[Spec], other: Input, other_homes: list[Spec]) -> tuple[Input, Spec]:
-        shared = [home for home in homes if home in other_homes]
-        if not shared:
-            return self.mutate(values, homes)
+    def crosses(self, entry: Entry, other: Entry, n: int) -> list[Input]:
+        shared = [home for home in entry.homes if home in other.homes]
+        if not shared or entry is other:
+            return self.mutants(entry.values, entry.homes, n)
         home = self.dice.pick(shared)
-        return home.cross(values, other, self.dice), home
+        return [home.cross(entry.values, other.values, self.dice) for _ in range(n)]
 
 
 def _as_text(leaf: str | bytes) -> str:

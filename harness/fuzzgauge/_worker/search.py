@@ -2,50 +2,71 @@
 
 from __future__ import annotations
 
+from collections import deque
 from time import perf_counter
 
 from .bench import Bench
-from .pool import Pool
+from .pool import Entry, Pool
 from .solver import Solver
+from .trimmer import Trimmer
 
-ROUND = 200  # mutants between two looks at what is new
-_SOLVER_SHARE = 0.15
+_BURST_SECONDS = 0.002  # spent on the mutants of one input at a time
+_FEWEST, _MOST = 4, 512  # mutants in a burst
+_ROUND_SECONDS = 0.004  # between two looks at what is new
+_SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
+_TRIMMER_SHARE = 0.25
 
 
 class SearchStage:
     def __init__(self, bench: Bench, pool: Pool) -> None:
         self.bench, self.pool = bench, pool
-        self._solver = Solver(bench, pool)
-        self._solver_debt = 0.0  # seconds of mutation before the solver's next turn
-        self._last = perf_counter()
+        self._solver, self._trimmer = Solver(bench, pool), Trimmer(bench, pool)
+        self._solver_share = _SOLVER_SHARE
+        self._mutating = 0.0  # seconds so far, by which the turns of the rest are timed
+        self._next_round = self._next_solving = self._next_trimming = 0.0
 
     def begin(self) -> None:
         self.bench.meter.count_as(self.bench.meter.near)
-        self.bench.thorough, self._last = False, perf_counter()
+        self.bench.thorough, self._next_round = False, 0
 
-    def between_rounds(self) -> None:
+    def between_bursts(self) -> None:
+        if self._mutating < self._next_round:
+            return
         self.pool.refresh()
-        start = perf_counter()
-        self._solver_debt -= start - self._last
-        if self._solver_debt <= 0:
-            self._solver.run(ROUND // 2)
-            self._solver_debt = (perf_counter() - start) * (1 / _SOLVER_SHARE - 1)
-            self.pool.refresh()
-        self._last = perf_counter()
+        self._next_round = self._mutating + _ROUND_SECONDS
+        while self._mutating >= self._next_trimming:
+            start = perf_counter()
+            busy = self._trimmer.run()
+            self._next_trimming += (perf_counter() - start) / _TRIMMER_SHARE
+            if not busy:
+                self._next_trimming = self._mutating + 10 * _ROUND_SECONDS
+        if self._mutating >= self._next_solving:
+            self._solve()
+
+    def _solve(self) -> None:
+        """The solver's share of the time dwindles while it finds nothing."""
+        self.pool.refresh()
+        start, known = perf_counter(), len(self.pool.entries)
+        self._solver.run(100)
+        self.pool.refresh()
+        idle = max(_IDLE_SOLVER_SHARE, 0.9 * self._solver_share)
+        self._solver_share = _SOLVER_SHARE if len(self.pool.entries) > known else idle
+        self._next_solving = self._mutating + (perf_counter() - start) * (1 / self._solver_share - 1)
+
+    def burst(self, entry: Entry, other: Entry | None = None) -> None:
+        """Tests mutants of an input, and a few crosses with another."""
+        pool, start = self.pool, perf_counter()
+        n = min(_MOST, max(_FEWEST, int(_BURST_SECONDS / entry.seconds))) if entry.seconds else _FEWEST
+        crosses = min(8, int(n / 8 + pool.dice.random()))
+        inputs = pool.mutants(entry.values, entry.homes, n - crosses)
+        if crosses:
+            inputs += pool.crosses(entry, other or pool.pick(), crosses)
+        deque(self.bench.run_each(inputs), maxlen=0)
+        self._mutating += (seconds := perf_counter() - start)
+        entry.seconds += (seconds / len(inputs) - entry.seconds) / (3 if entry.seconds else 1)
 
     def run(self) -> None:
         """The built-in engine."""
-        bench, pool, dice = self.bench, self.pool, self.bench.dice
         while True:
-            self.between_rounds()
-            for _ in range(ROUND // 4):
-                entry = pool.pick()
-                values, homes = entry.values, entry.homes
-                for _ in range(4):
-                    if dice.random() < 0.15:
-                        other = pool.pick()
-                        values, home = pool.cross(values, homes, other.values, other.homes)
-                    else:
-                        values, home = pool.mutate(values, homes)
-                    bench.run(values)
-                    values, homes = (values, [home]) if dice.random() < 0.5 else (entry.values, entry.homes)
+            self.between_bursts()
+            self.burst(self.pool.pick())

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .._probes.runtime import OPERANDS, WATCHED
+from .._probes.runtime import OPERANDS
 from .._probes.table import Comparison
 from .._profile.model import Input
 from .._values.recipes import leaves, with_leaf
@@ -42,8 +42,7 @@ class Solver:
             if not c.outcomes or any(short[slot] for slot in c.outcomes)
         }
         self._unmet = {s for s, c in self._open.items() if any(short[slot] and not totals[slot] for slot in c.outcomes)}
-        for comparison in self._open.values():
-            WATCHED[comparison.switch] = True
+        self.bench.probes.watch(self._open.values())
         try:
             for _ in range(n if self._open and self.pool.entries else 0):
                 self._pending = self._pending or next(self._tests)
@@ -52,8 +51,7 @@ class Solver:
                 self._reward(self._pending)
                 self._pending = None
         finally:
-            for comparison in self._open.values():
-                WATCHED[comparison.switch] = False
+            self.bench.probes.watch(())
 
     def _reward(self, values: Input) -> None:
         for slot, a, b in OPERANDS:
@@ -78,10 +76,10 @@ class Solver:
                 yield from self._solve(self._closest[slot][1], slot)
                 for _ in range(16):
                     if homes := self.bench.space.homes(values := self._closest[slot][1]):
-                        yield pool.mutate(values, homes)[0]
+                        yield pool.mutants(values, homes, 1)[0]
             else:
                 entry = pool.pick()
-                yield from self._solve(pool.mutate(entry.values, entry.homes)[0])
+                yield from self._solve(pool.mutants(entry.values, entry.homes, 1)[0])
 
     def _solve(self, values: Input, only: int | None = None) -> Iterator[Input]:
         yield values

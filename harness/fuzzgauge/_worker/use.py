@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import zlib
-from collections import Counter
+from collections.abc import Iterator
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
-from .._profile.model import Input, Profile
+from .._profile.model import Input, InputClass, Profile
 from .._profile.overlap import overlaps_in_worker
+from .._values.recipes import Discard
 from .._values.spec import Spec
 from .._values.wrappers import Where
 from .batch import Use
 from .bench import Bench
 from .pulse import POSITION
+from .sites import Fault
 from .tally import Example
 
 
@@ -43,30 +46,36 @@ class UseStage:
                 for kind in bench.profile.classes:
                     self._mind_waste(kind.spec)
             first = number * size
-            self._run(batch, range(max(batch.start, first), min(batch.stop, first + size)), first)
+            start, stop = max(batch.start, first), min(batch.stop, first + size)
+            which, inputs = (column[start - first : stop - first] for column in self._block)
+            self._run(batch, range(start, stop), which, inputs)
 
-    def _run(self, batch: Use, draws: range, first: int) -> None:
-        bench, (which, inputs) = self.bench, self._block
-        classes, slots, words = bench.profile.classes, bench.class_slots, bench.pulse.words
-        marks = [[slots[kind.name]] if kind.name in slots else [] for kind in classes]
-        steps = bool(bench.profile.operations)
-        for draw in draws:
-            index, values = which[draw - first], inputs[draw - first]
-            kind, words[POSITION] = classes[index], draw
-            names = Counter(map(itemgetter(0), values[-1])) if steps else None
-            if batch.verdict:
-                bench.failures(batch.verdict, kind).examples.append(Example(values, kind.name))
-                bench.tally.tests += 1
-                counted = True
-            else:
-                bench.run(values, kind, marks[index] if names is None else [slots[name] for name in names], b"", draw)
-                counted = not bench.discarded
+    def _run(self, batch: Use, draws: range, which: list[Any], inputs: list[Any]) -> None:
+        bench, slots, steps = self.bench, self.bench.class_slots, bool(self.bench.profile.operations)
+        kinds = list(map(bench.profile.classes.__getitem__, which))
+        # What each input counts for: its operations, or else its class.
+        own = [(kind.name,) for kind in bench.profile.classes]
+        names = [tuple(map(itemgetter(0), values[-1])) for values in inputs] if steps else [own[i] for i in which]
+        marks = {some: [slots[name] for name in some] for some in set(names)}
+        bench.pulse.words[POSITION] = draws.start
+        tests = (
+            self._condemned(batch.verdict, inputs, kinds)
+            if batch.verdict
+            else bench.run_each(inputs, kinds, map(marks.__getitem__, names), draws)
+        )
+        for _, draw, counted in zip(tests, draws, names):
             tally = bench.tally
             tally.drawn = tally.drawn[0], draw + 1
-            if counted and names is None:
-                tally.classes[kind.name] += 1
-            elif counted:
-                tally.classes.update(names)
+            if type(bench.error) is not Discard:
+                for name in counted:
+                    tally.classes[name] += 1
+
+    def _condemned(self, verdict: Fault, inputs: list[Input], kinds: list[InputClass]) -> Iterator[Fault | None]:
+        for values, kind in zip(inputs, kinds):
+            self.bench.failures(verdict, kind).examples.append(Example(values, kind.name))
+            self.bench.tally.tests += 1
+            self.bench.error = None
+            yield verdict
 
     def _mind_waste(self, spec: Spec) -> None:
         while isinstance(spec, Where):

@@ -9,7 +9,7 @@ from time import monotonic
 
 import numpy as np
 
-from .._probes.runtime import HITS
+from .._probes.stamps import is_stamped
 from .._profile.model import Input, InputClass
 from .._profile.space import arguments_of
 from .._values.records import Tuple
@@ -123,7 +123,7 @@ class WeightedStage:
             if trials > _MOST_TRIALS + 4 * len(values):
                 return False
             bench.run(values)
-            return bool(HITS[slot])
+            return is_stamped(slot)
 
         self.meter.count_as(self.meter.near)
         narrow = home.narrow(example.values, keeps, self.dice)

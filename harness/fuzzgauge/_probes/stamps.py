@@ -1,0 +1,44 @@
+"""Reads what the probes have stamped.
+
+Python stores into a list three times as fast as into a bytearray. So a probe writes the running test's stamp into a
+list, nothing is ever cleared, and NumPy compares the addresses that the list holds with the stamp's.
+"""
+
+from __future__ import annotations
+
+import builtins
+import ctypes
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .runtime import CAPACITY, LATEST, STAMPS, builtin_name
+
+SCOPE, STAMP = vars(builtins), builtin_name("stamp")
+
+
+def _addresses() -> NDArray[np.uintp]:
+    """The list never changes its length, so its items stay where they are."""
+    # In every CPython, a list object ends with the pointer to its items and their capacity.
+    items = ctypes.c_size_t.from_address(id(STAMPS) + list.__basicsize__ - 2 * ctypes.sizeof(ctypes.c_size_t)).value
+    view: NDArray[np.uintp] = np.ctypeslib.as_array((ctypes.c_size_t * CAPACITY).from_address(items))
+    view.flags.writeable = False
+    return view
+
+
+ADDRESSES = _addresses()
+
+
+def use_stamp(stamp: object) -> None:
+    SCOPE[STAMP] = STAMPS[LATEST] = stamp
+
+
+def is_stamped(slot: int) -> bool:
+    """Whether the latest test set this counter."""
+    return STAMPS[slot] is STAMPS[LATEST]
+
+
+def stamped(size: int) -> NDArray[np.bool_]:
+    """The same for each of the first slots."""
+    flags: NDArray[np.bool_] = ADDRESSES[:size] == ADDRESSES[LATEST]
+    return flags
