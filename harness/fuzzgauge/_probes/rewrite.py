@@ -46,13 +46,14 @@ class Rewriter(ast.NodeTransformer):
         self.table.size += n
         return self.table.base + self.table.size - n
 
-    def _criterion(self, kind: str, outcome: str, what: str, node: Any) -> int:
+    def _criterion(self, kind: str, outcome: str, what: str, node: Any, body: list[ast.stmt] | None = None) -> int:
         slot, module = self._slots(), self.table.module
         name = f"{module}:{node.lineno}:{outcome}"
         self._ids[name] += 1
         name += f"#{self._ids[name]}" * (self._ids[name] > 1)
+        first, last = (body[0].lineno, body[-1].end_lineno or 0) if body else (0, 0)
         function = name if kind == "function" else self._function.id
-        self.table.criteria[slot] = Criterion(name, kind, what, module, node.lineno, function)
+        self.table.criteria[slot] = Criterion(name, kind, what, module, node.lineno, last, first, function)
         return slot
 
     def _block(self, slot: int, body: list[ast.stmt], origin: Any) -> list[ast.stmt]:
@@ -70,7 +71,7 @@ class Rewriter(ast.NodeTransformer):
         ):
             return node  # overloads, protocols and abstract methods never run
         outer = self._function
-        slot = self._criterion("function", "entry", f"{node.name}() is called", node)
+        slot = self._criterion("function", "entry", f"{node.name}() is called", node, body)
         names = {getattr(part, "id", None) or getattr(part, "attr", None) for part in ast.walk(node)}
         self._function = own = _Function(
             self.table.criteria[slot].id, slot, outer.depth + 1, not names & _LOOKS_AT_LOCALS
@@ -117,9 +118,10 @@ class Rewriter(ast.NodeTransformer):
     def visit_TypeAlias(self, node: ast.AST) -> ast.AST:
         return node
 
-    def _outcomes(self, kind: str, test: ast.expr) -> tuple[int, ...]:
+    def _outcomes(self, kind: str, test: ast.expr, *bodies: list[ast.stmt] | None) -> tuple[int, ...]:
         text = self._text(test)
-        return tuple(self._criterion(kind, way, f"`{text}` is {way}", test) for way in ("true", "false"))
+        ways = zip(("true", "false"), bodies or (None, None))
+        return tuple(self._criterion(kind, way, f"`{text}` is {way}", test, body) for way, body in ways)
 
     def _test(self, node: ast.expr, outcomes: tuple[int, ...]) -> ast.expr:
         """An expression of which only the truth is used. Each operand's truth is still asked for just once."""
@@ -154,7 +156,7 @@ class Rewriter(ast.NodeTransformer):
     def visit_If(self, node: ast.If) -> ast.AST:
         if isinstance(node.test, ast.Constant):
             return self.generic_visit(node)
-        true, false = outcomes = self._outcomes("branch", node.test)
+        true, false = outcomes = self._outcomes("branch", node.test, node.body, node.orelse)
         origin, node.test = node.test, self._test(node.test, outcomes)
         node.body, node.orelse = self._block(true, node.body, origin), self._block(false, node.orelse, origin)
         return node
@@ -188,7 +190,7 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_ExceptHandler(self, node: ast.ExceptHandler) -> ast.AST:
         what = f"{self._text(node.type) if node.type else 'an exception'} is caught"
-        node.body = self._block(self._criterion("handler", "except", what, node), node.body, node)
+        node.body = self._block(self._criterion("handler", "except", what, node, node.body), node.body, node)
         return node
 
     def visit_Match(self, node: ast.Match) -> ast.AST:
@@ -196,7 +198,9 @@ class Rewriter(ast.NodeTransformer):
         last = node.cases[-1]
         complete = last.guard is None and _matches_anything(last.pattern)
         for case in node.cases:
-            slot = self._criterion("case", "case", f"`case {self._text(case.pattern)}` matches", case.pattern)
+            slot = self._criterion(
+                "case", "case", f"`case {self._text(case.pattern)}` matches", case.pattern, case.body
+            )
             case.guard = case.guard and self._counted(case.guard)
             case.body = self._block(slot, case.body, node)
         if not complete:
@@ -211,10 +215,11 @@ class Rewriter(ast.NodeTransformer):
         first = self._slots(0)
         for outcome, words in (("zero", "does not run"), ("once", "runs once"), ("many", "runs many times")) * counted:
             endless = isinstance(header, ast.Constant) and outcome == "zero"
+            body = node.body if outcome != "zero" else None
             if endless:
                 self._slots()
             else:
-                self._criterion("loop", outcome, f"the loop {words}", node)
+                self._criterion("loop", outcome, f"the loop {words}", node, body)
         self._slots((LOOP_SLOTS - 3) * counted)
         self._function.loops += 1
         if isinstance(node, ast.While):

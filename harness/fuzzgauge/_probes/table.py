@@ -12,6 +12,8 @@ class Criterion(NamedTuple):
     what: str  # in words
     module: str = ""
     line: int = 0
+    last_line: int = 0  # with `first_line`, the statements that run when it is met
+    first_line: int = 0
     function: str = ""  # the id of its function's entry
 
 
