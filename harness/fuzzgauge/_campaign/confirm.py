@@ -13,7 +13,7 @@ from .._values.spec import same
 from .._worker.batch import Errand, Given, Shrink
 from .._worker.bench import Bench
 from .._worker.tally import Example, Fault, Tally
-from .examples import KEPT, most_varied
+from .examples import KEPT, distance, most_varied
 from .supervisor import Supervisor
 
 _REPLAYS, _FLAKY_REPLAYS = 5, 20
@@ -56,9 +56,11 @@ class Confirmer:
         ]
         return own[-1] if own else None
 
-    def _shrunk(
-        self, example: Example, deadline: float, wording: str | None = None, counter: int | None = None
-    ) -> Example:
+    def _shrunk(self, example: Example, deadline: float, apart: bool = False) -> Example:
+        """With `apart`, it keeps what tells it from the examples chosen so far."""
+        wording, inside, counter = (
+            (example.wording, example.inside, self._own_counter(example)) if apart else (None,) * 3
+        )
         # A hang is shrunk with little patience, and the outcome is then given the whole timeout.
         patience = max(0.03, self.supervisor.profile.timeout / 40) if self.fault.kind == "hang" else 0.5
         skip = 0
@@ -67,6 +69,7 @@ class Confirmer:
                 example=example,
                 fault=self.fault,
                 wording=wording,
+                inside=inside,
                 counter=counter,
                 skip=skip,
                 seconds=left,
@@ -132,7 +135,7 @@ class Confirmer:
                 self._add(other)
                 continue
             seconds = min(0.4, left / min(len(waiting) + 1, KEPT - len(chosen)))
-            small = self._shrunk(other, monotonic() + seconds, other.wording, self._own_counter(other, chosen))
+            small = self._shrunk(other, monotonic() + seconds, apart=True)
             self._add(self._failing(replay(self.supervisor, small, fresh=False)))
 
     def _add(self, example: Example | None) -> None:
@@ -140,12 +143,12 @@ class Confirmer:
         if (
             example
             and len(chosen) < KEPT
-            and all((example.path, example.wording) != (e.path, e.wording) for e in chosen)
+            and all(distance(example, other) and not same(example.values, other.values) for other in chosen)
         ):
             chosen.append(example)
 
-    def _own_counter(self, example: Example, chosen: list[Example]) -> int | None:
+    def _own_counter(self, example: Example) -> int | None:
         """A counter that no chosen example sets, and few candidates do. It keeps the example apart as it shrinks."""
-        own = example.path & ~reduce(or_, (known.path for known in chosen))
+        own = example.path & ~reduce(or_, (known.path for known in self.result.examples))
         slots = [slot for slot, is_set in enumerate(own.to_bytes(own.bit_length() // 8 + 1, "little")) if is_set]
         return min(slots, key=lambda slot: sum(c.path >> 8 * slot & 1 for c in self.candidates), default=None)

@@ -88,17 +88,19 @@ def from_raw(bench: Bench, contents: list[bytes]) -> list[Example]:
     return [Example((*values[:at], whole, *values[at + 1 :])) for whole in wholes]
 
 
+def distance(a: Example, b: Example) -> float:
+    """How likely two failures at one statement are to have different causes: by path, message and class."""
+    paths = (a.path ^ b.path).bit_count() / ((a.path | b.path).bit_count() or 1)
+    return paths + (a.wording != b.wording) / 2 + (a.inside != b.inside) / 4
+
+
 def most_varied(examples: Sequence[Example], n: int) -> list[Example]:
-    """The smallest, and then each time the one whose path and message are furthest from those chosen."""
-
-    def distance(a: Example, b: Example) -> float:
-        return (a.path ^ b.path).bit_count() / ((a.path | b.path).bit_count() or 1) + (a.wording != b.wording) / 2
-
+    """The smallest, then each time the furthest from those chosen. A large one may mix causes, so it counts less."""
     rest = sorted(examples, key=lambda example: example.size)
     chosen, nearest = rest[:1], [2.0] * len(rest)
     while chosen and len(chosen) < n:
         nearest = [min(old, distance(example, chosen[-1])) for old, example in zip(nearest, rest)]
         if not max(nearest):
             break
-        chosen.append(rest[nearest.index(max(nearest))])
+        chosen.append(max(zip(rest, nearest), key=lambda pair: pair[1] / (20 + pair[0].size) ** 0.3)[0])
     return chosen

@@ -69,6 +69,7 @@ class Shrink(Batch):
     example: Example
     fault: Fault
     wording: str | None = None  # that the message has to keep
+    inside: str | None = None  # the class that the input has to stay in
     counter: int | None = None  # that the input has to keep setting
     skip: int = 0  # candidates already known not to fail so
 

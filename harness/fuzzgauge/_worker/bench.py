@@ -27,35 +27,14 @@ from .judge import Judge, message_of, traceback_of, wording_of
 from .loading import Loaded
 from .meter import Meter
 from .pulse import ENDED, RUNNING, WORN, Pulse
+from .sightings import Sightings
 from .sites import Fault
 from .survey import CodeNews
 from .tally import Example, Failures, Tally
 
-_MOST_PATHS = 100  # examples that one process sends for a fault merely because their paths differ
-
 
 class Spent(Exception):
     """The batch's budget is used up. Raised in place of running a test."""
-
-
-class _Sighted:
-    """What this process has already sent of one fault."""
-
-    def __init__(self) -> None:
-        self.sizes: dict[int, int] = {}  # the smallest input for each path
-        self.wordings: set[str] = set()
-        self.ever, self.always, self.smallest = 0, -1, math.inf
-
-    def is_news(self, path: int, size: int, wording: str) -> bool:
-        novel = bool(path & ~self.ever or self.always & ~path) or size < self.smallest
-        if wording not in self.wordings and len(self.wordings) < 20:
-            self.wordings.add(wording)
-            novel = True
-        if not novel and size >= 0.8 * self.sizes.get(hash(path), math.inf if len(self.sizes) < _MOST_PATHS else 0):
-            return False
-        self.sizes[hash(path)] = size
-        self.ever, self.always, self.smallest = self.ever | path, self.always & path, min(size, self.smallest)
-        return True
 
 
 class Bench:
@@ -81,7 +60,7 @@ class Bench:
         self.tests_run = self._first_test = 0
         self.deadline = self.last_test = math.inf
         self._code, self._warnings = code, len(self.probes.warnings)
-        self._sighted: dict[str, _Sighted] = {}
+        self._sighted: dict[str, Sightings] = {}
         self._strict = {word: [c.spec for c in profile.classes if c.expect == word] for word in ("accept", "reject")}
         self._judges = {word: bool(specs) or profile.unclassified == word for word, specs in self._strict.items()}
         self._born = self._since = self._next_pause = monotonic()
@@ -241,16 +220,23 @@ class Bench:
         fault = self.judge.fault(error)
         failures = self.failures(fault, kind)
         self.meter.failed[fault.id].append(row)
-        if fault.id not in self._sighted:
-            self._sighted[fault.id], self._next_pause = _Sighted(), 0
-        path, size = self.meter.path(row), len(pickle.dumps(values, 5))
-        wording = self.wording = wording_of(error)
-        if self._sighted[fault.id].is_news(path, size, wording) or self.batch.stage == "replay":
+        if is_first := fault.id not in self._sighted:
+            self._sighted[fault.id], self._next_pause = Sightings(), 0
+        self.wording, is_replay = wording_of(error), self.batch.stage == "replay"
+        drawn_from, size = kind.name if kind else None, len(pickle.dumps(values, 5))
+        example = Example(values, drawn_from, self.meter.path(row), size, self.wording)
+        if len(self.space.regions) > 1:
+            example.inside = drawn_from or self._class_holding(values)
+        if self._sighted[fault.id].is_news(example) or is_replay:
             # A traceback costs more than a thousand tests, and the replay will give a better one.
-            trace = (
-                traceback_of(error) if len(self._sighted[fault.id].sizes) == 1 or self.batch.stage == "replay" else ""
-            )
-            failures.examples.append(
-                Example(values, kind.name if kind else None, path, size, wording, message_of(error), trace)
-            )
+            example.message, example.traceback = message_of(error), traceback_of(error) if is_first or is_replay else ""
+            failures.examples.append(example)
         return fault
+
+    def _class_holding(self, values: Input) -> str | None:
+        start = monotonic()
+        if self.batch.stage != "replay" and self._classifying > 0.05 * (start - self._born):
+            return None
+        kind, _ = self.space.classify(values)
+        self._classifying += monotonic() - start
+        return kind.name if kind else None

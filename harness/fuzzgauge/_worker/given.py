@@ -29,8 +29,9 @@ def run_given(bench: Bench, batch: Given) -> None:
         bench.tally.answer = position + 1
 
 
-def _candidates(bench: Bench, values: Input) -> Iterator[Input]:
-    return interleaved(home.shrink(values) for home in bench.space.homes(values))
+def _candidates(bench: Bench, values: Input, inside: str | None) -> Iterator[Input]:
+    own = [kind.spec for kind in bench.profile.classes if kind.name == inside and kind.spec.contains(values)]
+    return interleaved(home.shrink(values) for home in own or bench.space.homes(values))
 
 
 @contextlib.contextmanager
@@ -53,7 +54,7 @@ def shrink(bench: Bench, batch: Shrink) -> None:
         # After a success the pass goes on from the same place. Only a pass without one reaches further.
         while True:
             position = 0
-            for position, values in islice(enumerate(_candidates(bench, best.values)), skip, reach):
+            for position, values in islice(enumerate(_candidates(bench, best.values, batch.inside)), skip, reach):
                 if (key := input_hash(values)) in tried:
                     continue
                 tried.add(key)

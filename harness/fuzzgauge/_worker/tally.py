@@ -24,6 +24,7 @@ class Example:
     message: str = ""
     traceback: str = ""
     output: str = ""
+    inside: str | None = None  # the class that holds it, where that was looked for and found
 
 
 @dataclass
