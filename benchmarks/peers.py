@@ -7,16 +7,18 @@ python benchmarks/peers.py NAME SECONDS [ARGUMENT ...]
 
 import importlib
 import itertools
+import json
 import os
 import pickle
 import pkgutil
 import re
 import sys
 import time
+import traceback
 import warnings
 from pathlib import Path
 
-import yaml
+UNITS = ["microseconds", "milliseconds", "seconds", "minutes", "hours", "days"]
 
 
 class Clock:
@@ -62,6 +64,7 @@ def strategy(spec):
 
 def hypothesis_peer(clock, path):
     import hypothesis
+    import yaml
 
     profile = yaml.safe_load(Path(path).read_text())
     target = pkgutil.resolve_name(profile["target"])
@@ -114,6 +117,32 @@ def atheris_on_text(clock, name, corpus, longest, seed):
     atheris.Fuzz()
 
 
+def atheris_on_bugs(clock, case, longest, seed):
+    """It starts from ./corpus, and leaves an input in ./failing for each exception and place, and for a hang."""
+    case = json.loads(case)
+    atheris, target = instrumented(case["target"])
+    refusals = tuple(
+        pkgutil.resolve_name(name if "." in name else f"builtins.{name}") for name in case.get("raises", ())
+    )
+    rest, seen = case.get("rest", ()), set()
+
+    def test(data):
+        clock.tick()
+        try:
+            target(text := data.decode(errors="ignore"), *rest)
+        except refusals:
+            pass
+        except Exception as error:
+            places = tuple((frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__))
+            if (sort := (type(error), places[-3:])) not in seen:
+                seen.add(sort)
+                Path(f"failing/{seed}-{len(seen)}").write_bytes(text.encode())
+
+    flags = [f"-max_len={longest}", f"-seed={seed}", "-timeout=2", "-artifact_prefix=failing/"]
+    atheris.Setup(["peer", "corpus", *flags], test)
+    atheris.Fuzz()
+
+
 def atheris_on_arguments(clock):
     atheris, target = instrumented("humanize:metric")
 
@@ -125,6 +154,18 @@ def atheris_on_arguments(clock):
             source.ConsumeUnicodeNoSurrogates(5),
             source.ConsumeIntInRange(1, 9),
         )
+
+    atheris.Setup(["peer", "-seed=1"], test)
+    atheris.Fuzz()
+
+
+def atheris_on_a_duration(clock):
+    atheris, target = instrumented("humanize:precisedelta")
+
+    def test(data):
+        clock.tick()
+        source = atheris.FuzzedDataProvider(data)
+        target(source.ConsumeIntInRange(0, 10**9), source.PickValueInList(UNITS))
 
     atheris.Setup(["peer", "-seed=1"], test)
     atheris.Fuzz()

@@ -19,6 +19,7 @@ from pathlib import Path
 import psutil
 import yaml
 from arcs import mean_contest, peer
+from peers import UNITS
 
 import fuzzgauge
 from fuzzgauge._campaign.session import Session
@@ -38,7 +39,8 @@ PROFILES = {
     "regex": {"target": "isodate:parse_datetime", "inputs": [{"regex": MOMENT}]},
     "grammar": {"target": "tomllib:loads", "raises": ["ValueError"], "inputs": [{"grammar": TOML}]},
     "dateutil": {"target": "dateutil.parser:parse", "inputs": [{"regex": MOMENT}]},
-    "typed": {
+    "precisedelta": {"target": "humanize:precisedelta", "inputs": [{"int": [0, 10**9]}, {"choice": UNITS}]},
+    "metric": {
         "target": "humanize:metric",
         "inputs": [{"float": [-1e12, 1e12]}, {"text": [0, 5]}, {"int": [1, 9]}],
     },
@@ -90,16 +92,15 @@ def bare(args):
 
 def search(args):
     for name in ("tomllib", "dateutil"):
-        ours, arcs, theirs, their_arcs = mean_contest(name, 10, 1)
+        ours, arcs, theirs, their_arcs = mean_contest(name, 10, ROUNDS)
         row(f"search, {name}", ours, "atheris", theirs, 3 if sys.version_info < (3, 12) else 2)
         row("  arcs", arcs, "atheris", their_arcs, 1)
 
 
 def typed(args):
-    ours, theirs = paired(
-        partial(speed, write("typed"), "search", args.seconds), partial(peer, "atheris_on_arguments", args.seconds)
-    )
-    row("search, typed arguments", ours, "FuzzedDataProvider", theirs, 2)
+    for name, harness in (("metric", "atheris_on_arguments"), ("precisedelta", "atheris_on_a_duration")):
+        ours, theirs = paired(partial(speed, write(name), "search", args.seconds), partial(peer, harness, args.seconds))
+        row(f"search, typed, {name}", ours, "FuzzedDataProvider", theirs, 2)
 
 
 def workers(args):

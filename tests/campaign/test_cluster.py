@@ -55,7 +55,9 @@ class Cluster:
         return {worker.name for worker in list(self.local.scheduler.workers.values())}
 
     def have(self, **threads):
-        """Starts those that are missing."""
+        """Starts those that are missing, and ends the others."""
+        for name in self.workers.keys() - threads.keys():
+            self.kill(name)
         for name in threads.keys() - self.workers.keys():
             (home := self.folder / name / "site").mkdir(parents=True, exist_ok=True)
             command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address, "--name", name]
@@ -211,6 +213,16 @@ def test_an_interrupt_saves_the_counts_so_far(project, cluster):
     assert fuzzgauge.report("p.yaml").stages["use"].tests == report.stages["use"].tests > 0
 
 
+def test_calibrate_runs_its_model_faults_on_the_workers(project, cluster):
+    note = f"open({str(project.folder)!r} + '/on-' + os.environ.get('WORKER', ''), 'w').close()"
+    project.write("notes.py", f"import os\ndef note():\n    {note}")
+    profile = project.profile(FAULTY.replace("def f(x):", "import notes\ndef f(x):\n    notes.note()"), PROFILE)
+    result = fuzzgauge.calibrate(profile, cluster=cluster.address, faults=6, tests=200, jobs=1)
+    assert result.model_faults == 6
+    assert result.killed >= 2
+    assert {path.name for path in project.folder.glob("on-?")} == {"on-a", "on-b"}
+
+
 def test_model_faults_fare_as_they_do_locally_though_a_worker_is_lost(project, cluster):
     def trials(session, lanes, between=lambda: None):
         experiment = Experiment(session.profile, session.survey, lanes, 1)
@@ -246,8 +258,6 @@ def test_a_worker_killed_part_way_changes_no_count(project, shared):
 
 
 def test_a_wrong_set_up_says_what_to_do(project, shared, monkeypatch):
-    for name in list(shared.workers):
-        shared.kill(name)
     shared.have()
     monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as server:

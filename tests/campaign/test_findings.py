@@ -120,6 +120,15 @@ def test_replay_tells_fixed_from_partly_fixed(project):
     assert statuses == [("still failing", 2, 2), ("partly fixed", 1, 2), ("fixed", 0, 2)]
 
 
+def test_a_second_cause_on_the_same_path_is_kept_where_it_lies_in_a_class(project):
+    profile = "inputs: {n: {int: [0, 1e9]}}\nclasses: {usual: {inputs: {n: {int: [5000, 2e6]}}}}"
+    path = project.profile("def f(n):\n    1 / (n // 1000 * (n - 2_000_000))", profile)
+    assert len(fuzzgauge.run(path, tests=3000, stages="boundary", seed=1, jobs=1).findings) == 1
+    project.profile("def f(n):\n    1 / (n // 1000 * (n - 2_000_000.5))", profile)
+    (finding,) = fuzzgauge.replay(path).findings
+    assert (finding.examples, finding.failing) == (2, 1)
+
+
 def test_known_findings_are_counted_and_do_not_fail_the_run(project):
     (finding,) = findings(project, "def f(n):\n    assert n % 10")
     report = fuzzgauge.run(

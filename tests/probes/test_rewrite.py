@@ -61,6 +61,12 @@ def test_the_equal_case_of_an_ordering(probed):
     assert met(1, "ab") == set()
 
 
+def test_ties_of_computed_operands_also_in_inner_scopes(probed):
+    met = probed("def f(s):\n return len(s) < abs(len(s) > 5) + 2, [c for c in s[: len(s) >= 3] if ord(c) <= ord('b')]")
+    assert {what for what in met("ab") if "equals" in what} == {"`len(s)` equals `abs(len(s) > 5) + 2`"}
+    assert {what for what in met("bcd") if "equals" in what} == {"`len(s)` equals `3`", "`ord(c)` equals `ord('b')`"}
+
+
 def test_handlers_and_cases(probed):
     met = probed(
         """
@@ -94,7 +100,18 @@ def g(xs):
 def h(n):
     for i in range(n): pass
     return sorted(locals())
+def counter():
+    n = 0
+    def step():
+        if n_calls > 1:
+            nonlocal n
+            n += 1
+        return n
+    global n_calls
+    n_calls = len(log) + (len(log) < 3)
+    return step(), step()
 def f(a, b, c):
+    log.append(counter())
     a, b, c = Loud(a), Loud(b), Loud(c)
     if not a or b and c: log.append(1)
     kept = (a and b or c).v

@@ -95,6 +95,8 @@ def test_all_that_a_kind_produces_lies_in_its_space(text, seed):
     for _ in range(60):
         made.append(spec.mutate(dice.pick(made), dice))
         made.append(spec.cross(dice.pick(made), dice.pick(made), dice))
+    for n in (4, 40):
+        made += spec.mutants(dice.pick(made), dice, n)
     for _ in range(3):
         made += islice(spec.shrink(dice.pick(made)), 20)
     assert [value for value in made if not spec.contains(value)] == []
@@ -134,6 +136,14 @@ def test_a_narrowed_spec_can_be_written_down_and_read_back(text):
 )
 def test_values_outside_are_not_members(text, outsiders):
     assert not any(map(spec_of(text).contains, outsiders))
+
+
+@pytest.mark.parametrize("text", ["{text: [0, 50]}", "{tuple: [{float: [0, 9]}, {text: [0, 5]}, {int: [1, 9]}]}"])
+def test_a_block_of_mutants_is_not_padded_with_repeats(text):
+    spec, dice = spec_of(text), dice_of(1)
+    blocks = [spec.mutants(value, dice, 400) for value in spec.draw(dice.rng, 10)]
+    assert sum(map(len, blocks)) > 2500
+    assert sum(len(set(block)) for block in blocks) > 0.98 * sum(map(len, blocks))
 
 
 def test_log_draws_are_even_in_order_of_magnitude():

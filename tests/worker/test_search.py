@@ -1,4 +1,6 @@
 import importlib.util
+import statistics
+import zlib
 
 import pytest
 
@@ -73,3 +75,36 @@ def test_a_dictionary_word_outside_ascii_reaches_a_text_argument(project):
     code = "import zlib\ndef f(s):\n    1 / (zlib.adler32(s.encode()) - zlib.adler32(bytes.fromhex('6772c3b6c39f65')))"
     profile = project.profile(code, "inputs: {s: {text: [0, 9]}}\ndictionary: words.dict")
     assert len(fuzzgauge.run(profile, tests=3000, stages="boundary", seed=1, jobs=1).findings) == 1
+
+
+def test_a_long_input_is_cut_down_to_what_its_rare_branch_needs(project):
+    project.write("given/long.txt", "".join(f"word{i} " for i in range(40)) + "<|marker|> and more")
+    code = """
+    import zlib
+    def f(s):
+        if any(zlib.crc32(word.encode()) == SECRET for word in s.split()):
+            with open("lengths", "a") as log:
+                print(len(s), file=log)
+    """.replace("SECRET", str(zlib.crc32(b"<|marker|>")))
+    profile = project.profile(code, "inputs: {s: {text: [0, 400]}}\ncorpus: given")
+    fuzzgauge.run(profile, tests=5000, stages="given,search", seed=1, jobs=1)
+    assert statistics.median(map(int, (project.folder / "lengths").read_text().split())) < 50
+
+
+def test_words_of_one_argument_become_a_path_in_another(project):
+    code = "def f(text, path):\n    1 / (hash(' '.join(path)) - hash(text[-17:]))"
+    profile = """
+    inputs:
+      text: {regex: '[a-z]{5} [a-z]{5} [a-z]{5} [a-z]{5}'}
+      path: {list: {regex: '[a-z]{5}'}, length: [0, 4]}
+    """
+    assert (
+        len(fuzzgauge.run(project.profile(code, profile), tests=20_000, stages="search", seed=1, jobs=1).findings) == 1
+    )
+
+
+def test_a_crash_within_a_burst_is_filed_with_its_own_input(project):
+    code = "import ctypes\ndef f(n):\n    ctypes.string_at(n % 97 and id(f))"
+    profile = project.profile(code, "inputs: {n: {int: [1, 1e9]}}")
+    (finding,) = fuzzgauge.run(profile, tests=600, stages="search", seed=1, jobs=1).findings
+    assert (finding.error, finding.status) == ("SIGSEGV", "confirmed")

@@ -1,4 +1,6 @@
 import fuzzgauge
+from fuzzgauge._campaign.session import Session
+from fuzzgauge._worker.batch import Explore, News
 
 RARE_BRANCH = """
 import zlib
@@ -64,3 +66,11 @@ def test_a_criterion_with_few_inputs_is_exhausted_and_one_with_many_is_not(proje
     profile = project.profile(code, "inputs: {n: {int: [0, 1e6]}, m: {int: [0, 1e6]}}")
     tied = fuzzgauge.run(profile, tests=20_000, seed=1, jobs=1, out="tied")
     assert row(tied, "`n == m + 77` is true").status in ("short", "covered")
+
+
+def test_a_lane_takes_over_the_criteria_of_lanes_that_do_not_run(project):
+    with Session(project.profile(RARE_BRANCH, RARE_INPUTS)) as session:
+        session.brief()
+        batch = Explore(stage="weighted", tests=400, lanes=10**6, news=News([(987_654_321, b"harmless")]))
+        tallies = session.supervisors[0].run(batch)
+    assert "subject:3:true" in [weighting.criterion for tally in tallies for weighting in tally.weightings]

@@ -139,7 +139,10 @@ class Tuple(Spec):
         # Changing a part costs as much as testing a small target, so each change also serves in pairs with others.
         places = Counter([self._part(dice) for _ in range(2 * math.isqrt(n))])
         changes = {i: _others(self.parts[i].mutants(value[i], dice, k), value[i]) for i, k in places.items()}
-        mutants = [self.relate(value, dice, dice.pick((0, 0, 1, -1))), self.quote(value, dice)]
+        related = [self.relate(value, dice, dice.pick((0, 0, 1, -1))), self.quote(value, dice)]
+        if related[1] is not value:
+            related += [self.quote(value, dice) for _ in range(len(places))]
+        mutants = _others(related, value)
         mutants += [_with(value, i, new) for i, news in changes.items() for new in news]
         dice.shuffle(pairs := list(combinations(changes, 2)))
         for pair in pairs:

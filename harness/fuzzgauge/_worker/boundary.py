@@ -143,6 +143,8 @@ class BoundaryStage:
                 chosen = [self._any(arguments[first]), self._any(arguments[second])]
             else:
                 chosen = [self._any(boundaries) for boundaries in arguments if dice.random() < bench.profile.edge_share]
-                while dice.random() < 0.4:  # several in one structure
-                    chosen.append(self._any(dice.pick(arguments)))
+                # k edges in one test make k (k - 1) / 2 pairs, and an argument with many boundaries has room for more.
+                for boundaries in arguments:
+                    while dice.random() < bench.profile.edge_share * min(0.9, len(boundaries) / 20):
+                        chosen.append(self._any(boundaries))
             self._test(region, chosen, usual=dice.random() < 0.75)

@@ -86,7 +86,7 @@ class Pool:
     def _weights(self) -> NDArray[np.float64]:
         """Favours the smallest input for each rarely set counter, and inputs whose mutants run quickly."""
         slots, rarity = self.rarities()
-        weights = np.full(len(self.entries), 0.1 * rarity.mean() if len(slots) else 1.0)
+        weights = np.full(len(self.entries), 0.25 * rarity.mean() if len(slots) else 1.0)
         np.maximum.at(weights, self.leanest[slots], rarity)
         seconds = np.array([entry.seconds for entry in self.entries])
         seconds[seconds == 0] = seconds[seconds > 0].mean() if seconds.any() else 1
@@ -97,6 +97,11 @@ class Pool:
         if self._picks < 0 or not self._bounds:
             self._bounds, self._picks = np.cumsum(self._weights()).tolist(), 30
         return self.entries[bisect(self._bounds, self.dice.random() * self._bounds[-1], hi=len(self._bounds) - 1)]
+
+    def fresh(self) -> Entry:
+        """A new draw from anywhere in the space, which is not kept."""
+        home = self.dice.pick(self.space.regions)
+        return Entry(self.dice.one(home), [home], np.zeros(0, np.int64), 0)
 
     def mutants(self, values: Input, homes: list[Spec], n: int) -> list[Input]:
         dice, wide = self.dice, self.space.surroundings

@@ -14,7 +14,7 @@ _BURST_SECONDS = 0.002  # spent on the mutants of one input at a time
 _FEWEST, _MOST = 4, 512  # mutants in a burst
 _ROUND_SECONDS = 0.004  # between two looks at what is new
 _SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
-_TRIMMER_SHARE = 0.25
+_TRIMMER_SHARE, _FRESH_SHARE = 0.25, 0.1
 
 
 class SearchStage:
@@ -23,7 +23,8 @@ class SearchStage:
         self._solver, self._trimmer = Solver(bench, pool), Trimmer(bench, pool)
         self._solver_share = _SOLVER_SHARE
         self._mutating = 0.0  # seconds so far, by which the turns of the rest are timed
-        self._next_round = self._next_solving = self._next_trimming = 0.0
+        self._next_round = self._next_solving = self._next_trimming = self._next_fresh = 0.0
+        self._fresh_seconds = 0.0
 
     def begin(self) -> None:
         self.bench.meter.count_as(self.bench.meter.near)
@@ -42,6 +43,15 @@ class SearchStage:
                 self._next_trimming = self._mutating + 10 * _ROUND_SECONDS
         if self._mutating >= self._next_solving:
             self._solve()
+        if self._mutating >= self._next_fresh:
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """A fault may depend on values that no counter shows, and trimmed inputs have lost those."""
+        entry, before = self.pool.fresh(), self._mutating
+        entry.seconds = self._fresh_seconds
+        self.burst(entry)
+        self._fresh_seconds, self._next_fresh = entry.seconds, before + (self._mutating - before) / _FRESH_SHARE
 
     def _solve(self) -> None:
         """The solver's share of the time dwindles while it finds nothing."""

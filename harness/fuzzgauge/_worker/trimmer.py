@@ -47,7 +47,7 @@ class Trimmer:
                 for position, candidate in islice(enumerate(home.shrink(values)), skip, _MOST_CANDIDATES):
                     if bench.tests_run >= last_test:
                         return bool(found)
-                    if (new_size := len(pickle.dumps(candidate, 5))) > min(size - 2, 0.95 * size):
+                    if (new_size := len(pickle.dumps(candidate, 5))) > min(size - 4, 0.95 * size):
                         continue
                     fault = bench.run(candidate)
                     if is_stamped(slot) and not bench.discarded and (entry.fails or not fault):

@@ -61,20 +61,21 @@ class WeightedStage:
                 self._draw(_Learned(home := self.dice.pick(bench.space.regions), home), 32)
 
     def _next_criterion(self, batch: Explore) -> int | None:
-        """Those short of w come first, rarest first. After them, now and then, one that is merely rare."""
+        """Those short of w come first, rarest first, and this lane's before the others'. Then some merely rare ones."""
         meter, probes = self.meter, self.bench.probes
         totals = meter.totals[: meter.size]
         reached = np.flatnonzero(totals)
-        merely_rare = None
+        elsewhere = merely_rare = None
         for slot in reached[np.argsort(totals[reached], kind="stable")].tolist():
             if slot not in probes.criteria or slot in probes.outside or self._attempts[slot] >= 3:
                 continue
-            mine = zlib.crc32(meter.names[slot].encode()) % batch.lanes == batch.lane
-            if meter.distinct.wanted[slot] and mine and self._attempts[slot] <= self._turn // 50:
-                return int(slot)
+            if meter.distinct.wanted[slot] and self._attempts[slot] <= self._turn // 50:
+                if zlib.crc32(meter.names[slot].encode()) % batch.lanes == batch.lane:
+                    return int(slot)
+                elsewhere = slot  # the one that its own lane, if that still runs, comes to last
             if merely_rare is None and not self._attempts[slot] and totals[slot] * 20 < self.bench.tests_run:
                 merely_rare = slot
-        return merely_rare if self._turn % 2 else None
+        return elsewhere if elsewhere is not None else merely_rare if self._turn % 2 else None
 
     def _lift(self, slot: int) -> None:
         self._attempts[slot] += 1
