@@ -108,3 +108,18 @@ def test_a_crash_within_a_burst_is_filed_with_its_own_input(project):
     profile = project.profile(code, "inputs: {n: {int: [1, 1e9]}}")
     (finding,) = fuzzgauge.run(profile, tests=600, stages="search", seed=1, jobs=1).findings
     assert (finding.error, finding.status) == ("SIGSEGV", "confirmed")
+
+
+def test_a_slow_targets_search_is_not_all_spent_on_the_solver(project):
+    code = """
+    import time
+    from fuzzgauge._probes.runtime import WATCHED
+    def f(n):
+        time.sleep(0.01)
+        with open("watched", "a") as log:
+            print(sum(WATCHED), file=log)
+        if hash(str(n)) == 1:
+            pass
+    """
+    fuzzgauge.run(project.profile(code, "inputs: {n: {int: [0, 1e9]}}"), tests=160, stages="search", seed=1, jobs=1)
+    assert (project.folder / "watched").read_text().split().count("0") > 80

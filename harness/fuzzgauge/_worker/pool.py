@@ -93,6 +93,8 @@ class Pool:
         return np.asarray(weights / seconds)
 
     def pick(self) -> Entry:
+        if not self.entries:  # every input so far was too slow to keep
+            return self.fresh()
         self._picks -= 1
         if self._picks < 0 or not self._bounds:
             self._bounds, self._picks = np.cumsum(self._weights()).tolist(), 30
