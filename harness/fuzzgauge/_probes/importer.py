@@ -72,7 +72,7 @@ class Probes(MetaPathFinder):
     def take_entered(self) -> None:
         """A function is watched until its first call, so that code which never runs costs a test nothing."""
         while runtime.ENTERED:
-            if (slot := runtime.ENTERED.pop()) in self._ends:
+            if (slot := runtime.ENTERED.popitem()[0]) in self._ends:
                 self.live.update(range(slot, self._ends.pop(slot)))
                 runtime.WATCHED[slot] = slot in self._watching
 

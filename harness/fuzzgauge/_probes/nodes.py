@@ -45,8 +45,8 @@ def call(own: str, slot: int, *args: ast.expr) -> ast.Call:
     return ast.Call(name(own), [ast.Constant(slot), *args], [])
 
 
-def store(slot: int) -> ast.stmt:
-    return ast.Assign([ast.Subscript(name("stamps"), ast.Constant(slot), ast.Store())], name("stamp"))
+def store(slot: int, into: str = "stamps") -> ast.stmt:
+    return ast.Assign([ast.Subscript(name(into), ast.Constant(slot), ast.Store())], name("stamp"))
 
 
 def count(slot: int) -> ast.expr:
@@ -84,7 +84,7 @@ def _unwatched(node: Any) -> Any:
 
 def guarded(slot: int, body: list[ast.stmt], twice: bool) -> list[ast.stmt]:
     """A function's body behind one look at its flag. With `twice`, that look replaces those of its comparisons."""
-    enter = ast.Expr(call("enter", slot))
+    enter = store(slot, "entered")
     plain = _unwatched(body) if twice else body
     if plain is body:
         return [at(ast.If(watched(slot), [enter], []), body[0]), *body]

@@ -18,7 +18,7 @@ LATEST = CAPACITY - 1  # the slot that holds the stamp in use
 STAMPS: list[object] = [None] * CAPACITY  # by slot, the stamp of the last test that set it
 # By slot. A watched comparison records its operands, and a watched function runs the body that looks at these flags.
 WATCHED: list[bool] = []
-ENTERED: set[int] = set()  # watched functions that have been called
+ENTERED: dict[int, object] = {}  # watched functions that were called; adding to a set would take a level of the stack
 OPERANDS: list[tuple[int, Any, Any]] = []  # of the watched comparisons, in this test
 
 _CLOCKS = frozenset({datetime.datetime, datetime.time})
@@ -73,7 +73,7 @@ def note_tie(slot: int, value: Any) -> Any:
 NAMES: dict[str, Any] = {
     "stamps": STAMPS,
     "stamp": object(),
-    "enter": ENTERED.add,
+    "entered": ENTERED,
     "watched": WATCHED,
     "set": operator.setitem,
     "type": type,
