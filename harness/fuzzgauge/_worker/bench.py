@@ -71,6 +71,10 @@ class Bench:
     def discarded(self) -> bool:
         return type(self.error) is Discard
 
+    @property
+    def usual_seconds(self) -> float:
+        return (monotonic() - self._born) / max(1, self.tests_run)
+
     @cached_property
     def dice(self) -> Dice:
         dice = Dice(self.batch.seed, self.profile.edge_width)

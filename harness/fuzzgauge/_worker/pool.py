@@ -18,6 +18,8 @@ from .._values.spec import Spec
 from .bench import Bench
 from .meter import Find
 
+_MOST_TRIED = 100_000
+
 
 @dataclass(eq=False)
 class Entry:
@@ -36,6 +38,7 @@ class Pool:
         self.leanest = np.zeros(CAPACITY, np.int32)  # by slot, the place of the smallest entry that sets it
         self._sizes = np.zeros(CAPACITY, np.int32)  # of those entries; 0 where there is none
         self._known: set[bytes] = set()
+        self._tried: set[int] = set()
         self._seeds = 4 * len(bench.profile.classes) + 4  # so that any stage can run alone
         self._bounds: list[float] = []
         self._picks = 0
@@ -112,6 +115,14 @@ class Pool:
             home = dice.pick(wide)
             values = self.space.adopt(home, values, dice)
         return home.mutants(values, dice, n)
+
+    def untried(self, inputs: list[Input]) -> list[Input]:
+        """Those that were not asked about lately."""
+        if len(self._tried) > _MOST_TRIED:
+            self._tried.clear()
+        new = {key: values for values in inputs if (key := hash(pickle.dumps(values, 5))) not in self._tried}
+        self._tried.update(new)
+        return list(new.values())
 
     def crosses(self, entry: Entry, other: Entry, n: int) -> list[Input]:
         shared = [home for home in entry.homes if home in other.homes]

@@ -14,6 +14,7 @@ from .trimmer import Trimmer
 
 _BURST_SECONDS = 0.002  # spent on the mutants of one input at a time
 _FEWEST, _MOST = 4, 512  # mutants in a burst
+_SCREENED = 40  # in a smaller burst a test takes so long that it pays to skip repeats
 _ROUND_SECONDS = 0.004  # between two looks at what is new
 _SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
 _TRIMMER_SHARE, _IDLE_TRIMMER_SHARE = 0.2, 0.01
@@ -84,6 +85,8 @@ class SearchStage:
         inputs = pool.mutants(entry.values, entry.homes, n - crosses)
         if crosses:
             inputs += pool.crosses(entry, other or pool.pick(), crosses)
+        if n < _SCREENED:
+            inputs = pool.untried(inputs) or inputs[:1]
         before = self.bench.tests_run
         try:
             deque(self.bench.run_each(inputs), maxlen=0)

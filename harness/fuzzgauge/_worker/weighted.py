@@ -37,6 +37,8 @@ class WeightedStage:
         self._own = [_Learned(kind.spec, kind=kind) for kind in bench.profile.weightings]
         self._learned: list[_Learned] = []
         self._attempts: Counter[int] = Counter()
+        self._postponed: dict[int, int] = {}  # slow criteria, each with the turn that it waits for
+        self._seconds: dict[Entry, float] = {}
         self._turn = 0
 
     def run(self, batch: Explore) -> None:
@@ -69,6 +71,8 @@ class WeightedStage:
         for slot in reached[np.argsort(totals[reached], kind="stable")].tolist():
             if slot not in probes.criteria or slot in probes.outside or self._attempts[slot] >= 3:
                 continue
+            if self._postponed.get(slot, 0) > self._turn:
+                continue
             if meter.distinct.wanted[slot] and self._attempts[slot] <= self._turn // 50:
                 if zlib.crc32(meter.names[slot].encode()) % batch.lanes == batch.lane:
                     return int(slot)
@@ -78,12 +82,15 @@ class WeightedStage:
         return elsewhere if elsewhere is not None else merely_rare if self._turn % 2 else None
 
     def _lift(self, slot: int) -> None:
+        examples = [entry for entry in self.pool.entries if slot in entry.slots]
+        if examples and slot not in self._postponed and self._is_slow(min(examples, key=lambda e: e.size)):
+            self._postponed[slot] = self._turn + 100
+            return
         self._attempts[slot] += 1
         first = self._attempts[slot] == 1
         # A weighting that already serves the criterion agrees with the one that would be learned.
         weighting = next((known for known in self._learned if first and slot in known.serves), None)
         is_new = weighting is None
-        examples = [entry for entry in self.pool.entries if slot in entry.slots]
         if weighting is None:
             if not examples:
                 return
@@ -100,6 +107,14 @@ class WeightedStage:
         if met and self._is_exhausted(slot, weighting):
             self._attempts[slot] = 3
             self.bench.tally.exhausted.append(self.meter.names[slot])
+
+    def _is_slow(self, example: Entry) -> bool:
+        """Learning takes hundreds of tests like this one, in which time many other criteria could be lifted."""
+        if example not in self._seconds:
+            started = monotonic()
+            self.bench.run(example.values)
+            self._seconds[example] = monotonic() - started
+        return self._seconds[example] > max(0.002, 5 * self.bench.usual_seconds)
 
     def _is_exhausted(self, slot: int, weighting: _Learned) -> bool:
         """Whether all that could be varied has been, and no stage knows of other inputs."""
