@@ -18,6 +18,8 @@ from .._values.spec import Spec
 from .bench import Bench
 from .meter import Find
 
+_BURST_SECONDS = 0.002  # spent on the mutants of one input at a time
+_FEWEST, _MOST = 4, 512  # mutants in a burst
 _MOST_TRIED = 100_000
 
 
@@ -29,6 +31,11 @@ class Entry:
     size: int
     fails: bool = False
     seconds: float = 0.0  # that a test of its mutants takes; 0 until one has run
+
+    @property
+    def burst(self) -> int:
+        """How many mutants it gets at a time."""
+        return min(_MOST, max(_FEWEST, int(_BURST_SECONDS / self.seconds))) if self.seconds else _FEWEST
 
 
 class Pool:
@@ -87,13 +94,13 @@ class Pool:
         return slots, 1 / (self.bench.meter.totals[slots] + 1)
 
     def _weights(self) -> NDArray[np.float64]:
-        """Favours the smallest input for each rarely set counter, and inputs whose mutants run quickly."""
+        """Favours the smallest input for each rarely set counter, so that each counter gets about the same time."""
         slots, rarity = self.rarities()
         weights = np.full(len(self.entries), 0.25 * rarity.mean() if len(slots) else 1.0)
         np.maximum.at(weights, self.leanest[slots], rarity)
         seconds = np.array([entry.seconds for entry in self.entries])
         seconds[seconds == 0] = seconds[seconds > 0].mean() if seconds.any() else 1
-        return np.asarray(weights / seconds)
+        return np.asarray(weights / seconds / np.maximum(_FEWEST * seconds, _BURST_SECONDS))
 
     def pick(self) -> Entry:
         if not self.entries:  # every input so far was too slow to keep

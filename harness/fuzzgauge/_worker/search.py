@@ -12,8 +12,6 @@ from .pool import Entry, Pool
 from .solver import Solver
 from .trimmer import Trimmer
 
-_BURST_SECONDS = 0.002  # spent on the mutants of one input at a time
-_FEWEST, _MOST = 4, 512  # mutants in a burst
 _SCREENED = 40  # in a smaller burst a test takes so long that it pays to skip repeats
 _ROUND_SECONDS = 0.004  # between two looks at what is new
 _SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
@@ -80,7 +78,7 @@ class SearchStage:
     def burst(self, entry: Entry, other: Entry | None = None) -> None:
         """Tests mutants of an input, and a few crosses with another."""
         pool, start = self.pool, perf_counter()
-        n = min(_MOST, max(_FEWEST, int(_BURST_SECONDS / entry.seconds))) if entry.seconds else _FEWEST
+        n = entry.burst
         crosses = min(8, int(n / 8 + pool.dice.random()))
         inputs = pool.mutants(entry.values, entry.homes, n - crosses)
         if crosses:
