@@ -25,7 +25,7 @@ import fuzzgauge
 from fuzzgauge._campaign.session import Session
 from fuzzgauge._worker.use import draw_block
 
-ROUNDS = 3
+ROUNDS = 5
 MOMENT = r"20\d\d-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(Z|[+-]0\d:00)?"
 TOML = {
     "start": ["<line><line>[<key>]\n<line><line><line>"],
@@ -92,7 +92,7 @@ def bare(args):
 
 def search(args):
     for name in ("tomllib", "dateutil"):
-        ours, arcs, theirs, their_arcs = mean_contest(name, 10, ROUNDS)
+        ours, arcs, theirs, their_arcs = mean_contest(name, 10, 3)
         row(f"search, {name}", ours, "atheris", theirs, 3 if sys.version_info < (3, 12) else 2)
         row("  arcs", arcs, "atheris", their_arcs, 1)
 

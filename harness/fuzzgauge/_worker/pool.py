@@ -121,7 +121,7 @@ class Pool:
         if wide and homes[0] not in wide and dice.random() < 0.5:
             home = dice.pick(wide)
             values = self.space.adopt(home, values, dice)
-        return home.mutants(values, dice, n)
+        return home.mutants(values, dice, home.block(n))
 
     def untried(self, inputs: list[Input]) -> list[Input]:
         """Those that were not asked about lately."""
