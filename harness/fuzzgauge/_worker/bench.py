@@ -142,8 +142,8 @@ class Bench:
             if self.tests_run >= self.last_test or monotonic() >= self._next_pause:
                 self._pause()
             words[RUNNING] = self.tests_run = self.tests_run + 1
+            error = failure = fault = self.error = None  # before the new stamp: a freed traceback may run finalisers
             SCOPE[STAMP] = STAMPS[LATEST] = stamp = object()
-            error = fault = self.error = None
             try:
                 self.result = call(values)
             except BaseException as raised:
