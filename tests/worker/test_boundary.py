@@ -28,7 +28,8 @@ def run(project, inputs, condition, tests=3000):
 @pytest.mark.parametrize("case", CASES)
 def test_an_edge_is_found(project, case):
     spec, condition = CASES[case]
-    assert [finding.stage for finding in run(project, f"{{x: {spec}}}", condition).findings] == ["boundary"]
+    tests = 60_000 if case == "leap day" else 3000  # it takes two edges of one value at once
+    assert [finding.stage for finding in run(project, f"{{x: {spec}}}", condition, tests).findings] == ["boundary"]
 
 
 @pytest.mark.parametrize(
