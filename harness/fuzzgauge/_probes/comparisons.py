@@ -62,10 +62,10 @@ def _minding_tie(slot: int, left: ast.expr, right: ast.expr, first_use: ast.expr
 
 def _minding_ties(operands: list[ast.expr], ties: dict[int, int], prefix: str) -> list[ast.expr]:
     """`ties` has the slots of the orderings, by place. With a prefix, operands may be held in locals named so."""
-    new, again = (
-        list(operands),
-        {i: part for i, part in enumerate(operands) if isinstance(part, ast.Constant | ast.Name)},
-    )
+    new = list(operands)
+    again: dict[int, ast.expr] = {
+        i: part for i, part in enumerate(operands) if isinstance(part, ast.Constant | ast.Name)
+    }
     for i in {i + by for i in ties for by in (0, 1)} - again.keys() if prefix else ():
         new[i] = ast.NamedExpr(ast.Name(f"{prefix}{i}", ast.Store()), operands[i])
         again[i] = ast.Name(f"{prefix}{i}", ast.Load())

@@ -11,7 +11,7 @@ from types import CodeType, ModuleType
 from . import runtime
 from .compiler import compile_with_probes
 from .live import functions_of, swap_code
-from .stamps import stamped, use_stamp
+from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 
 
@@ -129,7 +129,7 @@ class _Loader(SourceFileLoader):
         try:
             super().exec_module(module)
         finally:
-            for slot in stamped(probes.size).nonzero()[0].tolist():
+            for slot in stamped_slots(probes.size).tolist():
                 stamps[slot] = before[slot] if slot < len(before) else None
                 if slot in probes.criteria:
                     probes.at_import.add(probes.criteria[slot].function)

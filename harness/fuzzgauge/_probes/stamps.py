@@ -42,3 +42,7 @@ def stamped(size: int) -> NDArray[np.bool_]:
     """The same for each of the first slots."""
     flags: NDArray[np.bool_] = ADDRESSES[:size] == ADDRESSES[LATEST]
     return flags
+
+
+def stamped_slots(size: int) -> NDArray[np.intp]:
+    return stamped(size).nonzero()[0]

@@ -9,7 +9,7 @@ from pathlib import Path
 from time import monotonic
 
 from .._errors import SetupError
-from .._probes.stamps import stamped
+from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._profile.subject import Signature
 from .._values.recipes import realise
@@ -53,7 +53,7 @@ def _sampled(log: CallLog) -> tuple[list[Input], int]:
 
 def _outcome(bench: Bench, values: Input) -> tuple[frozenset[int], str]:
     bench.run(realise(values) if all(kind.spec.inert for kind in bench.profile.classes) else values)
-    criteria, slots = bench.probes.criteria, stamped(bench.probes.size).nonzero()[0].tolist()
+    criteria, slots = bench.probes.criteria, stamped_slots(bench.probes.size).tolist()
     path = frozenset(slot for slot in slots if slot in criteria and criteria[slot].kind in _DECISIONS)
     return path, "" if bench.error is None else type(bench.error).__name__
 

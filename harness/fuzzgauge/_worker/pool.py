@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._probes.runtime import CAPACITY
-from .._probes.stamps import stamped
+from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._values.recipes import leaves
 from .._values.spec import Spec
@@ -69,7 +69,7 @@ class Pool:
         start = perf_counter()
         fault = self.bench.run(values)
         if perf_counter() - start < self.bench.batch.patience / 2:
-            self.add(Find(values, stamped(self.bench.probes.size).nonzero()[0], bool(fault)))
+            self.add(Find(values, stamped_slots(self.bench.probes.size), bool(fault)))
 
     def _take_texts(self, values: Input) -> None:
         self.dice.texts += [_as_text(leaf) for _, leaf in leaves(values) if type(leaf) in (str, bytes) and leaf][:8]

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from .._probes.runtime import CAPACITY
-from .._probes.stamps import is_stamped, stamped
+from .._probes.stamps import is_stamped, stamped_slots
 from .bench import Bench
 from .meter import Find
 from .pool import Pool
@@ -52,7 +52,7 @@ class Trimmer:
                     fault = bench.run(candidate)
                     if is_stamped(slot) and not bench.discarded and (entry.fails or not fault):
                         values, size, skip = candidate, new_size, position // 2
-                        found = Find(values, stamped(bench.probes.size).nonzero()[0], bool(fault))
+                        found = Find(values, stamped_slots(bench.probes.size), bool(fault))
                         break
                 else:
                     return bool(found)
