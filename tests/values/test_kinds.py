@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from fuzzgauge._profile.document import parse_document, to_yaml
 from fuzzgauge._profile.keys import KINDS
 from fuzzgauge._profile.specs import SpecReader
+from fuzzgauge._values.corner import STYLES, Corner
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.recipes import realise
 from fuzzgauge._values.spec import Dice
@@ -92,6 +93,7 @@ def test_all_that_a_kind_produces_lies_in_its_space(text, seed):
     edges = spec.edges(dice)
     made = list(values)
     made += [edge.place(dice.pick(values), dice) for edge in edges for _ in range(min(edge.variants, 12))]
+    made += [spec.corner(Corner(dice, style)) for style in STYLES]
     for _ in range(60):
         made.append(spec.mutate(dice.pick(made), dice))
         made.append(spec.cross(dice.pick(made), dice.pick(made), dice))

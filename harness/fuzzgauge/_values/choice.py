@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from .corner import Corner
 from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, describe_value, fixed_edges, interleaved, is_inert, same
 
 
@@ -34,6 +37,7 @@ class Choice(Spec):
     def __init__(self, options: Sequence[Spec], weights: Sequence[float] | None = None) -> None:
         self.options = list(options)
         self.weights = list(weights or [1.0] * len(options))
+        self._bounds = list(accumulate(self.weights))
         self.inert = all(option.inert for option in options)
         self.bulk = max(option.bulk for option in options)
         self.variety = max(option.variety for option in options) + min(2.0, len(options) - 1)
@@ -77,6 +81,15 @@ class Choice(Spec):
 
         inner = [edge.inside("", within(option)) for option in self.options for edge in dice.edges(option)]
         return [*map(drawn, self.options), *inner]
+
+    def corner(self, corner: Corner) -> Any:
+        if self._constants and len(self._words) == len(self._constants):
+            return corner.word(self._constants)
+        dice = corner.dice
+        return corner.pick(self, self.options if corner.is_sharp() else [self._weighted(dice)]).corner(corner)
+
+    def _weighted(self, dice: Dice) -> Spec:
+        return self.options[bisect(self._bounds, dice.random() * self._bounds[-1])]
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         if self._constants:

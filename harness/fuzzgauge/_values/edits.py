@@ -77,6 +77,16 @@ def _piece(text: str, dice: Dice) -> str:
     return _character(dice) if roll < 0.95 else dice.pick(NUMBERS)
 
 
+def telling_piece(dice: Dice) -> str:
+    if dice.texts and dice.random() < 0.3:
+        donor = dice.pick(dice.texts)
+        return donor[slice(*_tokens(donor, dice))]
+    roll = dice.random()
+    if roll < 0.25 and dice.words:
+        return dice.words[int(dice.random() ** 2 * len(dice.words))]
+    return dice.pick(PUNCTUATION if roll < 0.6 else "aA01" if roll < 0.78 else AWKWARD if roll < 0.93 else NUMBERS)
+
+
 def other_digits(digits: str, dice: Dice) -> str:
     """Another number for a digit run, mostly as wide, so that a fixed format still holds."""
     width, roll = len(digits), dice.random()

@@ -82,6 +82,16 @@ class Float(Spec):
         }
         return [edge for name, values in groups.items() for edge in fixed_edges(name, filter(self.contains, values))]
 
+    def _blunt(self, dice: Dice) -> Any:
+        """Often with few digits, as people write numbers, and then often a tie or a near miss for rounding."""
+        value = dice.one(self)
+        if dice.random() < 0.3:
+            return value
+        digits = str(dice.below(10 ** dice.below(5))) + dice.pick(("", "", "5", "95", "999", "9996", "001"))
+        power = dice.below(12) - 6 if dice.random() < 0.7 else int(f"{value:e}".partition("e")[2] or 0) - len(digits)
+        new = math.copysign(float(f"{digits}e{power}"), value)
+        return new if self.contains(new) else value
+
     def mutate(self, value: Any, dice: Dice) -> Any:
         roll = dice.random()
         if roll < 0.3 or not math.isfinite(value):

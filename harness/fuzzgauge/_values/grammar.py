@@ -15,12 +15,15 @@ import numpy as np
 from numpy.random import Generator
 
 from .choice import dealt
+from .corner import Corner
 from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse
-from .spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec
+from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
+from .wrappers import Screened
 
 _REFERENCE = re.compile(r"<([^<>\s]+)>")
 _MOST_EXPANSIONS = 2000  # after so many, a draw takes the quickest way to its end
 _LONGEST_MUTANT = 20_000
+_MOST_REMEMBERED = 5000
 
 Written = Mapping[str, Sequence[tuple[str, float]] | Spec]
 
@@ -29,8 +32,10 @@ class Grammar(Spec):
     variety = 30.0
     bulk = 1000.0
 
-    def __init__(self, written: Written, depth: int = 20) -> None:
+    def __init__(self, written: Written, depth: int = 20, within: Grammar | None = None) -> None:
         self.written, self.depth = dict(written), depth
+        self._within = within  # a grammar that holds all of this one's strings, and need not parse them to know it
+        self._vouched: set[str] = set()
         self.rules: Rules = {
             name: rule if isinstance(rule, Spec) else [self._split(text) for text, _ in rule]
             for name, rule in written.items()
@@ -43,6 +48,11 @@ class Grammar(Spec):
         self._choices = {name: rule for name, rule in self.rules.items() if isinstance(rule, list)}
         self._heights = self._least_heights()
         self._quickest = {name: min(rule, key=self._height) for name, rule in self._choices.items()}
+        self._words = {
+            name: ["".join(map(str, alternative)) for alternative in rule]
+            for name, rule in self._choices.items()
+            if self._heights[name] == max(map(self._height, rule)) == 1
+        }
         self._routes: dict[str, dict[str, int]] = {}
         self._endless = self._without_bound()
         self._trees: dict[str, Node | None] = {}
@@ -78,7 +88,14 @@ class Grammar(Spec):
         return endless
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
-        return self._draw_block("start", rng, n, 1, _MOST_EXPANSIONS)
+        return self._vouch(self._draw_block("start", rng, n, 1, _MOST_EXPANSIONS))
+
+    def _vouch(self, texts: list[str]) -> list[str]:
+        if self._within:
+            if len(self._within._vouched) > _MOST_REMEMBERED:
+                self._within._vouched.clear()
+            self._within._vouched.update(texts)
+        return texts
 
     def _draw_block(self, name: str, rng: Generator, n: int, depth: int, budget: int) -> list[str]:
         """The top of the trees, a rule at a time for all. Where the block thins out, one at a time is quicker."""
@@ -156,7 +173,7 @@ class Grammar(Spec):
         return self._trees[text]
 
     def _keep(self, text: str, tree: Node | None) -> str:
-        if len(self._trees) > 5000:
+        if len(self._trees) > _MOST_REMEMBERED:
             self._trees.clear()
         self._trees[text] = tree
         return text
@@ -168,7 +185,7 @@ class Grammar(Spec):
         return self._keep(grown.text, grown)
 
     def contains(self, value: Any) -> int:
-        return YES if type(value) is str and self._tree(value) else NO
+        return YES if type(value) is str and (value in self._vouched or self._tree(value)) else NO
 
     def _distances(self, goal: str) -> dict[str, int]:
         """For each rule that can lead to the goal, in how many steps."""
@@ -241,6 +258,26 @@ class Grammar(Spec):
                 edges += [taking(name, alternative) for alternative in rule]
         return edges
 
+    def corner(self, corner: Corner) -> Any:
+        tree = self._cornered("start", 1, corner)
+        return self._vouch([tree.text])[0] if self._within else self._keep(tree.text, tree)
+
+    def _cornered(self, name: str, depth: int, corner: Corner) -> Node:
+        rule, dice = self.rules[name], corner.dice
+        if isinstance(rule, Spec):
+            return leaf(name, rule.corner(corner))
+        if words := self._words.get(name):
+            return branch(name, (word,) if (word := corner.word(words)) else ())
+        corner.room -= 1
+        if name in self._endless and (corner.room < 0 or depth >= self.depth):
+            alternative = self._quickest[name]
+        else:
+            bounds = self._bounds[name]
+            usual = rule[bisect(bounds, dice.random() * bounds[-1])]
+            alternative = corner.pick((self, name), rule if corner.is_sharp() else [usual])
+        pieces = [p if isinstance(p, str) else self._cornered(p.rule, depth + 1, corner) for p in alternative]
+        return branch(name, tuple(pieces))
+
     def mutate(self, value: Any, dice: Dice) -> Any:
         tree = self._tree(value)
         if tree is None:
@@ -301,6 +338,12 @@ class Grammar(Spec):
             for name, rule in self.written.items()
         }
 
+        free: list[Ref] = []
+
+        def reference(name: str) -> str:
+            free.append(Ref(name))
+            return f"<{name}>"
+
         def template(path: tuple[int, ...], node: Node) -> str:
             def holds(new: Node) -> bool:
                 return keeps(self._grafted(tree, path, new))
@@ -309,18 +352,20 @@ class Grammar(Spec):
             if isinstance(rule, Spec):
                 narrow = rule.narrow(node.value, lambda item: holds(leaf(node.rule, item)), dice)
                 name = node.rule if narrow is rule and path else f"{node.rule}_{len(rules)}"
-                rules[name] = narrow
-                return f"<{name}>"
+                rules[name] = rule if narrow is rule else Screened(narrow, rule, node.value)
+                return reference(name)
             if (
                 path
                 and node.rule != "start"
                 and all(holds(self._grow(node.rule, len(path) + 1, dice)) for _ in range(3))
             ):
-                return f"<{node.rule}>"
+                return reference(node.rule)
             return "".join(p if isinstance(p, str) else template((*path, i), p) for i, p in enumerate(node.pieces))
 
         start = template((), tree)
-        return Grammar({**rules, "start": [(start, 1.0)]}, self.depth)
+        narrow = Grammar({**rules, "start": [(start, 1.0)]}, self.depth, self)
+        # Pieces of text that meet may spell a rule's name, which would then be drawn in their place.
+        return narrow if free == [p for p in narrow._split(start) if isinstance(p, Ref)] else Const(value)
 
     def describe(self) -> Any:
         def described(rule: Sequence[tuple[str, float]] | Spec) -> Any:

@@ -118,6 +118,19 @@ class Int(Spec):
             return []
         return [edge for name, values in self.landmarks(dice).items() for edge in fixed_edges(name, values)]
 
+    def _blunt(self, dice: Dice) -> Any:
+        """Of any magnitude, and often round: uniform draws of a wide range are all huge and ragged."""
+        roll, value = dice.random(), dice.one(self)
+        if roll < 0.3 or self.count() <= 64:
+            return value
+        origin = self.clamp(0)
+        new = origin + ((value - origin) >> dice.below((value - origin).bit_length()))
+        if roll > 0.65:
+            unit = dice.pick(dice.numbers) if dice.numbers and roll > 0.8 else 10 ** dice.below(len(f"{new:x}") + 1)
+            if type(unit) is int and unit:
+                new += dice.pick((0, 0, 0, 1, -1, unit // 2)) - new % unit
+        return self.clamp(new)
+
     def mutate(self, value: Any, dice: Dice) -> Any:
         roll = dice.random()
         if roll < 0.3:

@@ -10,6 +10,7 @@ from typing import Any
 
 from numpy.random import Generator
 
+from .corner import Corner
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec
 
 
@@ -60,6 +61,9 @@ class Join(Spec):
             return lambda edge, value, dice: self._change(value, i, lambda piece: edge.place(piece, dice))
 
         return [edge.inside(f"[{i}]", within(i)) for i, part in enumerate(self.parts) for edge in dice.edges(part)]
+
+    def corner(self, corner: Corner) -> Any:
+        return reduce(add, [part.corner(corner) for part in self.parts])
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         index = dice.pick([i for i, part in enumerate(self.parts) if part.variety] or [0])

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .choice import Choice, draw_from
+from .corner import Corner
 from .edits import deletions
 from .join import keep_essentials
 from .recipes import leaves, with_leaf
@@ -71,6 +72,13 @@ class List(Spec):
                 Edge(": ordered items", lambda items, _dice: _ordered(items)[::-1]),
             ]
         return edges + [edge.inside("[*]", within) for edge in dice.edges(self.item)]
+
+    def corner(self, corner: Corner) -> Any:
+        items: list[Any] = []
+        for _ in range(corner.length(self.shortest, self.longest)):
+            again = items and corner.dice.random() < corner.style.echo / 5
+            items.append(corner.dice.pick(items) if again else self.item.corner(corner))
+        return items
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         items, roll, at = list(value), dice.random(), dice.below(len(value))
@@ -155,6 +163,10 @@ class _Unique(Packed):
                 raise DrawError(f"cannot draw {self.inner.shortest} different items; lower `length`")
             values.append(value)
         return values
+
+    def corner(self, corner: Corner) -> Any:
+        value = super().corner(corner)
+        return value if len(value) >= self.inner.shortest else corner.dice.one(self)
 
     def _repacked(self, inner: Any, old: Any) -> Any:
         value = self.pack(inner)

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import math
 import pickle
-import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
 from functools import partial
 from itertools import accumulate, combinations, islice, product
 from typing import Any
@@ -17,10 +14,9 @@ from typing import Any
 from numpy.random import Generator
 
 from .choice import Choice
+from .corner import WORD, Corner, beside
 from .recipes import OMITTED, Built, declare, leaves, with_leaf
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, interleaved
-
-_WORD = re.compile(r"[^\W\d][\w-]*")
 
 
 def _with(values: tuple[Any, ...], index: int, new: Any) -> tuple[Any, ...]:
@@ -30,20 +26,6 @@ def _with(values: tuple[Any, ...], index: int, new: Any) -> tuple[Any, ...]:
 def _others(values: list[Any], known: Any) -> list[Any]:
     """Each of the values once, but not the known one."""
     return list({pickle.dumps(value): value for value in (known, *values)}.values())[1:]
-
-
-def beside(value: Any, by: int) -> Any:
-    """The value `by` steps further on; itself where it has no neighbours."""
-    try:
-        if type(value) in (int, Decimal):
-            return value + by
-        if type(value) is float:
-            return math.nextafter(value, by * math.inf) if by else value
-        if isinstance(value, dt.date | dt.timedelta):
-            return value + (dt.timedelta(by) if type(value) is dt.date else dt.timedelta(seconds=by))
-    except OverflowError:
-        pass
-    return value
 
 
 class Tuple(Spec):
@@ -91,7 +73,7 @@ class Tuple(Spec):
         if len(found) < 2:
             return value
         source, text = max(dice.pick(found), dice.pick(found), found[0], key=lambda place: len(place[1]))
-        words = _WORD.findall(text)
+        words = WORD.findall(text)
         for _ in range(6 if words else 0):
             path, at = dice.pick(found)[0], dice.below(len(words))
             run = [words[at], *(word for word in words[at + 1 : at + 6] if dice.random() < 0.6)][: 1 + dice.below(4)]
@@ -115,6 +97,11 @@ class Tuple(Spec):
 
         adjacent = [related("adjacent values", by) for by in range(-dice.width, dice.width + 1) if by]
         return [related("equal values", 0)] * 4 + adjacent * 2 if self._several else []
+
+    def corner(self, corner: Corner) -> Any:
+        if corner.is_backwards:
+            return tuple([part.corner(corner) for part in self.parts[::-1]][::-1])
+        return tuple([part.corner(corner) for part in self.parts])
 
     def _part(self, dice: Dice) -> int:
         return bisect(self._efforts, dice.random() * self._efforts[-1])
@@ -208,6 +195,9 @@ class Packed(Spec):
             return self._changed(value, lambda inner: edge.place(inner, dice))
 
         return [edge.inside("", within) for edge in dice.edges(self.inner)]
+
+    def corner(self, corner: Corner) -> Any:
+        return self.pack(self.inner.corner(corner))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         return self._changed(value, lambda inner: self.inner.mutate(inner, dice))

@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.random import Generator
 
+from .corner import Corner
 from .spec import Const, Dice, Edge, Keeps, Spec
 from .wrappers import Wrapper
 
@@ -52,6 +53,9 @@ class Recursion(Wrapper):
             return self.base.edges(dice)
         finally:
             self._listing = False
+
+    def corner(self, corner: Corner) -> Any:
+        return self.bounded.corner(corner)
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         new = self.base.mutate(value, dice)

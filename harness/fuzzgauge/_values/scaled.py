@@ -12,6 +12,7 @@ from typing import Any
 
 from numpy.random import Generator
 
+from .corner import Corner
 from .integers import Int, furthest
 from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, fixed_edges
 
@@ -52,6 +53,9 @@ class Scaled(Spec):
         groups = self.landmarks(dice).items()
         edges = [edge for name, ticks in groups for edge in fixed_edges(name, filter(self.ticks.contains, ticks))]
         return [edge.inside("", lambda edge, value, dice: self.value(edge.place(None, dice), value)) for edge in edges]
+
+    def _blunt(self, dice: Dice) -> Any:
+        return self.value(self.ticks._blunt(dice))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         if dice.random() < 0.3:
@@ -194,6 +198,16 @@ class Calendar(Scaled):
         if self.kind is dt.datetime:
             edges += fixed_edges("clock changes", filter(self.contains, self._clock_changes()))
         return edges
+
+    def _blunt(self, dice: Dice) -> Any:
+        return dice.one(self)
+
+    def _sharp(self, corner: Corner) -> Any:
+        """Year, day and clock each have edges of their own."""
+        value = super()._sharp(corner)
+        for _ in range(2):
+            value = corner.dice.edge(self, value) if corner.is_sharp() else value
+        return value
 
     def _clock_changes(self) -> Iterator[dt.datetime]:
         """The hours around each change of a zone's offset, in one year of the range."""

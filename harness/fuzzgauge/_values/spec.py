@@ -14,6 +14,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.random import Generator
 
+from .corner import Corner
+
 T = TypeVar("T")
 
 # Degrees of membership, ordered so that min() is "and", max() is "or" and only NO is false.
@@ -51,7 +53,10 @@ def _in_turn(items: Sequence[T]) -> Callable[[Dice], T]:
             waiting = list(reversed(items))
             if len(items) > 8:  # so that workers do not all begin with the same ones
                 dice.shuffle(waiting)
-        return waiting.pop() if waiting else dice.pick(items)
+        if waiting:
+            return waiting.pop()
+        # In a short list the edge itself stands before its neighbours.
+        return items[0] if len(items) <= 5 and dice.random() < 0.25 else dice.pick(items)
 
     return take
 
@@ -162,6 +167,20 @@ class Spec(ABC):
         mutate, random, last = self.mutate, dice.random, value
         return [last := mutate(last if random() < 0.4 else value, dice) for _ in range(n)]
 
+    def is_sure_of(self, value: Any) -> bool:
+        return self.contains(value) == YES
+
+    def corner(self, corner: Corner) -> Any:
+        """A fresh value for that corner. Specs with parts make each part so."""
+        value = self._sharp(corner) if corner.is_sharp() else self._blunt(corner.dice)
+        return corner.note(corner.echoed(self, value))
+
+    def _sharp(self, corner: Corner) -> Any:
+        return corner.dice.edge(self, corner.dice.one(self))
+
+    def _blunt(self, dice: Dice) -> Any:
+        return dice.one(self)
+
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         """A value with parts of both."""
         return other
@@ -246,6 +265,9 @@ class Const(Spec):
         return []
 
     def mutate(self, value: Any, dice: Dice) -> Any:
+        return self.value
+
+    def corner(self, corner: Corner) -> Any:
         return self.value
 
     def shrink(self, value: Any) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from . import edits
+from .corner import Corner
 from .join import keep_essentials
 from .spec import NO, YES, Dice, Edge, Keeps, Spec, power_sum
 
@@ -150,6 +151,18 @@ class Text(Spec):
             *(sized("longest", self.longest - by) for by in near),
             *text_edges(self, dice),
         ]
+
+    def _sharp(self, corner: Corner) -> Any:
+        """A few telling pieces and little else, since quoting and escaping fail on what stands side by side."""
+        dice = corner.dice
+        if self.longest > 12 and dice.random() < 0.15:
+            return super()._sharp(corner)
+        pieces = [corner.pick(Text, [edits.telling_piece(dice)]) for _ in range(corner.length(0, self.longest) + 1)]
+        return self.force("".join(pieces))
+
+    def _blunt(self, dice: Dice) -> Any:
+        text = dice.one(self)
+        return self.force(dice.pick((text, text[: dice.below(4)], self.alphabet.plain * dice.below(3))))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         if dice.random() < 0.04:

@@ -11,6 +11,7 @@ from typing import Any
 from numpy.random import Generator
 
 from .choice import Choice, Samples
+from .corner import Corner
 from .edits import mistype, simplifications
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, draw_until, fixed_edges, is_inert, same
 
@@ -38,6 +39,9 @@ class Wrapper(Spec):
             return edge.place(self._in_base(value, dice), dice)
 
         return [edge.inside("", within) for edge in dice.edges(self.base)]
+
+    def corner(self, corner: Corner) -> Any:
+        return self.base.corner(corner)
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         return self.base.mutate(self._in_base(value, dice), dice)
@@ -79,6 +83,10 @@ class Edged(Wrapper):
 
     def edges(self, dice: Dice) -> list[Edge]:
         return fixed_edges("listed edges", self.values) + super().edges(dice)
+
+    def corner(self, corner: Corner) -> Any:
+        listed = self.values and corner.is_sharp() and corner.dice.random() < 0.3
+        return corner.dice.pick(self.values) if listed else super().corner(corner)
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         return dice.pick(self.values) if dice.random() < 0.1 else super().mutate(value, dice)
@@ -142,6 +150,23 @@ class Typos(Wrapper):
         return self._described_with(typos=self.chance)
 
 
+class Screened(Wrapper):
+    """A narrowed spec, whose draws may stray from the whole. One that does gives way to the example."""
+
+    def __init__(self, base: Spec, whole: Spec, example: Any) -> None:
+        super().__init__(base)
+        self.whole, self.example = whole, example
+
+    def _screened(self, value: Any) -> Any:
+        return value if self.whole.contains(value) else self.example
+
+    def draw(self, rng: Generator, n: int) -> list[Any]:
+        return list(map(self._screened, self.base.draw(rng, n)))
+
+    def corner(self, corner: Corner) -> Any:
+        return self._screened(self.base.corner(corner))
+
+
 class Where(Wrapper):
     """The values of the base that satisfy a condition."""
 
@@ -171,6 +196,9 @@ class Where(Wrapper):
             return self._first(lambda: edge.place(next(starts, None) or dice.one(self.base), dice), value)
 
         return [edge.inside("", within) for edge in dice.edges(self.base)]
+
+    def corner(self, corner: Corner) -> Any:
+        return self._first(lambda: self.base.corner(corner), corner.dice.one(self))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         return self._first(lambda: self.base.mutate(value, dice), value)

@@ -1,9 +1,9 @@
-"""The boundary stage: edges singly, in pairs and at random, with the other arguments from real usage."""
+"""The boundary stage: edges singly and in pairs within real usage, then many at once, and in every kept text."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from time import perf_counter
 
 from .._probes.table import Criterion
@@ -13,8 +13,12 @@ from .._values.spec import Edge, Spec, grouped, same
 from .._values.wrappers import Where
 from .batch import Explore
 from .bench import Bench
+from .corners import Corners
+from .pool import Pool
+from .sweeper import Sweeper
 
-_FIRST_ROUNDS = 3  # variants of each boundary that are tried singly before any pair
+_EDGES, _CORNERS, _SWEEPS = 0.35, 0.4, 0.6  # how the time is shared once each boundary has had a test
+_IDLE_SECONDS = 0.05  # before the sweeper, having run dry, is asked again
 
 
 @dataclass
@@ -34,7 +38,8 @@ class _Region:
 
 
 class BoundaryStage:
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, pool: Pool | None = None) -> None:
+        """Without a pool there are no sweeps, and so no near copies among the tests."""
         self.bench, self.dice = bench, bench.dice
         profile = bench.profile
         regions = [_Region(spec, None) for spec in profile.surroundings] + [_Region(c.spec, c) for c in profile.classes]
@@ -49,7 +54,14 @@ class BoundaryStage:
         self._singles = [
             b for n in range(min(500, max(sizes, default=0))) for b in self._boundaries if n < b.edge.variants
         ]
-        self._opening = sum(min(size, _FIRST_ROUNDS) for size in sizes)
+        self._next_single = 0
+        self._shares: dict[Callable[[], bool | None], float] = {
+            self._edges: _EDGES,
+            Corners(bench).run_block: _CORNERS,
+        }
+        if pool:
+            self._shares[Sweeper(bench, pool).run_block] = _SWEEPS
+        self._spent = dict.fromkeys(self._shares, 0.0)  # seconds, over the share
         shares = profile.usages.values()
         self._unused = {kind.name for i, kind in enumerate(profile.classes) if not any(usage[i] for usage in shares)}
         bench.meter.catch_up()
@@ -127,24 +139,44 @@ class BoundaryStage:
             bench.run(bench.space.seed(dice)[1])
             bench.tally.answer = "finished"
             return
-        for number in count(batch.position):
-            # After the opening, every other test is a single edge, so that a slow target still gets its pairs.
-            single = number if number < self._opening else (number + self._opening) // 2
-            if (number < self._opening or number % 2 == 0) and single < len(self._singles):
-                self._test(self._singles[single].region, [self._singles[single]])
-                continue
-            region = dice.pick(self._wide if self._wide and dice.random() < 0.6 else self._regions)
-            arguments, roll = region.by_argument, dice.random()
-            if roll < 0.1:
-                chosen = [self._any(dice.pick(arguments))]
-            elif roll < 0.55:
-                first = dice.below(len(arguments))
-                second = first if dice.random() < 0.2 else first - 1 - dice.below(len(arguments) - 1)
-                chosen = [self._any(arguments[first]), self._any(arguments[second])]
+        if not self._next_single:  # a worker that follows a lost one goes on from about where that was
+            self._next_single = max(min(batch.position, len(self._boundaries)), batch.position // 4)
+        while self._next_single < len(self._boundaries):
+            self._single()
+        while True:
+            work, started = min(self._spent, key=self._spent.__getitem__), perf_counter()
+            if work() is False:
+                self._spent[work] = max(self._spent.values()) + _IDLE_SECONDS
             else:
-                chosen = [self._any(boundaries) for boundaries in arguments if dice.random() < bench.profile.edge_share]
-                # k edges in one test make k (k - 1) / 2 pairs, and an argument with many boundaries has room for more.
-                for boundaries in arguments:
-                    while dice.random() < bench.profile.edge_share * min(0.9, len(boundaries) / 20):
-                        chosen.append(self._any(boundaries))
-            self._test(region, chosen, usual=dice.random() < 0.75)
+                self._spent[work] += (perf_counter() - started) / self._shares[work]
+
+    def _edges(self) -> None:
+        """Half are further variants of single edges, so that a slow target still gets its pairs."""
+        for _ in range(4):
+            if self._next_single < len(self._singles) and self.dice.random() < 0.5:
+                self._single()
+            else:
+                self._several()
+
+    def _single(self) -> None:
+        single = self._singles[self._next_single]
+        self._test(single.region, [single])
+        self._next_single += 1
+
+    def _several(self) -> None:
+        dice = self.dice
+        region = dice.pick(self._wide if self._wide and dice.random() < 0.6 else self._regions)
+        arguments, roll, share = region.by_argument, dice.random(), self.bench.profile.edge_share
+        if roll < 0.1:
+            chosen = [self._any(dice.pick(arguments))]
+        elif roll < 0.55:
+            first = dice.below(len(arguments))
+            second = first if dice.random() < 0.2 else first - 1 - dice.below(len(arguments) - 1)
+            chosen = [self._any(arguments[first]), self._any(arguments[second])]
+        else:
+            chosen = [self._any(boundaries) for boundaries in arguments if dice.random() < share]
+            # k edges in one test make k (k - 1) / 2 pairs, and an argument with many boundaries has room for more.
+            for boundaries in arguments:
+                while dice.random() < share * min(0.9, len(boundaries) / 20):
+                    chosen.append(self._any(boundaries))
+        self._test(region, chosen, usual=dice.random() < 0.75)

@@ -62,7 +62,7 @@ class Life:
 
     @cached_property
     def _boundary(self) -> BoundaryStage:
-        return BoundaryStage(self.bench)
+        return BoundaryStage(self.bench, self._pool)
 
     @cached_property
     def _search(self) -> SearchStage:

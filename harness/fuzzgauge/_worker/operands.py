@@ -10,7 +10,7 @@ from itertools import islice
 from os.path import commonprefix
 from typing import Any
 
-from .._values.records import beside
+from .._values.corner import beside
 from .._values.spec import Dice
 from .dictionary import matches_of
 

@@ -1,0 +1,70 @@
+"""One weighting: learned from an input that meets a criterion, and then drawn from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from time import monotonic
+
+from .._probes.stamps import is_stamped
+from .._profile.model import Input, InputClass
+from .._profile.space import Space
+from .._values.corner import STYLES, Corner
+from .._values.records import Tuple
+from .._values.spec import Const, Dice, Spec
+from .bench import Bench
+
+_FEWEST_TRIALS, _MOST_TRIALS = 60, 400  # tests spent on learning one
+_CORNERS = 0.5  # the share of draws that go to the edges of what is left free
+_LOOSE = 0.15  # the share that get one change, so that what is fixed is only nearly fixed
+
+
+@dataclass
+class Weighting:
+    spec: Spec
+    home: Spec | None = None  # the region that it was learned in
+    kind: InputClass | None = None  # where it is the user's own
+    serves: set[int] = field(default_factory=set)  # criteria that a good share of its draws meet
+
+    def inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
+        """Up to n draws, all inside the space."""
+        spec, home, n = self.spec, self.home, self.spec.block(n)
+        if home is None:
+            return list(filter(space.contains, spec.draw(dice.rng, n)))
+        corners = [spec.corner(Corner(dice, dice.pick(STYLES))) for _ in range(int(n * _CORNERS))]
+        inputs = []
+        for values in spec.draw(dice.rng, n - len(corners)) + corners:
+            if home.contains(values):
+                is_loose = dice.random() < _LOOSE
+                inputs.append(_changed(home, values, dice) if is_loose else values)
+            elif space.contains(values):
+                inputs.append(values)
+        return inputs
+
+
+def _changed(home: Spec, values: Input, dice: Dice) -> Input:
+    changed: Input = dice.edge(home, values) if dice.random() < 0.5 else home.mutate(values, dice)
+    return changed
+
+
+def learn(bench: Bench, slot: int, example: Input, home: Spec, seconds: float) -> Weighting:
+    """Frees each part of the example that the criterion does not need. What there is no time to try stays fixed."""
+    trials, end = 0, monotonic() + seconds
+
+    def keeps(values: Input) -> bool:
+        nonlocal trials
+        trials += 1
+        if trials > _MOST_TRIALS + 4 * len(values) or (trials > _FEWEST_TRIALS and monotonic() > end):
+            return False
+        bench.run(values)
+        return is_stamped(slot)
+
+    bench.meter.count_as(bench.meter.near)
+    narrow = home.narrow(example, keeps, bench.dice)
+    assert isinstance(narrow, Tuple)
+    # Each part was freed with the others held still. Where freeing all at once loses the criterion, pin some again.
+    parts, trials = list(narrow.parts), 0
+    for index in sorted(range(len(parts)), key=lambda i: parts[i].count()):
+        if any(map(keeps, filter(home.contains, Tuple(parts).draw(bench.dice.rng, 12)))):
+            break
+        parts[index] = Const(example[index])
+    return Weighting(Tuple(parts, narrow.labels), home)
