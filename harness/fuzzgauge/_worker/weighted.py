@@ -24,7 +24,7 @@ _BLOCK = 32  # draws at a time
 _MOST_ATTEMPTS = 3  # to bring one criterion to w
 _LEARNING_SECONDS = 0.2  # for one weighting; more in a long run
 _PAYBACK = 8  # a weighting is drawn from for so many times what it cost, before another example is learned from
-_TIME_WEIGHT = 0.3  # of a criterion's time, in usual tests, beside the tests that have met it
+_TIME_WEIGHT = 0.5  # of a criterion's time, in usual tests, beside the tests that have met it
 
 
 class WeightedStage:
@@ -38,7 +38,7 @@ class WeightedStage:
         self._slow: set[int] = set()
         self._barren: set[int] = set()  # criteria with nothing left to vary
         self._seconds: dict[Entry, float] = {}
-        self._turn = 0
+        self._turn, self._seconds_run = 0, 0.0
 
     def run(self, batch: Explore) -> None:
         bench, started = self.bench, monotonic()
@@ -57,7 +57,8 @@ class WeightedStage:
                 try:
                     self._serve(slot)
                 finally:
-                    self._spent[slot] += monotonic() - before
+                    self._spent[slot] += (seconds := monotonic() - before)
+                    self._seconds_run += seconds
                 bench.allow(min(deadline, bench.deadline))
             else:
                 self._draw(Weighting(home := self.dice.pick(bench.space.regions), home), _BLOCK)
@@ -100,24 +101,26 @@ class WeightedStage:
         if not examples:
             self._attempts[slot] += 1
             self._barren.add(slot)
-        elif self._is_short(slot) and slot not in self._slow and self._is_slow(examples[0]):
+        elif slot not in self._slow and self._is_slow(examples[0]):
             self._slow.add(slot)
+            self._spent[slot] += self._seconds[examples[0]] * self.bench.w  # so that it waits for its turn
         else:
             self._lift(slot, examples)
 
     def _lift(self, slot: int, examples: list[Entry]) -> None:
         dice, started, first = self.dice, monotonic(), not self._attempts[slot]
+        allowed = max(_LEARNING_SECONDS, self._seconds_run / 10, 100 * self.bench.usual_seconds)
         self._attempts[slot] += 1
         # A weighting that already serves the criterion agrees with the one that would be learned.
         weighting = known = next((each for each in self._learned if first and slot in each.serves), None)
         if weighting is None:
             example = examples[0] if first else dice.pick(examples)
             home = example.homes[0] if first else dice.pick(example.homes)
-            weighting = learn(self.bench, slot, example.values, home, max(_LEARNING_SECONDS, self._spent.sum() / 10))
+            weighting = learn(self.bench, slot, example.values, home, allowed)
         drawn = met = 0
         while drawn < 8 * self.bench.w and (not drawn or (met * 20 >= drawn and self.meter.distinct.wanted[slot])):
             met, drawn = met + self._draw(weighting, _BLOCK, slot), drawn + _BLOCK
-            if drawn > 10 * weighting.spec.count():
+            if drawn > 10 * weighting.spec.count() or monotonic() - started > 2 * allowed:
                 break
         if not met:
             return

@@ -13,7 +13,7 @@ from .._values.records import Tuple
 from .._values.spec import Const, Dice, Spec
 from .bench import Bench
 
-_FEWEST_TRIALS, _MOST_TRIALS = 60, 400  # tests spent on learning one
+_FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
 _CORNERS = 0.5  # the share of draws that go to the edges of what is left free
 _LOOSE = 0.15  # the share that get one change, so that what is fixed is only nearly fixed
 
