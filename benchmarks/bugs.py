@@ -16,18 +16,14 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import ablation
 import numpy as np
 import yaml
 from arcs import PEERS
 
 CASES = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
 LONGEST = 300
-FINDERS = ("boundary", "search", "weighted")
-COLUMNS = {
-    "fuzzgauge": ("use", *FINDERS),
-    **{f"no {out}": ("use", *(stage for stage in FINDERS if stage != out)) for out in FINDERS},
-    "atheris": ("given",),
-}
+COLUMNS = ablation.COLUMNS | {"atheris": ("given",)}
 
 
 def profile_of(case):
@@ -55,16 +51,15 @@ def run_atheris(case, seconds, seed, folder, environment):
         seconds, seed = seconds - (time.monotonic() - started), seed + 1000
 
 
-def outcome(case, column, seconds, seed, libraries):
+def outcome(case, column, seconds, seed, environment):
     """Findings, criteria in the code that were reached, and those of them with w tests."""
-    environment = os.environ | {"PYTHONPATH": str(libraries)}
     with tempfile.TemporaryDirectory() as scratch:
         (Path(scratch) / "failing").mkdir()
         (Path(scratch) / "p.yaml").write_text(json.dumps(profile_of(case)))
         if column == "atheris":
             run_atheris(case, seconds, seed, Path(scratch), environment)
             if not any((Path(scratch) / "failing").iterdir()):
-                return 0, 0, 0
+                return [], 0, 0
         flags = ["--time", f"{seconds}s", "--seed", str(seed), "--jobs", "1", "--stages", ",".join(COLUMNS[column])]
         command = [sys.executable, "-m", "fuzzgauge", "run", "p.yaml", "--json", "--exit-zero", *flags]
         done = subprocess.run(command, cwd=scratch, env=environment, capture_output=True, text=True)
@@ -72,7 +67,7 @@ def outcome(case, column, seconds, seed, libraries):
         sys.exit(done.stderr[-2000:])
     report = json.loads(done.stdout)
     statuses = [row["status"] for row in report["criteria"]["rows"] if row["kind"] not in ("class", "boundary")]
-    findings = sum(finding["status"] == "confirmed" for finding in report["findings"])
+    findings = [f"{f['error']} at {f['where']}" for f in report["findings"] if f["status"] == "confirmed"]
     return findings, len(statuses) - statuses.count("unreached"), statuses.count("covered")
 
 
@@ -86,15 +81,17 @@ def main():
     print(f"{'findings a run':16}", *(f"{column:>12}" for column in COLUMNS))
     for name in args.libraries:
         with tempfile.TemporaryDirectory() as libraries:
-            pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", libraries]
-            subprocess.run([*pip, *CASES[name]["install"]], check=True, capture_output=True)
+            environment = ablation.installed(CASES[name]["install"], libraries)
             with ThreadPoolExecutor(os.cpu_count()) as pool:
                 runs = {
-                    column: [pool.submit(outcome, CASES[name], column, args.seconds, s, libraries) for s in seeds]
+                    column: [pool.submit(outcome, CASES[name], column, args.seconds, s, environment) for s in seeds]
                     for column in COLUMNS
                 }
-        totals += (means := np.array([[run.result() for run in runs[column]] for column in COLUMNS]).mean(axis=1))
+        results = [[run.result() for run in runs[column]] for column in COLUMNS]
+        totals += (means := np.array([[(len(found), *rest) for found, *rest in row] for row in results]).mean(axis=1))
         print(f"{name:16}", *(f"{mean:12.1f}" for mean in means[:, 0]), flush=True)
+        for line in ablation.owed({column: [set(run[0]) for run in row] for column, row in zip(COLUMNS, results)}):
+            print(line)
     print(f"{'in all':16}", *(f"{total:12.1f}" for total in totals[:, 0]))
     for what, row in (("criteria reached", totals[:-1, 1]), ("criteria at w", totals[:-1, 2])):
         print(f"{what:16}", *(f"{total:12,.0f}" for total in row))

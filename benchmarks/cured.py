@@ -16,26 +16,28 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from ablation import COLUMNS, installed, owed
+
 CASES = sorted(path.parent for path in Path(__file__).with_name("releases").glob("*/*/releases.json"))
-FINDERS = ("boundary", "search", "weighted")
-COLUMNS = {
-    "all": ("use", *FINDERS),
-    **{f"no-{out}": ("use", *(stage for stage in FINDERS if stage != out)) for out in FINDERS},
-}
-
-
-def installed(pins, folder):
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", folder]
-    subprocess.run([*pip, *pins], check=True, capture_output=True)
-    return os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def cured(case, old, new, stages, seconds, seed):
-    """The ids of the findings that count."""
+    """The findings that count."""
     with tempfile.TemporaryDirectory() as scratch:
 
         def findings(environment, command, *flags):
-            line = [sys.executable, "-m", "fuzzgauge", command, case / "profile.yaml", "--out", "out", "--json", *flags]
+            line = [
+                sys.executable,
+                "-B",
+                "-m",
+                "fuzzgauge",
+                command,
+                case / "profile.yaml",
+                "--out",
+                "out",
+                "--json",
+                *flags,
+            ]
             done = subprocess.run(list(map(str, line)), cwd=scratch, env=environment, capture_output=True, text=True)
             if done.returncode > 1:
                 sys.exit(f"{case.name}: {done.stderr[-2000:]}")
@@ -43,8 +45,10 @@ def cured(case, old, new, stages, seconds, seed):
 
         if not findings(old, "run", "--time", f"{seconds}s", "--seed", seed, "--jobs", 1, "--stages", ",".join(stages)):
             return []
-        before, after = ({f["id"]: f["failing"] for f in findings(release, "replay")} for release in (old, new))
-    return [name for name, failing in before.items() if after[name] < failing]
+        before, after = ({f["id"]: f for f in findings(release, "replay")} for release in (old, new))
+    return [
+        f"{f['error']} at {f['where']} ({f['id']})" for f in before.values() if after[f["id"]]["failing"] < f["failing"]
+    ]
 
 
 def main():
@@ -69,6 +73,8 @@ def main():
         totals += counts
         means = [sum(counts[column, seed] for seed in seeds) / args.seeds for column in args.columns]
         print(f"{case.name:32}", *(f"{mean:12.1f}" for mean in means), flush=True)
+        for line in owed({column: [runs[column, seed].result() for seed in seeds] for column in args.columns}):
+            print(line)
     for seed in seeds:
         print(f"{f'in all, seed {seed}':32}", *(f"{totals[column, seed]:12}" for column in args.columns))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
@@ -85,11 +84,7 @@ class Choice(Spec):
     def corner(self, corner: Corner) -> Any:
         if self._constants and len(self._words) == len(self._constants):
             return corner.word(self._constants)
-        dice = corner.dice
-        return corner.pick(self, self.options if corner.is_sharp() else [self._weighted(dice)]).corner(corner)
-
-    def _weighted(self, dice: Dice) -> Spec:
-        return self.options[bisect(self._bounds, dice.random() * self._bounds[-1])]
+        return self.options[corner.option(self, self._bounds)].corner(corner)
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         if self._constants:

@@ -8,10 +8,12 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import product
+from functools import lru_cache
+from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
@@ -36,13 +38,20 @@ def beside(value: Any, by: int) -> Any:
     return value
 
 
+@lru_cache(4096)
+def _heaviest(bounds: tuple[float, ...]) -> int:
+    weights = [high - low for low, high in pairwise((0, *bounds))]
+    return weights.index(max(weights))
+
+
 class Style(NamedTuple):
     sharpness: float  # the chance that a part lies at an edge
     echo: float  # the chance that it repeats an earlier one
+    plainness: float  # the chance that a choice is the commonest, so that it hides nothing
     size: int  # about how many items a sequence has
 
 
-STYLES = [Style(*each) for each in product((0.15, 0.5, 0.9), (0.1, 0.4, 0.75), (1, 2, 4, 12))]
+STYLES = [Style(*each) for each in product((0.2, 0.6, 0.95), (0.05, 0.25, 0.6), (0, 0.5), (1, 2, 4, 12))]
 
 
 class Corner:
@@ -66,6 +75,14 @@ class Corner:
         earlier = self._picks[owner]
         earlier.append(option := self.dice.pick(earlier if earlier and self.is_echo() else options))
         return option
+
+    def option(self, owner: object, bounds: Sequence[float]) -> int:
+        """The place of one option, given the running sums of their weights."""
+        dice = self.dice
+        if dice.random() < self.style.plainness:
+            return _heaviest(tuple(bounds))
+        by_weight = dice.random() < 0.5
+        return self.pick(owner, [bisect(bounds, dice.random() * bounds[-1]) if by_weight else dice.below(len(bounds))])
 
     def length(self, shortest: int, longest: int) -> int:
         extra = int(self.dice.random() * 2 * self.style.size + 0.85) if self.room > 0 else 0
@@ -103,6 +120,15 @@ class Corner:
                     return new if spec.is_sure_of(new := beside(old, dice.pick((1, -1)))) else old
                 return spec.mutate(old, dice)
         return value
+
+    def variant(self, spec: Spec, siblings: list[Any]) -> Any:
+        """Perhaps a sibling with a few changes: code that compares two large values does most where they are alike."""
+        dice = self.dice
+        if dice.random() < self.style.echo / 2 and spec.is_sure_of(value := dice.pick(siblings)):
+            for _ in range(dice.below(3 + self.style.size)):
+                value = spec.mutate(value, dice)
+            return value
+        return spec.corner(self)
 
     def word(self, words: Sequence[str]) -> str:
         """One of the words, perhaps one that any other part of the input has used."""

@@ -18,7 +18,7 @@ from .choice import dealt
 from .corner import Corner
 from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse
 from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
-from .wrappers import Screened
+from .wrappers import Narrowed
 
 _REFERENCE = re.compile(r"<([^<>\s]+)>")
 _MOST_EXPANSIONS = 2000  # after so many, a draw takes the quickest way to its end
@@ -263,7 +263,7 @@ class Grammar(Spec):
         return self._vouch([tree.text])[0] if self._within else self._keep(tree.text, tree)
 
     def _cornered(self, name: str, depth: int, corner: Corner) -> Node:
-        rule, dice = self.rules[name], corner.dice
+        rule = self.rules[name]
         if isinstance(rule, Spec):
             return leaf(name, rule.corner(corner))
         if words := self._words.get(name):
@@ -272,9 +272,7 @@ class Grammar(Spec):
         if name in self._endless and (corner.room < 0 or depth >= self.depth):
             alternative = self._quickest[name]
         else:
-            bounds = self._bounds[name]
-            usual = rule[bisect(bounds, dice.random() * bounds[-1])]
-            alternative = corner.pick((self, name), rule if corner.is_sharp() else [usual])
+            alternative = rule[corner.option((self, name), self._bounds[name])]
         pieces = [p if isinstance(p, str) else self._cornered(p.rule, depth + 1, corner) for p in alternative]
         return branch(name, tuple(pieces))
 
@@ -352,7 +350,7 @@ class Grammar(Spec):
             if isinstance(rule, Spec):
                 narrow = rule.narrow(node.value, lambda item: holds(leaf(node.rule, item)), dice)
                 name = node.rule if narrow is rule and path else f"{node.rule}_{len(rules)}"
-                rules[name] = rule if narrow is rule else Screened(narrow, rule, node.value)
+                rules[name] = rule if narrow is rule else Narrowed(narrow, rule, node.value)
                 return reference(name)
             if (
                 path

@@ -17,6 +17,7 @@ from .choice import Choice
 from .corner import WORD, Corner, beside
 from .recipes import OMITTED, Built, declare, leaves, with_leaf
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, interleaved
+from .wrappers import Narrowed
 
 
 def _with(values: tuple[Any, ...], index: int, new: Any) -> tuple[Any, ...]:
@@ -99,9 +100,10 @@ class Tuple(Spec):
         return [related("equal values", 0)] * 4 + adjacent * 2 if self._several else []
 
     def corner(self, corner: Corner) -> Any:
-        if corner.is_backwards:
-            return tuple([part.corner(corner) for part in self.parts[::-1]][::-1])
-        return tuple([part.corner(corner) for part in self.parts])
+        step, made = -1 if corner.is_backwards else 1, list[Any]()
+        for part in self.parts[::step]:
+            made.append(corner.variant(part, made) if made and part.variety > 8 else part.corner(corner))
+        return tuple(made[::step])
 
     def _part(self, dice: Dice) -> int:
         return bisect(self._efforts, dice.random() * self._efforts[-1])
@@ -150,7 +152,9 @@ class Tuple(Spec):
 
     def narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Tuple:
         def narrowed(i: int) -> Spec:
-            return self.parts[i].narrow(value[i], lambda item: keeps(_with(value, i, item)), dice)
+            whole = self.parts[i]
+            narrow = whole.narrow(value[i], lambda item: keeps(_with(value, i, item)), dice)
+            return narrow if narrow is whole or whole.bulk > 1 else Narrowed(narrow, whole, value[i])
 
         return Tuple([narrowed(i) for i in range(len(self.parts))], self.labels)
 

@@ -158,7 +158,7 @@ class Text(Spec):
         if self.longest > 12 and dice.random() < 0.15:
             return super()._sharp(corner)
         pieces = [corner.pick(Text, [edits.telling_piece(dice)]) for _ in range(corner.length(0, self.longest) + 1)]
-        return self.force("".join(pieces))
+        return self.force(dice.pick(("", "", " ")).join(pieces))
 
     def _blunt(self, dice: Dice) -> Any:
         text = dice.one(self)

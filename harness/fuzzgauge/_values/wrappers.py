@@ -150,8 +150,8 @@ class Typos(Wrapper):
         return self._described_with(typos=self.chance)
 
 
-class Screened(Wrapper):
-    """A narrowed spec, whose draws may stray from the whole. One that does gives way to the example."""
+class Narrowed(Wrapper):
+    """A part of a learned weighting. A draw that strays from the whole gives way to the example."""
 
     def __init__(self, base: Spec, whole: Spec, example: Any) -> None:
         super().__init__(base)
@@ -164,6 +164,9 @@ class Screened(Wrapper):
         return list(map(self._screened, self.base.draw(rng, n)))
 
     def corner(self, corner: Corner) -> Any:
+        """A scalar that matters to a criterion is where its faults lie, and other values may meet it in other ways."""
+        if self.whole.bulk == 1 and corner.dice.random() < 0.4:
+            return self.whole.corner(corner)
         return self._screened(self.base.corner(corner))
 
 

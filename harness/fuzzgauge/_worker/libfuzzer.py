@@ -123,7 +123,8 @@ class Bridge:
     def _bursts(self, data: bytes, other: bytes) -> None:
         search = self.search
         search.between_bursts()
-        search.burst(self._entries.get(data) or self.pool.pick(), self._entries.get(other))
+        picked = self._entries.get(data)
+        search.burst(picked if picked and self.pool.affords(picked) else self.pool.pick(), self._entries.get(other))
         search.burst(self.pool.pick())  # libFuzzer does not know how many tests each counter has had
 
     def _mutate(self, data: bytes, _most: int, _seed: int, other: bytes = b"") -> bytes:

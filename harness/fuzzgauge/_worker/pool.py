@@ -72,7 +72,7 @@ class Pool:
             self.add(Find(values, stamped_slots(self.bench.probes.size), bool(fault)))
 
     def _take_texts(self, values: Input) -> None:
-        self.dice.texts += [_as_text(leaf) for _, leaf in leaves(values) if type(leaf) in (str, bytes) and leaf][:8]
+        self.dice.texts += [as_text(leaf) for _, leaf in leaves(values) if type(leaf) in (str, bytes) and leaf][:8]
 
     def add(self, find: Find, homes: list[Spec] | None = None) -> None:
         values, slots, fails = find
@@ -110,6 +110,10 @@ class Pool:
             self._bounds, self._picks = np.cumsum(self._weights()).tolist(), 30
         return self.entries[bisect(self._bounds, self.dice.random() * self._bounds[-1], hi=len(self._bounds) - 1)]
 
+    def affords(self, entry: Entry) -> bool:
+        """Whether to follow another's pick. The smallest burst of a slow input takes the time of many others."""
+        return self.dice.random() * _FEWEST * entry.seconds <= max(_BURST_SECONDS, self.bench.usual_seconds)
+
     def fresh(self) -> Entry:
         """A new draw from anywhere in the space, which is not kept."""
         home = self.dice.pick(self.space.regions)
@@ -139,5 +143,5 @@ class Pool:
         return [home.cross(entry.values, other.values, self.dice) for _ in range(n)]
 
 
-def _as_text(leaf: str | bytes) -> str:
+def as_text(leaf: str | bytes) -> str:
     return leaf if isinstance(leaf, str) else leaf.decode("latin-1")

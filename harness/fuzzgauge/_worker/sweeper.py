@@ -8,38 +8,13 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .._profile.model import Input
-from .._values.edits import DIGITS, TOKEN
-from .._values.recipes import leaves, with_leaf
-from .._values.spec import Dice
+from .._values.recipes import Path, leaves, with_leaf
+from .._values.sweeps import sweep
 from .bench import Bench
-from .pool import Entry, Pool
+from .pool import Entry, Pool, as_text
 
-_MOST_PLACES = 24  # in one text, for each kind of edge
 _MOST_TEXTS = 4  # of one input
 _BLOCK = 16
-_NUMBERS = ("0", "-1", "9" * 10, "9" * 20, "9" * 40, "9" * 320, "\xb2", "\u0663")
-
-
-def _some(places: list[tuple[int, int]], dice: Dice, most: int = _MOST_PLACES) -> list[tuple[int, int]]:
-    dice.shuffle(places)
-    return places[:most]
-
-
-def sweep(text: str, dice: Dice) -> Iterator[list[str]]:
-    """The text cut short, without a token, with an extreme number, and nested deeply. Of each list, one will do."""
-    tokens = [match.span() for match in TOKEN.finditer(text)]
-    for start, end in _some([match.span() for match in DIGITS.finditer(text)], dice, _MOST_PLACES // 3):
-        for number in (*_NUMBERS, "0" * (end - start), "9" * (end - start)):
-            yield [text[:start] + number + text[end:]]
-    ends = range(1, len(text)) if len(text) <= _MOST_PLACES else [end for _, end in _some(tokens, dice)]
-    yield from ([text[:end]] for end in ends)
-    yield from ([text[:start] + text[end:]] for start, end in _some(tokens, dice))
-    for _, end in _some([span for span in tokens if text[span[0]] in "([{<"], dice, 2):
-        # What repeats is the bracket, or all that stands between it and the next value.
-        following = TOKEN.findall(text, end)
-        for width in (0, 1 + dice.below(4)):
-            opening = text[end - 1] + "".join(following[:width])
-            yield [text[: end - 1] + opening * times + text[end - 1 :] for times in (1000, 500, 100, 30)]
 
 
 class Sweeper:
@@ -47,7 +22,7 @@ class Sweeper:
         self.bench, self.pool = bench, pool
         self._waiting: list[tuple[float, int]] = []  # places of entries, small ones first
         self._seen = 0
-        self._swept: set[str] = set()
+        self._swept: set[str | bytes] = set()
         self._inputs: Iterator[Input] = iter(())
 
     def run_block(self) -> bool:
@@ -70,10 +45,19 @@ class Sweeper:
         return True
 
     def _edges_of(self, entry: Entry) -> Iterator[Input]:
-        texts = [(path, leaf) for path, leaf in leaves(entry.values) if type(leaf) is str and leaf not in self._swept]
-        for path, text in sorted(texts, key=lambda place: -len(place[1]))[:_MOST_TEXTS]:
-            self._swept.add(text)
-            for options in sweep(text, self.bench.dice):
-                yield from islice(
-                    filter(entry.homes[0].contains, (with_leaf(entry.values, path, o) for o in options)), 1
-                )
+        found = [(path, leaf) for path, leaf in leaves(entry.values) if type(leaf) in (str, bytes)]
+        new = sorted((place for place in found if place[1] not in self._swept), key=lambda place: -len(place[1]))
+        for path, leaf in new[:_MOST_TEXTS]:
+            self._swept.add(leaf)
+            yield from self._with_edges(entry, path, leaf)
+
+    def _with_edges(self, entry: Entry, path: Path, leaf: str | bytes) -> Iterator[Input]:
+        def holding(text: str) -> Input:
+            values: Input = with_leaf(
+                entry.values, path, text if type(leaf) is str else text.encode("latin-1", "replace")
+            )
+            return values
+
+        return map(
+            holding, sweep(as_text(leaf), lambda text: bool(entry.homes[0].contains(holding(text))), self.bench.dice)
+        )

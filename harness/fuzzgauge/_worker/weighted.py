@@ -20,7 +20,6 @@ from .bench import Bench
 from .pool import Entry, Pool
 from .weighting import Weighting, learn
 
-_BLOCK = 32  # draws at a time
 _MOST_ATTEMPTS = 3  # to bring one criterion to w
 _LEARNING_SECONDS = 0.2  # for one weighting; more in a long run
 _PAYBACK = 8  # a weighting is drawn from for so many times what it cost, before another example is learned from
@@ -61,7 +60,7 @@ class WeightedStage:
                     self._seconds_run += seconds
                 bench.allow(min(deadline, bench.deadline))
             else:
-                self._draw(Weighting(home := self.dice.pick(bench.space.regions), home), _BLOCK)
+                self._draw(Weighting(home := self.dice.pick(bench.space.regions), home), 32)
 
     def _reached(self, scores: NDArray[Any]) -> Iterator[int]:
         """The criteria in the code that some test has met, lowest score first."""
@@ -73,18 +72,15 @@ class WeightedStage:
         return bool(self.meter.distinct.wanted[slot]) and self._attempts[slot] < _MOST_ATTEMPTS
 
     def _next_short(self, batch: Explore) -> int | None:
-        """The rarest that is short of w. This lane's come before the others', and slow ones last."""
-        elsewhere = slow = None
+        """The rarest quick one that is short of w. This lane's come before the others'."""
+        elsewhere = None
         for slot in self._reached(self.meter.totals):
-            if not self._is_short(slot) or self._attempts[slot] > self._turn // 50:
+            if not self._is_short(slot) or slot in self._slow or self._attempts[slot] > self._turn // 50:
                 continue
-            if slot in self._slow:
-                slow = slow or slot
-            elif zlib.crc32(self.meter.names[slot].encode()) % batch.lanes == batch.lane:
+            if zlib.crc32(self.meter.names[slot].encode()) % batch.lanes == batch.lane:
                 return slot
-            else:
-                elsewhere = slot  # the one that its own lane, if that still runs, comes to last
-        return slow if elsewhere is None else elsewhere
+            elsewhere = slot  # the one that its own lane, if that still runs, comes to last
+        return elsewhere
 
     def _rarest(self) -> int | None:
         """Time spent counts as tests, so that slow or stubborn criteria cannot take it all."""
@@ -94,8 +90,8 @@ class WeightedStage:
 
     def _serve(self, slot: int) -> None:
         weighting, until = self._latest.get(slot, (None, 0.0))
-        if weighting and self._spent[slot] < until and not self._is_short(slot):
-            self._draw(weighting, _BLOCK, slot)
+        if weighting and self._spent[slot] < until and (slot in self._slow or not self._is_short(slot)):
+            self._draw(weighting, weighting.block, slot)
             return
         examples = sorted((entry for entry in self.pool.entries if slot in entry.slots), key=lambda entry: entry.size)
         if not examples:
@@ -119,8 +115,11 @@ class WeightedStage:
             weighting = learn(self.bench, slot, example.values, home, allowed)
         drawn = met = 0
         while drawn < 8 * self.bench.w and (not drawn or (met * 20 >= drawn and self.meter.distinct.wanted[slot])):
-            met, drawn = met + self._draw(weighting, _BLOCK, slot), drawn + _BLOCK
-            if drawn > 10 * weighting.spec.count() or monotonic() - started > 2 * allowed:
+            n = weighting.block
+            met, drawn = met + self._draw(weighting, n, slot), drawn + n
+            if weighting.seconds > self._slow_seconds:
+                self._slow.add(slot)
+            if drawn > 10 * weighting.spec.count() or (met and slot in self._slow):
                 break
         if not met:
             return
@@ -134,13 +133,17 @@ class WeightedStage:
             self._barren.add(slot)
             self.bench.tally.exhausted.append(self.meter.names[slot])
 
+    @property
+    def _slow_seconds(self) -> float:
+        return max(0.002, 5 * self.bench.usual_seconds)
+
     def _is_slow(self, example: Entry) -> bool:
         """Learning takes hundreds of tests like this one, in which time many other criteria could be lifted."""
         if example not in self._seconds:
             started = monotonic()
             self.bench.run(example.values)
             self._seconds[example] = monotonic() - started
-        return self._seconds[example] > max(0.002, 5 * self.bench.usual_seconds)
+        return self._seconds[example] > self._slow_seconds
 
     def _is_exhausted(self, slot: int, weighting: Weighting) -> bool:
         """Whether all that could be varied has been, and no stage knows of other inputs."""
@@ -159,7 +162,7 @@ class WeightedStage:
         """Runs n draws, and says how many met the criterion."""
         bench, meter, own = self.bench, self.meter, weighting.kind
         meter.count_as(meter.distinct)
-        before = meter.totals[: meter.size].copy()
+        before, started = meter.totals[: meter.size].copy(), monotonic()
         if inputs := weighting.inputs(bench.space, self.dice, n):
             deque(bench.run_each(inputs, repeat(own if own and own.expect != "either" else None)), maxlen=0)
         else:
@@ -168,6 +171,7 @@ class WeightedStage:
                 bench.tally.notices[notice] = notice
             bench.run(bench.space.seed(self.dice)[1])
         meter.flush()
+        weighting.seconds += ((monotonic() - started) / n - weighting.seconds) / (3 if weighting.seconds else 1)
         met = meter.totals[: len(before)] - before
         weighting.serves = set(np.flatnonzero(met * 4 >= n).tolist())
         return int(met[slot])

@@ -14,6 +14,7 @@ from .._values.spec import Const, Dice, Spec
 from .bench import Bench
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
+_BLOCK_SECONDS = 0.03
 _CORNERS = 0.5  # the share of draws that go to the edges of what is left free
 _LOOSE = 0.15  # the share that get one change, so that what is fixed is only nearly fixed
 
@@ -24,6 +25,12 @@ class Weighting:
     home: Spec | None = None  # the region that it was learned in
     kind: InputClass | None = None  # where it is the user's own
     serves: set[int] = field(default_factory=set)  # criteria that a good share of its draws meet
+    seconds: float = 0.0  # that a draw and its test take; 0 until one has run
+
+    @property
+    def block(self) -> int:
+        """How many to draw at a time."""
+        return max(8, min(32, int(_BLOCK_SECONDS / self.seconds))) if self.seconds else 8
 
     def inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
         """Up to n draws, all inside the space."""
