@@ -18,6 +18,7 @@ from pathlib import Path
 
 from ablation import COLUMNS, installed, owed
 
+FUZZGAUGE = (sys.executable, "-B", "-m", "fuzzgauge")
 CASES = sorted(path.parent for path in Path(__file__).with_name("releases").glob("*/*/releases.json"))
 
 
@@ -26,18 +27,7 @@ def cured(case, old, new, stages, seconds, seed):
     with tempfile.TemporaryDirectory() as scratch:
 
         def findings(environment, command, *flags):
-            line = [
-                sys.executable,
-                "-B",
-                "-m",
-                "fuzzgauge",
-                command,
-                case / "profile.yaml",
-                "--out",
-                "out",
-                "--json",
-                *flags,
-            ]
+            line = [*FUZZGAUGE, command, case / "profile.yaml", "--out", "out", "--json", *flags]
             done = subprocess.run(list(map(str, line)), cwd=scratch, env=environment, capture_output=True, text=True)
             if done.returncode > 1:
                 sys.exit(f"{case.name}: {done.stderr[-2000:]}")

@@ -169,3 +169,17 @@ def test_reading_a_literal_runs_nothing(text):
 def test_a_stored_recipe_cannot_name_a_factory_that_the_profile_does_not():
     with pytest.raises(Exception, match="not named in the profile"):
         realise(parse("Built('os:getcwd', (), ())"))
+
+
+@pytest.mark.parametrize(
+    ("text", "example"),
+    [
+        ("{grammar: {start: ['<w>=<w>'], w: {regex: '[a-c]{2,4}'}}}", "ab=cab"),
+        ("{grammar: {start: ['<open>n<close><n>'], open: ['<', x], close: ['>', x], n: {int: [0, 99]}}}", "<n>7"),
+    ],
+)
+def test_a_narrowed_grammar_stays_inside_the_whole(text, example):
+    dice = dice_of(1)
+    narrow = spec_of(text).narrow(example, lambda other: other[:3] == example[:3], dice)
+    drawn = narrow.draw(dice.rng, 100) + [narrow.corner(Corner(dice, style)) for style in STYLES]
+    assert all(map(spec_of(text).contains, drawn))

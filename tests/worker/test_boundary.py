@@ -45,3 +45,52 @@ def test_boundaries_are_criteria_and_the_untried_are_listed(project):
     assert statuses["x: lowest"] == "short"
     assert statuses["y: longest"] == "unreached"
     assert "boundaries never tried: x: highest" in project.cli("report", "p.yaml").stdout
+
+
+CORNERS = {
+    "four edges at once": ("{x: {list: {int: [-1e9, 1e9]}, length: 4}}", "x[0] == x[2] == -10**9 and x[1] * x[3] == 0"),
+    "one key thrice": (
+        "{x: {list: {tuple: [{text: [3, 9]}, {bool: 0.5}]}}, y: {text: [3, 9]}}",
+        "{(y, True), (y, False)} <= set(x) and len(set(y)) > 2",
+    ),
+    "the day before": (
+        "{x: {date: [1000-01-01, 9000-01-01]}, y: {tuple: [{int: [1, 9999]}, {int: [1, 12]}]}}",
+        "(x.day, x.month) == (1, 1) and y == (x.year - 1, 12) and 1001 < x.year < 8000",
+    ),
+    "two alike": (
+        "{x: {list: {int: [0, 1e9]}, length: [8, 9]}, y: {list: {int: [0, 1e9]}, length: [8, 9]}}",
+        "len(set(x)) > 6 and len(set(x) ^ set(y)) == 2",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CORNERS)
+def test_many_parts_meet_in_a_corner(project, case):
+    assert len(run(project, *CORNERS[case], tests=60_000).findings) == 1
+
+
+def test_two_grammars_may_use_the_same_names(project):
+    inputs = "{x: {grammar: {start: [<a>, '<a>,<a>'], a: {int: [0, 9]}}}, y: {grammar: {start: [<b>], b: [p, q<b>]}}}"
+    assert run(project, inputs, "not (x[0].isdigit() and y.endswith('p'))").findings == []
+
+
+SWEPT = """
+import zlib
+def nested(s):
+    return nested(s[1:]) + 1 if s.startswith("(") else 0
+def f(s):
+    if zlib.crc32(s[:8].encode()) == zlib.crc32(b"password"):
+        nested(s[8:])
+        body = s[8:].lstrip("(")
+        if body.startswith("size ") and body.endswith(" px") and body[5:-3].isdecimal():
+            float(int(body[5:-3]))
+        if body.startswith("size 12 "):
+            body[8]
+"""
+
+
+def test_the_edges_of_a_kept_text_are_tried_in_every_place(project):
+    project.write("given/one.txt", "password(size 12 px")
+    profile = project.profile(SWEPT, "inputs: {s: {text: [0, 1500]}}\ncorpus: given")
+    report = fuzzgauge.run(profile, tests=1500, stages="given,boundary", seed=1, jobs=1)
+    assert {finding.error for finding in report.findings} == {"OverflowError", "IndexError", "RecursionError"}

@@ -1,4 +1,4 @@
-"""Tries the edges of each kept text in every place. They guard code that everyday inputs, and so their edges, miss."""
+"""Tries the edges of each kept text, since edges placed in everyday inputs only meet the everyday code."""
 
 from __future__ import annotations
 
