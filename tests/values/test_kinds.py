@@ -183,3 +183,10 @@ def test_a_narrowed_grammar_stays_inside_the_whole(text, example):
     narrow = spec_of(text).narrow(example, lambda other: other[:3] == example[:3], dice)
     drawn = narrow.draw(dice.rng, 100) + [narrow.corner(Corner(dice, style)) for style in STYLES]
     assert all(map(spec_of(text).contains, drawn))
+
+
+def test_a_pinned_number_stays_in_draws_but_also_goes_to_its_edges_in_corners():
+    dice = dice_of(1)
+    narrow = spec_of("{tuple: [{int: [1, 1e6]}]}").narrow((500,), lambda other: other == (500,), dice)
+    assert set(narrow.draw(dice.rng, 100)) == {(500,)}
+    assert {(500,), (10**6,)} <= {narrow.corner(Corner(dice, style)) for style in STYLES * 10}

@@ -83,10 +83,3 @@ def test_past_w_the_rarest_criterion_still_gets_the_tests(project):
     profile = project.profile(code, RARE_INPUTS + "corpus: given")
     report = fuzzgauge.run(profile, tests=10_000, stages="given,weighted", seed=1, jobs=1)
     assert sum(row(report, "`key == 987_654_321` is true").tests.values()) > 20 * 64
-
-
-def test_a_number_that_is_pinned_also_goes_to_its_edges(project):
-    project.write("given/one.fuzz", "# fuzzgauge input, format 1\nkey = 'sesame'\nsize = 500")
-    code = "def f(key, size):\n    if key[::-1] == 'emases' and size % 500 == 0:\n        return 1 / (size - 10**6)"
-    profile = project.profile(code, "inputs: {key: {text: [0, 9]}, size: {int: [1, 1e6]}}\ncorpus: given")
-    assert len(fuzzgauge.run(profile, tests=4000, stages="given,weighted", seed=1, jobs=1).findings) == 1
