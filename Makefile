@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench bytecode
+.PHONY: demo test test-libraries lint bench bytecode
 
 # The planted faults are meant to be found, so they do not fail the demo.
 demo: $(VENV)/installed bytecode
@@ -11,6 +11,10 @@ demo: $(VENV)/installed bytecode
 
 test: $(VENV)/installed-dev bytecode
 	$(BIN)/python -m pytest -n auto -rs
+
+# These need heavy libraries and a C compiler.
+test-libraries: $(VENV)/installed-libraries bytecode
+	$(BIN)/python -m pytest -n auto -rs tests/libraries
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -36,3 +40,7 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q -c constraints.txt -e '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-libraries: tests/libraries/requirements.txt $(VENV)/installed-dev
+	$(BIN)/python -m pip install -q -c constraints.txt -r $<
+	touch $@

@@ -23,9 +23,10 @@ import psutil
 
 from fuzzgauge._api.run import setting_of
 from fuzzgauge._campaign.backends import lanes_of
-from fuzzgauge._campaign.books import Books, open_release
+from fuzzgauge._campaign.books import Books
 from fuzzgauge._campaign.coordinator import Coordinator
 from fuzzgauge._campaign.lanes import Lane
+from fuzzgauge._campaign.releases import open_release
 from fuzzgauge._campaign.schedule import Budget
 from fuzzgauge._campaign.session import Session
 from fuzzgauge._profile.keys import STAGES
@@ -53,7 +54,7 @@ class Recorder:
 @contextlib.contextmanager
 def fresh_books(session: Session) -> Iterator[Books]:
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder), create=True) as store:
-        open_release(store, session.survey.fingerprint, session.profile.fingerprint)
+        open_release(store, session)
         yield Books(store, session.profile, replace(setting_of(session.profile), seed=1, w=W))
 
 

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 
 from .. import stats
 from .._campaign.backends import lanes_of
-from .._campaign.books import Books, open_release
+from .._campaign.books import Books
 from .._campaign.coordinator import Coordinator, Progress
+from .._campaign.releases import open_release
 from .._campaign.schedule import DEFAULT_SECONDS, Budget
 from .._campaign.session import Session
 from .._errors import SetupError, suggestion
@@ -146,7 +147,7 @@ def run_session(
         last_seed = campaign.release.setting.seed if campaign.current else secrets.randbelow(10**6)
         setting = replace(setting_of(profile), seed=last_seed if given.seed is None else given.seed, engine=engine)
         setting.goal_rate = None if sample else given.until or setting.goal_rate
-        release = open_release(store, session.survey.fingerprint, profile.fingerprint)
+        release = open_release(store, session)
         setting.w = sieve_w(setting, campaign.calibrations.get(release.code))
         campaign.runs += 1
         books = Books(store, profile, setting)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, repeat
-from time import perf_counter
 from typing import Any, NamedTuple
 
+from .. import _clock
 from .._profile.model import Input, InputClass
 from .._worker.batch import Explore, Use
 from .._worker.bench import Bench, Spent
@@ -38,12 +38,12 @@ def make_inputs(bench: Bench, stage: str, usage: str, n: int, seeds: list[Input]
         for values, kind in zip(inputs, kinds):
             if not left:
                 raise Spent
-            start = perf_counter()
+            start = _clock.now()
             fault = next(faults)
             if not fault and not bench.discarded:
                 left -= 1
                 bench.tally.answer = bench.tally.answer or []
-                bench.tally.answer.append(Made(values, kind.name if kind else None, perf_counter() - start))
+                bench.tally.answer.append(Made(values, kind.name if kind else None, _clock.now() - start))
             yield fault
 
     with contextlib.suppress(Spent):

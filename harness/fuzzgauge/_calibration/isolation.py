@@ -10,11 +10,11 @@ import signal
 from collections.abc import Callable, Iterable
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from time import monotonic
 from typing import Any, NoReturn
 
 import psutil
 
+from .. import _clock
 from .._worker.life import WorkerError, as_error
 
 _SETUP_SECONDS = 60  # before the first beat
@@ -65,7 +65,7 @@ def _watch(
     child: psutil.Process, reader: Connection, beats: memoryview, processor_seconds: float, seconds: float
 ) -> tuple[list[Any], str]:
     records: list[Any] = []
-    last, used_then, then = 0, 0.0, monotonic()
+    last, used_then, then = 0, 0.0, _clock.now()
     while True:
         if reader.poll(0.02):
             try:
@@ -78,7 +78,7 @@ def _watch(
                 raise WorkerError(str(record))
             records.append(record)
             continue
-        used, now = sum(child.cpu_times()[:2]), monotonic()
+        used, now = sum(child.cpu_times()[:2]), _clock.now()
         if beats[0] != last:
             last, used_then, then = beats[0], used, now
         elif now - then > (seconds if last else _SETUP_SECONDS) or (last and used - used_then > processor_seconds):

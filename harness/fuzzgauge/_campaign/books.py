@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import zlib
 from collections import Counter
 
@@ -12,7 +11,6 @@ from .._store.database import Store
 from .._store.records import (
     Counts,
     Hits,
-    Release,
     Setting,
     StageCounts,
     StoredFinding,
@@ -29,17 +27,6 @@ from . import stretches
 from .examples import most_varied, stored
 
 _MOST_CANDIDATES = 40  # failing inputs held for each finding until the best are chosen
-
-
-def open_release(store: Store, code: str, profile: str) -> Release:
-    """The release with this code and profile, which is new unless both have been run before."""
-    releases = store.campaign.releases
-    release = next((r for r in releases.values() if (r.code, r.profile) == (code, profile)), None)
-    if release is None:
-        release = Release(len(releases) + 1, code, profile, dt.datetime.now(dt.UTC).isoformat(timespec="seconds"))
-        releases[str(release.number)] = release
-    store.switch(release.number)
-    return release
 
 
 class Books:
@@ -73,6 +60,7 @@ class Books:
             campaign.sources[module] = StoredSource(source.path, source.short, source.text)
             self.store.touch("sources", module)
         self.release.at_import |= code.at_import
+        self.release.footprint = code.footprint | self.release.footprint
 
     def enter(self, tally: Tally) -> float:
         """Gives how much was new in it, as a measure of what the stage still yields."""

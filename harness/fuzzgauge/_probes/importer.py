@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
@@ -14,12 +15,19 @@ from .live import functions_of, swap_code
 from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 
+EVERYWHERE = "*"
+
 
 class Probes(MetaPathFinder):
-    """There is one in a process."""
+    """There is one in a process.
 
-    def __init__(self, cover: Iterable[str]) -> None:
-        self.cover = tuple(cover)
+    `unprobed` names covered code that is to run as it is written: `MODULE:LINE` for the functions around a line,
+    `MODULE`, or EVERYWHERE, with which nothing at all is installed.
+    """
+
+    def __init__(self, cover: Iterable[str], unprobed: frozenset[str] = frozenset()) -> None:
+        self.cover, self.unprobed = tuple(cover), unprobed
+        self.off_the_clock: Callable[[], AbstractContextManager[object]] = nullcontext  # entered while we compile
         self.size = 0  # slots in use
         self.criteria: dict[int, Criterion] = {}
         self.comparisons: list[Comparison] = []
@@ -38,6 +46,8 @@ class Probes(MetaPathFinder):
         )
 
     def install(self) -> None:
+        if EVERYWHERE in self.unprobed:
+            return
         runtime.install()
         sys.meta_path.insert(0, self)
         self._probe_imported()
@@ -85,9 +95,12 @@ class Probes(MetaPathFinder):
             runtime.WATCHED[slot] = True
 
     def compile(self, module: str, path: str) -> CodeType | None:
+        if self.unprobed & {EVERYWHERE, module}:
+            return None
         if path not in self._codes:
             try:
-                code, table = compile_with_probes(module, path, self.size)
+                with self.off_the_clock():
+                    code, table = compile_with_probes(module, path, self.size)
                 self.reserve(table.size)
             except Exception as error:
                 self.warnings.append(f"{module} runs without probes: {type(error).__name__}: {error}")

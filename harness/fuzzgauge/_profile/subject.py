@@ -39,6 +39,7 @@ class Subject:
     methods: tuple[tuple[str, Name, tuple[str, ...] | None], ...] = ()  # with steps: class, method and `given`
     bare: bool = False  # there is no profile, so the code has to say what it `raises`
     lenient: bool = False  # an argument without a usable hint gets a guess
+    unprobed: frozenset[str] = frozenset()  # code that gets no probes; see `Probes`
 
 
 @dataclass(frozen=True)

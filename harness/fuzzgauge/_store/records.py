@@ -82,6 +82,7 @@ class Release:
     stages: dict[str, StageCounts] = field(default_factory=dict)
     usages: dict[str, UsageCounts] = field(default_factory=dict)
     at_import: set[str] = field(default_factory=set)  # functions that ran while their module was imported
+    footprint: dict[str, str] = field(default_factory=dict)  # each thing that tests loaded or read, with its digest
 
 
 @dataclass

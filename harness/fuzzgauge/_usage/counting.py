@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
+from .. import _clock
 from .._errors import SetupError
 from .._profile.model import UNCLASSIFIED, Input, Profile
 from .._profile.space import arguments_of
@@ -94,13 +94,13 @@ def count_more(bench: Bench, path: Path, encoding: str | None, signature: Signat
         _reading[taken] = log, islice(log, taken, None)
     log, calls = _reading.pop(taken)
     count.notices = log.notices
-    sorter, deadline = _Sorter(bench.profile, signature.defaults), monotonic() + _SLICE_SECONDS
+    sorter, deadline = _Sorter(bench.profile, signature.defaults), _clock.now() + _SLICE_SECONDS
     for line, values in calls:
         try:
             sorter.count(values, line, count)
         except (SetupError, DrawError) as error:
             raise SetupError(f"cannot class this call: {error}", path, line) from None
-        if monotonic() > deadline:
+        if _clock.now() > deadline:
             _reading[count.classes.total()] = log, calls
             return count
     count.done = True

@@ -6,8 +6,8 @@ import random
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from time import monotonic
 
+from .. import _clock
 from .._errors import SetupError
 from .._probes.stamps import stamped_slots
 from .._profile.model import Input
@@ -70,13 +70,13 @@ def group_calls(bench: Bench, path: Path, encoding: str | None, signature: Signa
         f"{1 - len(calls) / len(sample):.0%} of the calls were left out: they have objects that the log only names."
     ]
     found: dict[tuple[frozenset[int], str], Group] = {}
-    deadline = monotonic() + _SECONDS
+    deadline = _clock.now() + _SECONDS
     for values in calls[:20]:  # the first calls fill caches and import modules
         _outcome(bench, values)
     for values in calls:
         outcome = _outcome(bench, values)
         found.setdefault(outcome, Group(raised=outcome[1])).calls.append(values)
-        if monotonic() > deadline:
+        if _clock.now() > deadline:
             break
     ranked = sorted(found.items(), key=lambda item: -len(item[1].calls))
     named = ranked if len(ranked) <= MOST_GROUPS else ranked[: MOST_GROUPS - 1]

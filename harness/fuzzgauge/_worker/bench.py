@@ -8,9 +8,9 @@ import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import repeat
-from time import monotonic
 from typing import Any
 
+from .. import _clock
 from .._probes.runtime import ENTERED, LATEST, STAMPS
 from .._probes.stamps import ADDRESSES, SCOPE, STAMP
 from .._probes.table import Criterion
@@ -63,7 +63,7 @@ class Bench:
         self._sighted: dict[str, Sightings] = {}
         self._strict = {word: [c.spec for c in profile.classes if c.expect == word] for word in ("accept", "reject")}
         self._judges = {word: bool(specs) or profile.unclassified == word for word, specs in self._strict.items()}
-        self._born = self._since = self._next_pause = monotonic()
+        self._born = self._since = self._next_pause = _clock.now()
         self._classifying = 0.0
         self.growth = limits.Growth(profile.memory)
 
@@ -73,7 +73,7 @@ class Bench:
 
     @property
     def usual_seconds(self) -> float:
-        return (monotonic() - self._born) / max(1, self.tests_run)
+        return (_clock.now() - self._born) / max(1, self.tests_run)
 
     @cached_property
     def dice(self) -> Dice:
@@ -86,7 +86,7 @@ class Bench:
         self.call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
         self.inbox += batch.news.inputs
         self.meter.settle(batch.news.settled)
-        self._since = now = monotonic()
+        self._since = now = _clock.now()
         if not self.tests_run:
             self._born = now
         self.deadline, self.last_test = now + batch.seconds, self.tests_run + batch.tests
@@ -94,7 +94,7 @@ class Bench:
 
     def report(self, last: bool = False) -> None:
         """Sends what has been counted so far."""
-        tally, now = self.tally, monotonic()
+        tally, now = self.tally, _clock.now()
         self.meter.report(tally)
         tally.seconds, tally.last = now - self._since, last
         if tally.stage != "errand":  # whose tally nobody enters
@@ -108,7 +108,7 @@ class Bench:
     def _pause(self) -> None:
         if self.tests_run >= self.last_test:
             raise Spent
-        now = monotonic()
+        now = _clock.now()
         if now < self.deadline and self.tally.tests:
             self.report()
         if now >= self.deadline and self.tests_run > self._first_test:
@@ -139,7 +139,7 @@ class Bench:
         judges_refusals, judges_results = self._judges["accept"], self._judges["reject"]
         self.pulse.announce(inputs, self.tests_run + 1)
         for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
-            if self.tests_run >= self.last_test or monotonic() >= self._next_pause:
+            if self.tests_run >= self.last_test or _clock.now() >= self._next_pause:
                 self._pause()
             words[RUNNING] = self.tests_run = self.tests_run + 1
             error = failure = fault = self.error = None  # before the new stamp: a freed traceback may run finalisers
@@ -192,14 +192,14 @@ class Bench:
     def _expects(self, word: str, values: Input, kind: InputClass | None) -> str | None:
         """The name of the input's class, if that class expects this."""
         if kind is None:
-            start = monotonic()
+            start = _clock.now()
             if not self.thorough and self._classifying > 0.1 * (start - self._born):
                 return None
             possible = self.profile.unclassified == word or any(
                 spec.contains(values) == YES for spec in self._strict[word]
             )
             kind, expect = self.space.classify(values) if possible else (None, "")
-            self._classifying += monotonic() - start
+            self._classifying += _clock.now() - start
         else:
             expect = kind.expect
         return (kind.name if kind else UNCLASSIFIED) if expect == word else None
@@ -238,9 +238,9 @@ class Bench:
         return fault
 
     def _class_holding(self, values: Input) -> str | None:
-        start = monotonic()
+        start = _clock.now()
         if self.batch.stage != "replay" and self._classifying > 0.05 * (start - self._born):
             return None
         kind, _ = self.space.classify(values)
-        self._classifying += monotonic() - start
+        self._classifying += _clock.now() - start
         return kind.name if kind else None

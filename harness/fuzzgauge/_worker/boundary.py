@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from time import perf_counter
 
+from .. import _clock
 from .._probes.table import Criterion
 from .._profile.model import Input, InputClass
 from .._profile.space import arguments_of
@@ -117,9 +117,9 @@ class BoundaryStage:
             values, marks = start, {}
         if region.kind and region.kind.name in self._unused and region.kind.name in self.bench.class_slots:
             marks[self.bench.class_slots[region.kind.name]] = 1
-        started = perf_counter()
+        started = _clock.now()
         self.bench.run(values, None, list(marks))
-        seconds = perf_counter() - started
+        seconds = _clock.now() - started
         self._usual_seconds += (min(seconds, 2 * self._usual_seconds or seconds) - self._usual_seconds) / 16
         for boundary in chosen:
             boundary.seconds += (seconds - boundary.seconds) / 8
@@ -144,11 +144,11 @@ class BoundaryStage:
         while self._next_single < len(self._boundaries):
             self._single()
         while True:
-            work, started = min(self._spent, key=self._spent.__getitem__), perf_counter()
+            work, started = min(self._spent, key=self._spent.__getitem__), _clock.now()
             if work() is False:
                 self._spent[work] = max(self._spent.values()) + _IDLE_SECONDS
             else:
-                self._spent[work] += (perf_counter() - started) / self._shares[work]
+                self._spent[work] += (_clock.now() - started) / self._shares[work]
 
     def _edges(self) -> None:
         """Half are further variants of single edges, so that a slow target still gets its pairs."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from time import perf_counter
 
+from .. import _clock
 from .._profile.model import Input
 from .._profile.space import arguments_of
 from .._values.corner import STYLES, Corner, Style
@@ -25,12 +25,12 @@ class Corners:
 
     def run_block(self) -> None:
         """Every style gets the same time, so one whose inputs are slow gets fewer tests."""
-        dice, space, start = self.dice, self.space, perf_counter()
+        dice, space, start = self.dice, self.space, _clock.now()
         style = min(STYLES, key=lambda style: self._spent[style] or -dice.random())
         region = dice.pick(space.surroundings if space.surroundings and dice.random() < 0.9 else space.regions)
         n = max(1, min(region.block(_MOST), int(_BLOCK_SECONDS / self._seconds[style])))
         deque(self.bench.run_each([self._input(region, style) for _ in range(n)]), maxlen=0)
-        self._spent[style] += (seconds := perf_counter() - start)
+        self._spent[style] += (seconds := _clock.now() - start)
         self._seconds[style] += (seconds / n - self._seconds[style]) / 2
 
     def _input(self, region: Spec, style: Style) -> Input:

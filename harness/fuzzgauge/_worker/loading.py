@@ -131,7 +131,7 @@ def load(subject: Subject) -> Loaded:
     sys.path[:0] = [*_script_roots(subject), *subject.folders]
     fuzzed = harness.prepare(subject)
     cover = [name.text for name in subject.cover] or [subject.target.module.partition(".")[0], *(fuzzed or ())]
-    probes = Probes(cover)
+    probes = Probes(cover, subject.unprobed)
     probes.install()
     importer = _Importer(subject, probes)
     target = importer.function(subject.target)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import pickle
 from bisect import bisect
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _clock
 from .._probes.runtime import CAPACITY
 from .._probes.stamps import stamped_slots
 from .._profile.model import Input
@@ -66,9 +66,9 @@ class Pool:
             bench.inbox.pop()
 
     def _try(self, values: Input) -> None:
-        start = perf_counter()
+        start = _clock.now()
         fault = self.bench.run(values)
-        if perf_counter() - start < self.bench.batch.patience / 2:
+        if _clock.now() - start < self.bench.batch.patience / 2:
             self.add(Find(values, stamped_slots(self.bench.probes.size), bool(fault)))
 
     def _take_texts(self, values: Input) -> None:

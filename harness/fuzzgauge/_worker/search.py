@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
 
+from .. import _clock
 from .bench import Bench
 from .pool import Entry, Pool
 from .solver import Solver
@@ -47,15 +47,15 @@ class SearchStage:
         self._next_round = self._mutating + _ROUND_SECONDS
         for chore in self._chores:
             if (before := self._mutating) >= chore.due:
-                start = perf_counter()
+                start = _clock.now()
                 try:
                     chore.work()
                 finally:  # also where the batch ends first, or a slow target would get nothing but this chore
-                    chore.due = before + (perf_counter() - start) * (1 / chore.share - 1)
+                    chore.due = before + (_clock.now() - start) * (1 / chore.share - 1)
 
     def _trim(self) -> None:
-        end = perf_counter() + _ROUND_SECONDS
-        while (is_busy := self._trimmer.run()) and perf_counter() < end:
+        end = _clock.now() + _ROUND_SECONDS
+        while (is_busy := self._trimmer.run()) and _clock.now() < end:
             pass
         self._trimming.share = _TRIMMER_SHARE if is_busy else _IDLE_TRIMMER_SHARE
 
@@ -77,7 +77,7 @@ class SearchStage:
 
     def burst(self, entry: Entry, other: Entry | None = None) -> None:
         """Tests mutants of an input, and a few crosses with another."""
-        pool, start = self.pool, perf_counter()
+        pool, start = self.pool, _clock.now()
         n = entry.burst
         crosses = min(8, int(n / 8 + pool.dice.random()))
         inputs = pool.mutants(entry.values, entry.homes, n - crosses)
@@ -89,7 +89,7 @@ class SearchStage:
         try:
             deque(self.bench.run_each(inputs), maxlen=0)
         finally:
-            self._mutating += (seconds := perf_counter() - start)
+            self._mutating += (seconds := _clock.now() - start)
             if tests := self.bench.tests_run - before:
                 entry.seconds += (seconds / tests - entry.seconds) / (3 if entry.seconds else 1)
 

@@ -30,6 +30,7 @@ class Fault:
     error: str
     where: str
     function: str = ""
+    former: str = ""  # the id that format 1 gave it, where that was another; profiles may list it under `known`
 
 
 def is_ours(file: str) -> bool:

@@ -54,6 +54,7 @@ class Code:
     criteria: list[Criterion] = field(default_factory=list)
     sources: dict[str, Source] = field(default_factory=dict)
     at_import: set[str] = field(default_factory=set)
+    footprint: dict[str, str] = field(default_factory=dict)  # see `Release.footprint`
 
 
 @dataclass

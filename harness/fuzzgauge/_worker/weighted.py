@@ -6,12 +6,12 @@ import zlib
 from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import repeat
-from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _clock
 from .._probes.runtime import CAPACITY
 from .._profile.space import arguments_of
 from . import tally
@@ -40,7 +40,7 @@ class WeightedStage:
         self._turn, self._seconds_run = 0, 0.0
 
     def run(self, batch: Explore) -> None:
-        bench, started = self.bench, monotonic()
+        bench, started = self.bench, _clock.now()
         bench.thorough = False
         while True:
             self.meter.count_as(self.meter.near)
@@ -50,13 +50,13 @@ class WeightedStage:
                 self._draw(self._own[self._turn % len(self._own)], bench.w)
             elif (slot := self._next_short(batch)) is not None or (slot := self._rarest()) is not None:
                 # Learning that stops half-way is lost, so it may outlast the batch a little.
-                deadline, before = bench.deadline, monotonic()
+                deadline, before = bench.deadline, _clock.now()
                 if before < deadline:
                     bench.allow(min(deadline + batch.seconds, started + batch.cutoff - 1))
                 try:
                     self._serve(slot)
                 finally:
-                    self._spent[slot] += (seconds := monotonic() - before)
+                    self._spent[slot] += (seconds := _clock.now() - before)
                     self._seconds_run += seconds
                 bench.allow(min(deadline, bench.deadline))
             else:
@@ -104,7 +104,7 @@ class WeightedStage:
             self._lift(slot, examples)
 
     def _lift(self, slot: int, examples: list[Entry]) -> None:
-        dice, started, first = self.dice, monotonic(), not self._attempts[slot]
+        dice, started, first = self.dice, _clock.now(), not self._attempts[slot]
         allowed = max(_LEARNING_SECONDS, self._seconds_run / 10, 100 * self.bench.usual_seconds)
         self._attempts[slot] += 1
         # A weighting that already serves the criterion agrees with the one that would be learned.
@@ -123,7 +123,7 @@ class WeightedStage:
                 break
         if not met:
             return
-        self._latest[slot] = weighting, self._spent[slot] + _PAYBACK * (monotonic() - started)
+        self._latest[slot] = weighting, self._spent[slot] + _PAYBACK * (_clock.now() - started)
         if known is None:
             self._learned.append(weighting)
             inputs = dict(zip(self.bench.profile.labels, arguments_of(weighting.spec).describe()["tuple"]))
@@ -140,9 +140,9 @@ class WeightedStage:
     def _is_slow(self, example: Entry) -> bool:
         """Learning takes hundreds of tests like this one, in which time many other criteria could be lifted."""
         if example not in self._seconds:
-            started = monotonic()
+            started = _clock.now()
             self.bench.run(example.values)
-            self._seconds[example] = monotonic() - started
+            self._seconds[example] = _clock.now() - started
         return self._seconds[example] > self._slow_seconds
 
     def _is_exhausted(self, slot: int, weighting: Weighting) -> bool:
@@ -162,7 +162,7 @@ class WeightedStage:
         """Runs n draws, and says how many met the criterion."""
         bench, meter, own = self.bench, self.meter, weighting.kind
         meter.count_as(meter.distinct)
-        before, started = meter.totals[: meter.size].copy(), monotonic()
+        before, started = meter.totals[: meter.size].copy(), _clock.now()
         if inputs := weighting.inputs(bench.space, self.dice, n):
             deque(bench.run_each(inputs, repeat(own if own and own.expect != "either" else None)), maxlen=0)
         else:
@@ -171,7 +171,7 @@ class WeightedStage:
                 bench.tally.notices[notice] = notice
             bench.run(bench.space.seed(self.dice)[1])
         meter.flush()
-        weighting.seconds += ((monotonic() - started) / n - weighting.seconds) / (3 if weighting.seconds else 1)
+        weighting.seconds += ((_clock.now() - started) / n - weighting.seconds) / (3 if weighting.seconds else 1)
         met = meter.totals[: len(before)] - before
         weighting.serves = set(np.flatnonzero(met * 4 >= n).tolist())
         return int(met[slot])

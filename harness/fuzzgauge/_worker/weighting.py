@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from time import monotonic
 
+from .. import _clock
 from .._probes.stamps import is_stamped
 from .._profile.model import Input, InputClass
 from .._profile.space import Space
@@ -55,12 +55,12 @@ def _changed(home: Spec, values: Input, dice: Dice) -> Input:
 
 def learn(bench: Bench, slot: int, example: Input, home: Spec, seconds: float) -> Weighting:
     """Frees each part of the example that the criterion does not need. What there is no time to try stays fixed."""
-    trials, end = 0, monotonic() + seconds
+    trials, end = 0, _clock.now() + seconds
 
     def keeps(values: Input) -> bool:
         nonlocal trials
         trials += 1
-        if trials > _MOST_TRIALS + 4 * len(values) or (trials > _FEWEST_TRIALS and monotonic() > end):
+        if trials > _MOST_TRIALS + 4 * len(values) or (trials > _FEWEST_TRIALS and _clock.now() > end):
             return False
         bench.run(values)
         return is_stamped(slot)
