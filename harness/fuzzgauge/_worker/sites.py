@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _LOOPS = (ast.While, ast.For, ast.AsyncFor)
-_OURS = os.path.dirname(os.path.abspath(__file__))
-_OUR_PROBES = os.path.join(os.path.dirname(_OURS), "_probes")
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+_OURS = tuple(os.path.join(_PACKAGE, part) for part in ("_worker", "_probes", "_oracle", "_clock.py"))
 
 
 class Frame(NamedTuple):
@@ -34,7 +34,7 @@ class Fault:
 
 
 def is_ours(file: str) -> bool:
-    return file.startswith((_OURS, _OUR_PROBES))
+    return file.startswith(_OURS)
 
 
 @cache
