@@ -151,3 +151,5 @@ def _check_recipe(recipe: Built | Drawn) -> None:
     name, *_ = fields = list(vars(recipe).values())
     if not all(map(isinstance, fields, expected)) or not all(map(is_name, name.replace(":", ".").split("."))):
         raise TypeError(f"malformed {type(recipe).__name__}")
+    if isinstance(recipe, Built) and not all(type(argument) is str for argument in recipe.names):
+        raise TypeError("the names of a Built must be strings")

@@ -156,6 +156,16 @@ def realise(value: Any) -> Any:
     return bytearray(value) if kind is bytearray else value
 
 
+def recipes_in(value: Any) -> Iterator[Built | Drawn]:
+    """Every recipe in the value: at any depth, in keys and members of sets, and inside other recipes."""
+    if isinstance(value, Built | Drawn):
+        yield value
+        yield from recipes_in(value.args if isinstance(value, Built) else value.plain)
+    elif isinstance(value, list | tuple | set | frozenset | dict):
+        for item in value.items() if isinstance(value, dict) else value:
+            yield from recipes_in(item)
+
+
 def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """Every scalar in the value, with the path that `with_leaf` takes."""
     if isinstance(value, Built):
