@@ -9,6 +9,7 @@ import marshal
 import os
 import sys
 import warnings
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import decode_source
 from pathlib import Path
@@ -30,10 +31,11 @@ def _cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "fuzzgauge"
 
 
-def compile_with_probes(module: str, path: str, base: int) -> tuple[CodeType, ModuleTable]:
-    """The module's counters start at the slot `base`."""
+def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int] = ()) -> tuple[CodeType, ModuleTable]:
+    """The module's counters start at the slot `base`. The functions around the `spared` lines get no probes."""
     source = Path(path).read_bytes()
-    key = hashlib.sha256(_own_version() + ascii((module, path, base, sys.flags.optimize)).encode() + source)
+    settings = ascii((module, path, base, list(spared), sys.flags.optimize))
+    key = hashlib.sha256(_own_version() + settings.encode() + source)
     cached = _cache_folder() / key.hexdigest()[:32]
     with contextlib.suppress(OSError, EOFError, ValueError, TypeError):
         code, size, criteria, comparisons, functions, *constants = marshal.loads(cached.read_bytes())
@@ -48,7 +50,7 @@ def compile_with_probes(module: str, path: str, base: int) -> tuple[CodeType, Mo
         limit = sys.getrecursionlimit()
         sys.setrecursionlimit(max(limit, 5000))  # a long elif chain is a deep tree
         try:
-            code = compile(Rewriter(table, decode_source(source)).visit(tree), path, "exec", dont_inherit=True)
+            code = compile(Rewriter(table, decode_source(source), spared).visit(tree), path, "exec", dont_inherit=True)
         finally:
             sys.setrecursionlimit(limit)
     plain = {slot: tuple(row) for slot, row in table.criteria.items()}, list(map(tuple, table.comparisons))

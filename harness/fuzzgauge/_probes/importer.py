@@ -16,6 +16,11 @@ from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 
 EVERYWHERE = "*"
+_OURS = __name__.partition(".")[0]
+
+
+def _is_within(module: str, package: str) -> bool:
+    return module == package or module.startswith(package + ".")
 
 
 class Probes(MetaPathFinder):
@@ -27,6 +32,7 @@ class Probes(MetaPathFinder):
 
     def __init__(self, cover: Iterable[str], unprobed: frozenset[str] = frozenset()) -> None:
         self.cover, self.unprobed = tuple(cover), unprobed
+        self._named = self.cover  # our own modules are covered only where they were asked for by name
         self.off_the_clock: Callable[[], AbstractContextManager[object]] = nullcontext  # entered while we compile
         self.size = 0  # slots in use
         self.criteria: dict[int, Criterion] = {}
@@ -41,9 +47,10 @@ class Probes(MetaPathFinder):
         self._codes: dict[str, CodeType] = {}
 
     def covers(self, module: str) -> bool:
-        return not module.startswith(__package__ or "") and any(
-            module == name or module.startswith(name + ".") for name in self.cover
-        )
+        if _is_within(module, __package__ or ""):
+            return False
+        packages = self._named if _is_within(module, _OURS) else self.cover
+        return any(_is_within(module, package) for package in packages)
 
     def install(self) -> None:
         if EVERYWHERE in self.unprobed:
@@ -54,7 +61,9 @@ class Probes(MetaPathFinder):
 
     def widen(self, package: str) -> None:
         self.cover += (package,)
-        self._probe_imported()
+        if EVERYWHERE not in self.unprobed:
+            with self.off_the_clock():
+                self._probe_imported()
 
     def _probe_imported(self) -> None:
         # Importing these again would leave two copies of their classes about.
@@ -100,7 +109,7 @@ class Probes(MetaPathFinder):
         if path not in self._codes:
             try:
                 with self.off_the_clock():
-                    code, table = compile_with_probes(module, path, self.size)
+                    code, table = compile_with_probes(module, path, self.size, self._spared_lines(module))
                 self.reserve(table.size)
             except Exception as error:
                 self.warnings.append(f"{module} runs without probes: {type(error).__name__}: {error}")
@@ -113,8 +122,14 @@ class Probes(MetaPathFinder):
                 runtime.WATCHED[slot] = True
         return self._codes[path]
 
+    def _spared_lines(self, module: str) -> list[int]:
+        places = (place.rpartition(":") for place in self.unprobed)
+        return sorted(int(line) for name, _, line in places if name == module)
+
     def loader(self, name: str, path: str) -> SourceFileLoader:
-        return _Loader(name, path, self) if self.covers(name) else SourceFileLoader(name, path)
+        if self.covers(name) and not self.unprobed & {EVERYWHERE, name}:
+            return _Loader(name, path, self)
+        return SourceFileLoader(name, path)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if not self.covers(name):

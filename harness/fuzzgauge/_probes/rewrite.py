@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -29,8 +30,8 @@ class _Function:
 
 
 class Rewriter(ast.NodeTransformer):
-    def __init__(self, table: ModuleTable, source: str) -> None:
-        self.table = table
+    def __init__(self, table: ModuleTable, source: str, spared: Sequence[int] = ()) -> None:
+        self.table, self._spared = table, spared
         self._lines = [line.encode() for line in re.split(r"\r\n?|\n", source)]
         self._ids: Counter[str] = Counter()
         self._function = _Function("", 0, 0, False)  # has no id in code that runs at import
@@ -70,6 +71,9 @@ class Rewriter(ast.NodeTransformer):
             isinstance(s, ast.Pass) or (isinstance(s, ast.Expr) and isinstance(s.value, ast.Constant)) for s in body
         ):
             return node  # overloads, protocols and abstract methods never run
+        first_line = min(part.lineno for part in (node, *node.decorator_list))
+        if any(first_line <= line <= (node.end_lineno or 0) for line in self._spared):
+            return node
         outer = self._function
         slot = self._criterion("function", "entry", f"{node.name}() is called", node, body)
         names = {getattr(part, "id", None) or getattr(part, "attr", None) for part in ast.walk(node)}
