@@ -15,6 +15,7 @@ import yaml
 
 from .._errors import SetupError, suggestion
 from .._files.text import read_text
+from . import yaml12
 
 MOST_BYTES = 2**20
 MOST_ITEMS = 200_000  # once aliases are expanded
@@ -22,8 +23,16 @@ DEEPEST = 60
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,4000}|0x[0-9a-fA-F]+|0o[0-7]+")
 _REAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
-_WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False, ".nan": math.nan}
-_WORDS |= {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
+_SPELLINGS = {
+    None: ("", "~", "null", "Null", "NULL"),
+    True: ("true", "True", "TRUE"),
+    False: ("false", "False", "FALSE"),
+    math.nan: (".nan", ".NaN", ".NAN"),
+    math.inf: (".inf", ".Inf", ".INF", "+.inf", "+.Inf", "+.INF"),
+    -math.inf: ("-.inf", "-.Inf", "-.INF"),
+}
+_WORDS = {word: value for value, words in _SPELLINGS.items() for word in words}
+_TAGGED: dict[str, tuple[type, ...]] = {"int": (int,), "float": (int, float), "bool": (bool,), "null": (type(None),)}
 
 
 @dataclass
@@ -144,18 +153,21 @@ class Item:
 
 
 def _plain(text: str) -> Any:
-    if text.lower() in _WORDS and text in (text.lower(), text.upper(), text.title(), ".NaN"):
-        return _WORDS[text.lower()]
+    if text in _WORDS:
+        return _WORDS[text]
     if _WHOLE.fullmatch(text):
         return int(text, 0 if text[:2] in ("0x", "0o") else 10)
     return float(text) if _REAL.fullmatch(text) else text
+
+
+_MERGE = object()  # the key `<<`, when it is not quoted
 
 
 class _Reader:
     """Builds items from parser events, which lets it stop at a limit before the damage is done."""
 
     def __init__(self, text: str, file: str) -> None:
-        self.events = yaml.parse(text, yaml.SafeLoader)
+        self.events = yaml12.events(text)
         self.file = file
         self.anchors: dict[str, tuple[Item, int, int]] = {}  # with their size and height
         self.size = self.reach = 0
@@ -185,9 +197,13 @@ class _Reader:
         if isinstance(event, yaml.ScalarEvent):
             item.text, item.value = event.value, self.scalar(event, item)
         elif isinstance(event, yaml.CollectionStartEvent):
-            children = []
+            children: list[Item] = []
             while not isinstance(inner := next(self.events), yaml.CollectionEndEvent):
-                children.append(self.item(inner, depth + 1))
+                child = self.item(inner, depth + 1)
+                is_key = isinstance(event, yaml.MappingStartEvent) and len(children) % 2 == 0
+                if is_key and child.value == "<<" and isinstance(inner, yaml.ScalarEvent) and inner.implicit[0]:
+                    child = Item(_MERGE, self.file)
+                children.append(child)
             item.value = children if isinstance(event, yaml.SequenceStartEvent) else self.pairs(children)
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self.anchors[event.anchor] = item, self.size - before, self.reach - depth
@@ -201,9 +217,14 @@ class _Reader:
                 return base64.b64decode(event.value)
             except ValueError as error:
                 raise item.error(f"!!binary takes base64: {error}") from None
-        if tag not in ("", "!", "str", "int", "float", "bool", "null"):
+        if tag in _TAGGED:
+            value = _plain(event.value)
+            if type(value) not in _TAGGED[tag]:
+                raise item.error(f"`{event.value:.60}` is no !!{tag}; correct it or remove the tag")
+            return float(value) if tag == "float" else value
+        if tag not in ("", "!", "str"):
             raise item.error(f"the tag `{event.tag}` is not supported; quote the text if it starts with !")
-        return event.value if tag in ("str", "!") or (event.style and not tag) else _plain(event.value)
+        return event.value if tag or event.style else _plain(event.value)
 
     def pairs(self, children: list[Item]) -> dict[Any, Item]:
         own: dict[Any, Item] = {}
@@ -211,7 +232,7 @@ class _Reader:
         for key, item in zip(children[::2], children[1::2]):
             if not key.is_scalar:
                 raise key.expected("a name as the key")
-            if key.value == "<<":
+            if key.value is _MERGE:
                 for source in item.several():
                     merged = {**source.mapping("what `<<` merges"), **merged}
             elif key.value in own:
@@ -221,31 +242,36 @@ class _Reader:
         return {**merged, **own}
 
 
+def _advice(problem: str, text: str, line: int) -> str:
+    """`line` counts from 0."""
+    lines = [*text.split("\n"), ""]
+    source = lines[min(line, len(lines) - 1)]
+    tab_in_block = "not allowed here" in problem and re.match(r"[-?: ]*\t", source)
+    if problem == yaml12.TAB_AS_INDENT or tab_in_block:
+        return "indent with spaces, not tabs"
+    if source.startswith("```"):
+        return "remove the ``` lines around the profile"
+    if "\xa0" in "".join(lines[max(0, line - 1) : line + 1]):
+        return "replace the no-break spaces in this line or the one above with plain ones"
+    if "escape" in problem:
+        return "put a regular expression in 'single quotes'"
+    return "check the indentation and brackets, and quote text that holds any of : # { } [ ] , * &"
+
+
 def parse_document(text: str, file: str) -> Item:
     try:
         return _Reader(text, file).document()
     except yaml.MarkedYAMLError as error:
-        mark = error.context_mark if "stream end" in str(error.problem) and error.context_mark else error.problem_mark
+        problem = str(error.problem)
+        mark = error.context_mark if "stream end" in problem and error.context_mark else error.problem_mark
         line = mark.line if mark else 0
-        source = [*text.split("\n"), ""][min(line, text.count("\n") + 1)]
-        advice = (
-            "indent with spaces, not tabs"
-            if "\t" in source
-            else "remove the ``` lines around the profile"
-            if source.startswith("```")
-            else "replace the no-break spaces in this line or the one above with plain ones"
-            if "\xa0" in "".join(text.split("\n")[max(0, line - 1) : line + 1])
-            else "put a regular expression in 'single quotes'"
-            if "escape" in str(error.problem)
-            else "check the indentation and brackets, and quote text that holds any of : # { } [ ] , * &"
-        )
-        raise SetupError(f"not valid YAML: {error.problem}; {advice}", file, line + 1) from None
+        raise SetupError(f"not valid YAML: {problem}; {_advice(problem, text, line)}", file, line + 1) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise SetupError(
             f"YAML does not allow the character U+{error.character:04X}; escape it in double quotes", file, line
         ) from None
-    except (ValueError, OverflowError) as error:  # PyYAML lets these out of escapes such as "\UFFFFFFFF"
+    except (ValueError, OverflowError) as error:  # a number too long to convert, say
         raise SetupError(f"not valid YAML: {error}", file) from None
 
 
@@ -253,7 +279,13 @@ def read_document(path: Path) -> Item:
     return parse_document(read_text(path, limit=MOST_BYTES), str(path))
 
 
+# Written with \U, since two surrogates that are escaped with \u are read back as one character.
+_LOW_SURROGATES = {chr(code): f"U{code:08X}" for code in range(0xDC00, 0xE000)}
+
+
 class _Writer(yaml.SafeDumper):
+    ESCAPE_REPLACEMENTS = yaml.SafeDumper.ESCAPE_REPLACEMENTS | _LOW_SURROGATES  # type: ignore[misc]
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
