@@ -74,6 +74,7 @@ _HOMES = {
     "._report.results": ("Finding", "Report"),
     ".stats": ("Estimate",),
 }
+_PORTABLE = ("._api.record", "._errors", "._report.results", ".stats")  # these work on Windows too
 
 
 def discard() -> NoReturn:
@@ -83,12 +84,26 @@ def discard() -> NoReturn:
     raise Discard("fuzzgauge.discard() was called outside a campaign")
 
 
+def _unsupported(*_args: object, **_keywords: object) -> None:
+    from ._platform import require_fork
+
+    require_fork()
+
+
+def _public(home: str, name: str) -> Any:
+    from ._platform import can_fork
+
+    if home not in _PORTABLE and not can_fork():
+        return _unsupported  # so that the import succeeds, and the call says why it cannot
+    return getattr(importlib.import_module(home, __name__), name)
+
+
 def __getattr__(name: str) -> Any:
     if name == "stats":
         return importlib.import_module(".stats", __name__)
     for home, names in _HOMES.items():
         if name in names:
-            return getattr(importlib.import_module(home, __name__), name)
+            return _public(home, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

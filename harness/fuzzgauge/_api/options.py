@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -49,10 +50,18 @@ def chosen(findings: dict[str, StoredFinding], ids: Iterable[str]) -> list[Store
     return list((picked or findings).values())
 
 
+def _write_device(target: Path, text: str) -> None:
+    with contextlib.suppress(BrokenPipeError):  # the reader has had enough
+        target.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
 def append_file(path: PathLike, text: str) -> None:
     """After an empty line, if the file holds something already."""
     target = Path(path)
     try:
+        if target.exists() and not target.is_file():
+            _write_device(target, text)
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write("\n\n" * bool(target.stat().st_size) + text)
@@ -66,7 +75,7 @@ def write_file(path: PathLike, text: str) -> None:
     draft = target.parent / f".{target.name}.{os.getpid()}"
     try:
         if target.exists() and not target.is_file():  # /dev/stdout, say
-            target.write_text(text, encoding="utf-8", errors="backslashreplace")
+            _write_device(target, text)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         try:

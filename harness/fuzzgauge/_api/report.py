@@ -30,8 +30,11 @@ def _has_changed(campaign: Campaign) -> bool:
 
 
 def _write_page(path: PathLike, result: Report, campaign: Campaign, profile: str) -> None:
-    from .._report.html import render_html
-
+    try:
+        from .._report.html import render_html
+    except Exception as error:  # the project may pin an old one for its own use
+        cause = f"Jinja2, pygal or SciPy is too old or broken: {type(error).__name__}: {error}"
+        raise SetupError(cause, path) from None
     write_file(path, render_html(result, campaign, profile))
 
 

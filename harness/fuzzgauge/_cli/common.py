@@ -16,7 +16,7 @@ from .._errors import SetupError
 from . import completion
 
 if TYPE_CHECKING:
-    from rich.console import Console
+    from .._report.screen import Console
 
 WRONG_SETUP, OUR_FAULT, INTERRUPTED = 2, 70, 130
 FILE = click.Path(dir_okay=False, readable=False)
@@ -52,9 +52,18 @@ def out_option(command: Callable[..., int]) -> Callable[..., int]:
     return located
 
 
-def console(stderr: bool = False) -> Console:
-    from rich.console import Console
+@functools.cache
+def _explain_plain_output(cause: str) -> None:
+    from .._report.words import visible
 
+    click.echo(f"The output is plain, since the installed rich is too old or broken ({visible(cause)}).", err=True)
+
+
+def console(stderr: bool = False) -> Console:
+    from .._report.screen import WHY_PLAIN, Console
+
+    if WHY_PLAIN:
+        _explain_plain_output(WHY_PLAIN)
     stream = sys.stderr if stderr else sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")

@@ -8,15 +8,13 @@ import threading
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from rich.live import Live
-from rich.progress_bar import ProgressBar
-from rich.table import Table
-from rich.text import Text
-
+from .._report.screen import Table, Text
 from .._report.words import counted, visible
 from .common import console
 
 if TYPE_CHECKING:
+    from rich.live import Live
+
     from .._campaign.coordinator import Progress
 
 _QUIET_SECONDS, _LOG_SECONDS = 1, 10
@@ -32,18 +30,25 @@ class Display:
         self._due, self._ended = self._started + _QUIET_SECONDS, threading.Event()
         # FORCE_COLOR makes a log pass for a terminal, and a dumb terminal cannot redraw a line.
         self._is_live = sys.stderr.isatty() and self._console.is_interactive
-        self._live = Live(console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False)
+        self._live = self._live_line() if self._is_live else None
         self._logger = threading.Thread(target=self._keep_log, daemon=True)
 
+    def _live_line(self) -> Live:
+        from rich.live import Live  # only a working rich is interactive
+
+        return Live(console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False)
+
     def __enter__(self) -> Display:
-        self._live.start() if self._is_live else self._logger.start()
+        self._live.start() if self._live else self._logger.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._ended.set()
-        self._live.stop() if self._is_live else self._logger.join()
+        self._live.stop() if self._live else self._logger.join()
 
     def _render(self) -> Table:
+        from rich.progress_bar import ProgressBar
+
         row, width = Table.grid(padding=(0, 1)), self._console.width
         if monotonic() - self._started > _QUIET_SECONDS or self._stages:
             room = min(20, width - 68) if width >= 72 else 0

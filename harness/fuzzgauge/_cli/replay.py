@@ -4,7 +4,13 @@ import click
 
 from .common import console, ids_argument, json_option, out_option, print_json, profile_argument
 
-_COLOURS = {"fixed": "green", "ruled out": "green", "partly fixed": "yellow", "still failing": "red"}
+_COLOURS = {
+    "fixed": "green",
+    "ruled out": "green",
+    "partly fixed": "yellow",
+    "no input": "yellow",
+    "still failing": "red",
+}
 
 
 @click.command(epilog="Example: fuzzgauge replay profiles/shipping.yaml f3a91c07")
@@ -14,9 +20,8 @@ _COLOURS = {"fixed": "green", "ruled out": "green", "partly fixed": "yellow", "s
 @json_option
 def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -> int:
     """Run the stored findings against today's code. With ids, their tracebacks are shown."""
-    from rich.text import Text
-
     from .._api.replay import replay
+    from .._report.screen import Text
     from .._report.terminal import say
     from .._report.words import visible
     from .progress import Display
@@ -29,10 +34,10 @@ def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -
     screen = console()
     for finding in result.findings:
         status = finding.status + " (known)" * finding.known
-        line = (
-            f"{finding.id}  {status}: {finding.failing} of {finding.examples} examples fail  {finding.error} at "
-            f"{finding.where}"
-        )
+        evidence = f"{finding.failing} of {finding.examples} examples fail"
+        if finding.status == "no input":
+            evidence = "only a new run can tell whether it is fixed"
+        line = f"{finding.id}  {status}: {evidence}  {finding.error} at {finding.where}"
         say(screen, visible(line), _COLOURS[finding.status])
         if finding.fails:
             screen.print(Text(f"  {visible(finding.call)}", "cyan"), soft_wrap=True)

@@ -38,4 +38,4 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
         print_json(result.to_json())
     else:
         print_report(console(), result, whole, labelled(**files))
-    return 0 if exit_zero else result.exit_code
+    return 0 if exit_zero and result.exit_code in (1, 3) else result.exit_code

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -34,7 +35,7 @@ def _matches(path: Path, pattern: str, root: Path) -> bool:
     return path.is_relative_to(root) and fnmatchcase(path.relative_to(root).as_posix(), pattern.removeprefix("./"))
 
 
-def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+def _collect(file_path: Path, parent: pytest.Collector, **place: Any) -> pytest.Collector | None:
     config = parent.config
     if file_path.suffix == ".py" or not any(
         _matches(file_path, pattern, config.rootpath) for pattern in config.getini("fuzzgauge_profiles")
@@ -42,4 +43,18 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
         return None
     from .items import ProfileFile
 
-    return ProfileFile.from_parent(parent, path=file_path)
+    return ProfileFile.from_parent(parent, **place)
+
+
+# pytest refuses to start if a hook names an argument that its version does not have.
+if hasattr(pytest, "version_tuple"):  # from 7.0
+
+    def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+        return _collect(file_path, parent, path=file_path)
+
+else:
+
+    def pytest_collect_file(path: Any, parent: pytest.Collector) -> pytest.Collector | None:  # type: ignore[misc]
+        if not hasattr(parent.config, "rootpath"):  # before 6.1
+            return None
+        return _collect(Path(path), parent, fspath=path)

@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import pytest
 
 from .._errors import SetupError
+from .._platform import can_fork, require_fork
 
 if TYPE_CHECKING:
     from .._api.run import RunOptions
@@ -21,10 +23,12 @@ if TYPE_CHECKING:
 _SAMPLE_SECONDS = 10  # ends the sample of a slow target
 _SAMPLE_STAGES = ("given", "use", "boundary")  # those whose inputs depend on the seed alone
 _MOST_FINDINGS = 10
-_SEEN = pytest.StashKey[list[Path]]()
+_SEEN: WeakKeyDictionary[pytest.Session, list[str]] = WeakKeyDictionary()  # pytest 6 has no stash
 
 
 def check_time(config: pytest.Config) -> None:
+    if not can_fork():  # each profile will say so
+        return
     from .._api.options import seconds
 
     try:
@@ -35,25 +39,30 @@ def check_time(config: pytest.Config) -> None:
 
 @contextlib.contextmanager
 def _explained() -> Iterator[None]:
-    from .._report.words import visible
-
     try:
         yield
     except SetupError as error:
+        from .._report.words import visible
+
         raise pytest.fail.Exception(visible(f"the set-up is wrong: {error}", "\n"), pytrace=False) from None
+
+
+def _path_of(node: pytest.File | pytest.Item) -> Path:
+    return node.path if hasattr(node, "path") else Path(node.fspath)  # the latter in pytest 6
 
 
 class ProfileFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        self.config.stash.setdefault(_SEEN, []).append(self.path)
+        _SEEN.setdefault(self.session, []).append(str(_path_of(self)))
         item = ProfileItem.from_parent(self, name="fuzz")
         item.add_marker("fuzzgauge")
         yield item
 
 
 class ProfileItem(pytest.Item):
-    def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, self.path.name
+    def reportinfo(self) -> tuple[str, int, str]:
+        path = _path_of(self)
+        return str(path), 0, path.name
 
     @property
     def _is_sample(self) -> bool:
@@ -89,14 +98,16 @@ class ProfileItem(pytest.Item):
             "time": config.getoption("fuzzgauge_time"),
             "seed": config.getoption("fuzzgauge_seed"),
             "jobs": 1 if hasattr(config, "workerinput") else None,  # xdist has shared out the cores already
-            "out": folder_under(root, str(self.path), [str(path) for path in config.stash[_SEEN]]),
+            "out": folder_under(root, str(_path_of(self)), _SEEN[self.session]),
         }
         return RunOptions(**with_defaults(flags, settings))
 
     def setup(self) -> None:
+        with _explained():
+            require_fork()
         from .._api.run import open_session
 
-        self._source = os.path.relpath(self.path)
+        self._source = os.path.relpath(_path_of(self))
         with _explained():
             self._options = self._sample_options() if self._is_sample else self._campaign_options()
             self._session = open_session(self._source, self._options)
@@ -110,7 +121,8 @@ class ProfileItem(pytest.Item):
         typed, raw = corpus_examples(session.profile, session.survey.signature)
         corpus = len(typed) + len(raw)
         report = run_session(session, self._source, replace(given, tests=corpus + (given.tests or 0)), sample=True)
-        if report.ended == "time" and not any(stage.tests for name, stage in report.stages.items() if name != "given"):
+        only_corpus = not any(stage.tests for name, stage in report.stages.items() if name != "given")
+        if report.ended == "time" and only_corpus and not report.exit_code:
             # The limit is for the sample: a slow corpus is still run to its end.
             with open_session(self._source, given) as session:
                 return run_session(

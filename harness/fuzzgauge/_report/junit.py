@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from . import words
+from .gaps import INCOMPLETE, NO_INPUT, OUR_FAULT
 from .outcome import Outcome, account
 from .results import Report
 from .words import visible
@@ -39,13 +40,15 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
     if not report or outcome.exit_code == 130:
         cause = outcome.error or "interrupted"
         _add(campaign, "error", cause, message=cause.partition("\n")[0])
+    elif outcome.exit_code == OUR_FAULT:
+        _add(campaign, "error", "\n".join([INCOMPLETE, *report.notices]), message=INCOMPLETE)
     if report:
         _add(campaign, "system-out", _summary(report))
         for finding in report.findings:
             # No line number in the name: CI follows a test by its name, and the id survives edits.
             own, text = case(f"{finding.id} {finding.error}"), account(finding, outcome.replay_command(finding))
             if finding.fails_run:
-                message = f"{words.headline(finding)}: {finding.call:.200}"
+                message = f"{words.headline(finding)}: {finding.call or NO_INPUT:.200}"
                 _add(own, "failure", f"{words.origin(finding)}\n\n{text}", message=message, type=finding.error)
             elif finding.status == "known":
                 _add(own, "skipped", text, message=f"known: {words.headline(finding)}")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import words
+from .gaps import NO_INPUT, OUR_FAULT
 from .results import FORMAT, Finding, Report
 
 COLUMNS = ("Profile", "result", "tests", "failure rate")
@@ -34,6 +35,9 @@ class Outcome:
             return self.profile, result, "", ""
         if self.exit_code == 1:
             result = words.counted(sum(finding.fails_run for finding in self.report.findings), "finding")
+        elif self.exit_code == OUR_FAULT:
+            failing = sum(finding.fails_run for finding in self.report.findings)
+            result = f"incomplete, {words.counted(failing, 'finding')}" if failing else "incomplete"
         rates = [usage.failure_rate for usage in self.report.profiles.values()]
         rate = ""
         if rates:
@@ -51,10 +55,10 @@ class Outcome:
 def account(finding: Finding, replay: str = "") -> str:
     """A finding's call, traceback and output as plain lines, with control characters escaped."""
     parts = [
-        words.visible(finding.call),
+        words.visible(finding.call) or NO_INPUT,
         finding.traceback.rstrip() or finding.message,
         f"Output:\n{finding.output.rstrip()}" * bool(finding.output),
-        f"Replay: {words.visible(replay)}" * bool(replay),
+        f"Replay: {words.visible(replay)}" * bool(replay and finding.call),
     ]
     return words.visible("\n\n".join(filter(None, parts)), "\n")
 

@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
-from rich.text import Text
-
 from . import words
+from .gaps import NO_INPUT
 from .outcome import COLUMNS, Outcome, tally
 from .results import Criteria, Finding, ProfileResult, Report
+from .screen import Console, Padding, Table, Text
 from .words import visible
 
 _MOST_FINDINGS, _MOST_CLASSES, _LONGEST_CALL = 5, 6, 600
 _NARROW = 60  # columns, below which tables lose some of theirs
 _MOST_CRITERIA = 50
+_NOTABLE_ENDINGS = ("interrupted", "killed", "plateau", "missed")
 
 
 def table(
@@ -57,7 +55,9 @@ def _print_finding(console: Console, finding: Finding, whole: bool, brief: bool)
         origins += [", ".join(filter(None, [f"found by {finding.stage}", status])), status]
     origin = next((text for text in origins if head.cell_len + len(text) + 2 <= console.width), origins[-1])
     console.print(head.append(f"  {visible(origin)}" * bool(origin), "dim"))
-    for call in [finding.call, *finding.other_calls * whole]:
+    if not finding.call:
+        _indented(console, NO_INPUT)
+    for call in filter(None, [finding.call, *finding.other_calls * whole]):
         cut = (
             f"{call[:_LONGEST_CALL]}... (`report --all` shows it whole)"
             if len(call) > _LONGEST_CALL and not whole
@@ -191,7 +191,7 @@ def _print_brief(console: Console, report: Report) -> None:
         _print_figures(console, report, name, profile, brief=True)
     console.print(Text.assemble(("Criteria  ", "bold"), words.criteria_summary(report.criteria)))
     _print_notices(console, report, words.SHORT_CAVEAT)
-    ending = f"; {words.ENDINGS[report.ended]}" if report.ended in ("interrupted", "killed", "plateau") else ""
+    ending = f"; {words.ENDINGS[report.ended]}" if report.ended in _NOTABLE_ENDINGS else ""
     tests = words.counted(words.total_tests(report), "test")
     say(
         console, f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. More: `fuzzgauge report --all`", "dim"
@@ -218,7 +218,7 @@ def print_report(console: Console, report: Report, whole: bool = False, files: I
     def fits(brief: bool) -> bool:
         with console.capture() as capture:
             show(brief)
-        lines = Text.from_ansi(capture.get().rstrip("\n")).split(allow_blank=True)
+        lines = map(Text.from_ansi, capture.get().rstrip("\n").split("\n"))
         return sum(math.ceil(line.cell_len / console.width) or 1 for line in lines) < console.height
 
     brief = not whole and console.file.isatty() and not fits(False)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from rich.console import Console
-from rich.text import Text
-
 from .._profile.model import UNCLASSIFIED
+from .._report.screen import Console, Text
 from .._report.terminal import say, table
 from .._report.words import counted, rough, visible
 from .measurement import MeasuredClass, Measurement

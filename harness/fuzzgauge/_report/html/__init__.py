@@ -13,7 +13,7 @@ from ..._profile.draft import campaign_name
 from ..._store.database import campaign_folder
 from ..._store.records import Campaign
 from ...stats import Estimate
-from .. import words
+from .. import gaps, words
 from ..results import Report
 from . import discovery, rates, sieve, source
 from .calibration import calibration_of
@@ -40,7 +40,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(n="{:,}".format, percent="{:.1%}".format, code=_with_code)
-    environment.globals.update(words=words, shape=_shape, version=__version__)
+    environment.globals.update(gaps=gaps, words=words, shape=_shape, version=__version__)
     return environment
 
 
