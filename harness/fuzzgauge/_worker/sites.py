@@ -4,23 +4,17 @@ from __future__ import annotations
 
 import ast
 import hashlib
-import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import NamedTuple
 
-_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
-_LOOPS = (ast.While, ast.For, ast.AsyncFor)
-_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-_OURS = tuple(os.path.join(_PACKAGE, part) for part in ("_worker", "_probes", "_oracle", "_clock.py"))
+from .grouping import former
+from .grouping.causes import Link
+from .grouping.hangs import stuck
+from .grouping.helpers import blame, is_deliberate
+from .grouping.recursion import runaway
+from .grouping.source import Frame, enclosing, function_name, identity, is_ours, last_name, short_path
 
-
-class Frame(NamedTuple):
-    file: str
-    line: int
+__all__ = ["Fault", "Frame", "Sites", "is_ours", "short_path"]
 
 
 @dataclass(frozen=True)
@@ -33,99 +27,10 @@ class Fault:
     former: str = ""  # the id that format 1 gave it, where that was another; profiles may list it under `known`
 
 
-def is_ours(file: str) -> bool:
-    return file.startswith(_OURS)
-
-
-@cache
-def short_path(file: str) -> str:
-    path = Path(file)
-    top = next((parent for parent in path.parents if not (parent / "__init__.py").exists()), path.parent)
-    return path.relative_to(top).as_posix()
-
-
-@cache
-def _tree(file: str) -> ast.Module | None:
-    try:
-        return ast.parse(Path(file).read_bytes())
-    except (OSError, SyntaxError, ValueError, RecursionError):
-        return None
-
-
-def _statements(node: ast.AST) -> Iterator[ast.stmt]:
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.stmt):
-            yield child
-        elif isinstance(child, ast.ExceptHandler | ast.match_case):
-            yield from _statements(child)
-
-
-@cache
-def _enclosing(frame: Frame) -> tuple[tuple[ast.stmt, ...], tuple[ast.stmt, ...]]:
-    """The classes and functions around the line, and then the statements around it in the innermost of those."""
-    node: ast.AST | None = _tree(frame.file)
-    scopes: list[ast.stmt] = []
-    inside: list[ast.stmt] = []
-    while node := node and next((s for s in _statements(node) if s.lineno <= frame.line <= (s.end_lineno or 0)), None):
-        assert isinstance(node, ast.stmt)
-        if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
-            scopes, inside = [*scopes, node], []
-        else:
-            inside.append(node)
-    return tuple(scopes), tuple(inside)
-
-
-def _function(frame: Frame) -> str:
-    return ".".join(getattr(scope, "name", "") for scope in _enclosing(frame)[0])
-
-
-def _heading(statement: ast.stmt) -> str:
-    return ast.unparse(statement).partition("\n")[0]
-
-
-@cache
-def _identity(frame: Frame, of_loop: bool = False) -> str:
-    """The file, the function, the statement without its layout, and which of several equal ones it is."""
-    scopes, inside = _enclosing(frame)
-    inside = tuple(s for s in inside if isinstance(s, _LOOPS))[:1] if of_loop else inside
-    if not inside:
-        return f"{short_path(frame.file)} {_function(frame)}"
-    statement, heading = inside[-1], _heading(inside[-1])
-    scope = ast.walk(scopes[-1] if scopes else statement)
-    earlier = sum(
-        type(s) is type(statement) and s.lineno < statement.lineno and _heading(s) == heading
-        for s in scope
-        if isinstance(s, ast.stmt)
-    )
-    return f"{short_path(frame.file)} {_function(frame)} {heading} {earlier}"
-
-
-@cache
-def _only_raises(frame: Frame) -> bool:
-    """Whether the function does nothing but raise for its caller, perhaps on the caller's condition."""
-    scopes, inside = _enclosing(frame)
-    if (
-        not scopes
-        or not isinstance(function := scopes[-1], _FUNCTIONS)
-        or not inside
-        or not isinstance(inside[-1], ast.Raise | ast.Assert)
-    ):
-        return False
-    nodes = [node for statement in function.body for node in ast.walk(statement)]
-    if isinstance(function.body[-1], ast.Raise) and not any(
-        isinstance(n, ast.Return | ast.Yield | ast.Try) for n in nodes
-    ):
-        # It never returns. With raises of its own for several reasons, though, it is more than a helper.
-        return sum(isinstance(node, ast.Raise | ast.Assert) for node in nodes) == 1
-    steps = [
-        node
-        for node in nodes
-        if isinstance(node, ast.stmt) and not isinstance(getattr(node, "value", None), ast.Constant)
-    ]
-    gives = any(
-        isinstance(node, (*_LOOPS, ast.Yield)) or (isinstance(node, ast.Return) and node.value) for node in nodes
-    )
-    return len(steps) <= 4 and not gives and sum(isinstance(node, ast.Raise | ast.Assert) for node in nodes) == 1
+def _id(kind: str, error: str, identity: str) -> str:
+    digest = hashlib.sha256(f"{kind} {error} {identity}".encode(errors="replace")).hexdigest()
+    # A letter first, and never an e, so that YAML cannot read an id as a number.
+    return "f" + digest[:7]
 
 
 @dataclass(frozen=True)
@@ -134,54 +39,70 @@ class Sites:
     named: tuple[str, ...]  # the files of the target and its checks
     target: str
 
-    def _candidates(self, frames: Sequence[Frame]) -> list[Frame]:
-        frames = [frame for frame in frames if not is_ours(frame.file)]
+    def _candidates(self, places: Sequence[tuple[str, int]]) -> list[Frame]:
+        frames = [Frame(file, line) for file, line in places if not is_ours(file)]
         covered = [frame for frame in frames if frame.file.startswith(self.covered)]
         return covered or [frame for frame in frames if frame.file in self.named] or frames
 
-    def culprit(self, frames: Sequence[Frame]) -> Frame | None:
-        candidates = self._candidates(frames)
-        while len(candidates) > 1 and _only_raises(candidates[-1]):
-            candidates.pop()
-        return candidates[-1] if candidates else None
-
-    def _fault(self, kind: str, error: str, frame: Frame | None, identity: str) -> Fault:
-        digest = hashlib.sha256(f"{kind} {error} {identity}".encode(errors="replace")).hexdigest()
-        # A letter first, and never an e, so that YAML cannot read an id as a number.
-        name = "f" + digest[:7]
+    def _fault(self, kind: str, error: str, frame: Frame | None, identity: str, former_identity: str) -> Fault:
+        name = _id(kind, error, identity)
+        former_name = "" if former_identity == identity else _id(kind, error, former_identity)
         if frame is None:
-            return Fault(name, kind, error, self.target)
-        return Fault(name, kind, error, f"{short_path(frame.file)}:{frame.line}", _function(frame))
+            return Fault(name, kind, error, self.target, former=former_name)
+        return Fault(name, kind, error, f"{short_path(frame.file)}:{frame.line}", function_name(frame), former_name)
+
+    def _site(self, link: Link, has_cause: bool) -> tuple[Frame | None, str]:
+        """The frame to blame for one exception, and the identity of that."""
+        candidates = self._candidates(link.frames)
+        if not candidates:
+            return None, ""
+        if link.error == "RecursionError":
+            return runaway([Frame(*frame) for frame in link.frames], candidates)
+        if has_cause and function_name(candidates[-1]).endswith((".__exit__", ".__aexit__")):
+            return candidates[-1], identity(candidates[-1])  # the cause says more than the `with` does
+        place, marks = blame(candidates)
+        culprit = candidates[place]
+        if candidates[-1] != link.frames[-1]:  # it was raised in a library, whose statements do not count
+            return culprit, identity(culprit) + marks
+        return culprit, identity(link.victim or culprit) + marks + link.detail
+
+    def _is_translation(self, link: Link, cause: Link) -> bool:
+        """As in `try: table[key]` and `except KeyError: raise Missing from None`, where the cause adds nothing."""
+        candidates = self._candidates(cause.frames)
+        if cause.shown or len(candidates) != 1 or not link.frames:
+            return False
+        match enclosing(candidates[0])[1][-2:]:
+            case (ast.Try([only], [ast.ExceptHandler(ast.expr() as caught)]) as attempt, statement):
+                is_handler = attempt in enclosing(Frame(*link.frames[-1]))[1]
+                return is_handler and only is statement and last_name(caught) == cause.error
+        return False
+
+    def _causes(self, links: Sequence[Link]) -> str:
+        """The first cause and what caught it. Wrappers further out only pass it on, as often as the input is nested."""
+        if len(links) == 1 or (len(links) == 2 and self._is_translation(*links)):
+            return ""
+        accidents = [link for link in links[1:-2] if link.frames and not is_deliberate(Frame(*link.frames[-1]))]
+        telling = [*accidents, *links[1:][-2:]]
+        own, *causes = (f"{link.error} {self._site(link, link is not links[-1])[1]}" for link in (links[0], *telling))
+        *between, first = causes
+        return " ".join(dict.fromkeys([*(cause for cause in between if cause != own), first]))
+
+    def failed(self, kind: str, error: str, links: Sequence[Link], key: str = "", former_key: str = "") -> Fault:
+        """From an exception and those behind it. `key` is whatever else tells this failure from others."""
+        frame, site = self._site(links[0], len(links) > 1)
+        candidates = self._candidates(links[0].frames)
+        if error == "RecursionError" and candidates:
+            return self._fault(kind, error, frame, site, former.recursion(candidates))
+        if len(links) > 1 and links[1].shown:
+            former_key += former.cause(links[1].error, self._candidates(links[1].frames))
+        before = f"{former.statement(candidates)} {former_key}"
+        return self._fault(kind, error, frame, f"{site} {key}{self._causes(links)}", before)
 
     def raised(self, kind: str, error: str, frames: Sequence[Frame], cause: str = "") -> Fault:
-        if error == "RecursionError" and (candidates := self._candidates(frames)):
-            # The frame in which the stack runs out is chance; the cycle is not.
-            visits = Counter((frame.file, _function(frame)) for frame in candidates)
-            cycle = [place for place, n in visits.items() if n > min(10, max(visits.values()) - 1)]
-            frame = min(
-                frame for frame in candidates[:-1] or candidates if (frame.file, _function(frame)) == min(cycle)
-            )
-            return self._fault(kind, error, frame, f"{short_path(frame.file)} {_function(frame)}")
-        culprit = self.culprit(frames)
-        return self._fault(kind, error, culprit, f"{_identity(culprit) if culprit else ''} {cause}")
-
-    def cause(self, error: str, frames: Sequence[Frame]) -> str:
-        culprit = self.culprit(frames) if error != "RecursionError" else None
-        return f"{error} {_identity(culprit) if culprit else ''}"
+        """From a stack alone, such as a dead process leaves."""
+        return self.failed(kind, error, [Link(error, tuple(frames))], cause, cause)
 
     def stalled(self, samples: Sequence[Sequence[Frame]]) -> Fault:
-        """From stacks taken one after another: the innermost loop that all of them stand in."""
-        common: list[Frame] = []
-        for level in zip(*map(self._candidates, samples)):
-            if len({(frame.file, _function(frame)) for frame in level}) > 1:
-                break
-            common.append(min(level))
-            if len(set(level)) > 1:
-                break
-        whiles, loops = (
-            [f for f in common if any(isinstance(s, kinds) for s in _enclosing(f)[1])] for kinds in (ast.While, _LOOPS)
-        )
-        if not (frames := whiles or loops or common[-1:]):
-            return self._fault("hang", "Timeout", None, "")
-        # Whether an inner loop is in every sample is chance, so the id comes from the outermost.
-        return self._fault("hang", "Timeout", frames[-1], _identity(frames[0], True))
+        """From stacks taken one after another."""
+        candidates = [self._candidates(sample) for sample in samples]
+        return self._fault("hang", "Timeout", *stuck(candidates), former.hang(candidates))
