@@ -11,6 +11,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .corner import Corner
+from .counts import sum_of
+from .literal import shown
 from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, describe_value, fixed_edges, interleaved, is_inert, same
 
 
@@ -69,7 +71,7 @@ class Choice(Spec):
         return Const(value)
 
     def count(self) -> float:
-        return sum(option.count() for option in self.options)
+        return sum_of(option.count() for option in self.options)
 
     def edges(self, dice: Dice) -> list[Edge]:
         def drawn(option: Spec) -> Edge:
@@ -100,10 +102,10 @@ class Choice(Spec):
 
     def shrink(self, value: Any) -> Iterator[Any]:
         homes = [i for i, option in enumerate(self.options) if option.contains(value)]
-        size = len(repr(value))
+        size = len(shown(value))
         for option in self.options[: homes[0] if homes else 0][:8]:
             # An earlier option is simpler, unless its simplest value is plainly longer.
-            if len(repr(least := option.least)) <= size + 4 * isinstance(option, Const):
+            if len(shown(least := option.least)) <= size + 4 * isinstance(option, Const):
                 yield least
         yield from interleaved(self.options[index].shrink(value) for index in homes)
 
@@ -112,7 +114,7 @@ class Choice(Spec):
         others = [
             o
             for o in self.options[:32]
-            if o not in homes and keeps(dice.one(o)) and (not o.variety or keeps(dice.one(o)))
+            if dice.may_narrow() and o not in homes and keeps(dice.one(o)) and (not o.variety or keeps(dice.one(o)))
         ]
         own = homes[-1].narrow(value, keeps, dice) if homes else Const(value)
         return Choice([own, *others]) if others else own
@@ -132,7 +134,7 @@ class Samples(Spec):
     def __init__(self, values: Sequence[Any]) -> None:
         self.values = list(values)
         self.inert = all(map(is_inert, values))
-        self._by_size = sorted({repr(value): value for value in values}.values(), key=lambda v: len(repr(v)))
+        self._by_size = sorted({shown(value): value for value in values}.values(), key=lambda v: len(shown(v)))
         self._strings = {value for value in values if type(value) in (str, bytes)}
         self.variety = min(3.0, len(self._by_size) - 1)
 
@@ -154,8 +156,8 @@ class Samples(Spec):
         return dice.pick(self._by_size)
 
     def shrink(self, value: Any) -> Iterator[Any]:
-        size = len(repr(value))
-        return (sample for sample in self._by_size[:500] if len(repr(sample)) < size)
+        size = len(shown(value))
+        return (sample for sample in self._by_size[:500] if len(shown(sample)) < size)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         return Samples([value, *(v for v in self._by_size[:200] if not same(v, value) and keeps(v))])

@@ -258,7 +258,12 @@ def deletions(items: S, shortest: int = 0, windows: int = 4) -> Iterator[S]:
         yield from (items[:at] + items[at + size :] for at in range(len(items) - size + 1))
 
 
-def simplifications(text: str, plain: str = "a") -> Iterator[str]:
+def lower_bytes(data: bytes) -> Iterator[bytes]:
+    for at, byte in enumerate(data):
+        yield from (data[:at] + bytes([new]) + data[at + 1 :] for new in (0, byte // 2, byte - 1) if byte)
+
+
+def simplifications(text: str, plain: str = "a", shortest: int = 0) -> Iterator[str]:
     """Shorter texts, then plainer ones."""
     if text.count("\n") > 1:
         lines: list[object] = [*text.splitlines(keepends=True)]
@@ -266,7 +271,7 @@ def simplifications(text: str, plain: str = "a") -> Iterator[str]:
     tokens: list[object] = [*TOKEN.findall(text)]
     if 1 < len(tokens) < min(len(text), 200):
         yield from ("".join(map(str, kept)) for kept in deletions(tokens))
-    yield from deletions(text)
+    yield from deletions(text, min(shortest, len(text)))
     if len(text) <= 24:
         # Brackets and quotes only go in pairs.
         yield from (text[:i] + text[i + 1 : j] + text[j + 1 :] for j in range(len(text)) for i in range(j - 1))

@@ -16,7 +16,7 @@ from numpy.random import Generator
 
 from .choice import dealt
 from .corner import Corner
-from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse
+from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse, spelled
 from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
 from .wrappers import Narrowed
 
@@ -101,7 +101,7 @@ class Grammar(Spec):
         """The top of the trees, a rule at a time for all. Where the block thins out, one at a time is quicker."""
         rule = self.rules[name]
         if isinstance(rule, Spec):
-            return list(map(str, rule.draw(rng, n)))
+            return list(map(spelled, rule.draw(rng, n)))
         if n < 24 or depth >= min(self.depth, 6):
             return self._draw_singly(name, rng, n, depth, budget)
         which = np.searchsorted(self._bounds[name], rng.random(n) * self._bounds[name][-1], side="right")
@@ -132,7 +132,7 @@ class Grammar(Spec):
                 pool = pools[name]
                 if not pool:
                     pool += rule.draw(rng, rule.block(n + 8))
-                out.append(str(pool.pop()))
+                out.append(spelled(pool.pop()))
                 return
             budget -= 1
             bound = bounds[name]
@@ -347,6 +347,8 @@ class Grammar(Spec):
                 return keeps(self._grafted(tree, path, new))
 
             rule = self.rules[node.rule]
+            if not dice.may_narrow():
+                return node.text
             if isinstance(rule, Spec):
                 narrow = rule.narrow(node.value, lambda item: holds(leaf(node.rule, item)), dice)
                 name = node.rule if narrow is rule and path else f"{node.rule}_{len(rules)}"

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from .counts import capped
 from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, draw_until, fixed_edges
 
 UNBOUNDED = 2**128  # what `.inf` means as the end of a whole range
+_MOST_BIT_EDGES = 2048  # of each sort; each is as long as the whole vector
 _SPELLED = re.compile(r"0|-?[1-9][0-9]{0,400}")
 
 
@@ -83,8 +85,7 @@ class Int(Spec):
         return YES if inside else NO
 
     def count(self) -> float:
-        count = (self.hi - self.lo) // self.step + 1
-        return count if count < 2**64 else math.inf
+        return capped((self.hi - self.lo) // self.step + 1)
 
     def landmarks(self, dice: Dice) -> dict[str, list[int]]:
         near = sorted(range(-dice.width, dice.width + 1), key=abs)
@@ -269,15 +270,17 @@ class Bits(Spec):
         return YES if type(value) is int and value & ~self.mask == self.ones else NO
 
     def count(self) -> float:
-        return 2 ** len(self.free) if len(self.free) < 64 else math.inf
+        return capped(2 ** len(self.free))
 
     def edges(self, dice: Dice) -> list[Edge]:
+        stride = 1 + len(self.free) // _MOST_BIT_EDGES
+        places = sorted({*self.free[::stride], *self.free[-1:]})
         groups = {
             "all zeros": [0],
             "all ones": [self.mask],
-            "a single one": [1 << i for i in self.free],
-            "a single zero": [~(1 << i) for i in self.free],
-            "a run of ones": [(1 << i) - 1 for i in self.free],
+            "a single one": [1 << i for i in places],
+            "a single zero": [~(1 << i) for i in places],
+            "a run of ones": [(1 << i) - 1 for i in places],
             "constants of the source": [x for x in dice.numbers if type(x) is int],
         }
         return [e for name, xs in groups.items() for e in fixed_edges(name, (x & self.mask | self.ones for x in xs))]

@@ -5,13 +5,40 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from itertools import chain, pairwise
 from operator import add
 from typing import Any
 
 from numpy.random import Generator
 
 from .corner import Corner
-from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec
+from .counts import product_of
+from .spec import MAYBE, NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
+
+_MOST_CUTS = 50_000  # tried in one value, a long piece counting as several
+_CHARACTERS_PER_CUT = 200
+_MOST_PIECES = 128  # that a value is narrowed in; each takes a few tests
+
+
+def _joined(pieces: Sequence[Any]) -> Any:
+    try:
+        return reduce(add, pieces)
+    except TypeError:
+        kinds = " and ".join(sorted({type(piece).__name__ for piece in pieces}))
+        raise DrawError(f"`join` cannot put {kinds} end to end; give it only strings, bytes or lists") from None
+
+
+def _lengths(part: Spec) -> tuple[int, float]:
+    """Bounds on the length of the part's values."""
+    if isinstance(part, Const) and isinstance(part.value, str | bytes | list):
+        return len(part.value), len(part.value)
+    return getattr(part, "shortest", 0), getattr(part, "longest", math.inf)
+
+
+def _places(word: Any, text: Any, among: range) -> Iterator[int]:
+    at = among.start - 1
+    while (at := text.find(word, at + 1)) in among:
+        yield at
 
 
 class Join(Spec):
@@ -20,25 +47,47 @@ class Join(Spec):
         self.inert = all(part.inert for part in parts)
         self.bulk = sum(part.bulk for part in parts)
         self.variety = min(30.0, sum(part.variety for part in parts))
+        self._lengths = [_lengths(part) for part in parts]
+        self._rests: list[tuple[int, float]] = [(0, 0)]  # bounds on the length of all that follows each part
+        for shortest, longest in reversed(self._lengths[1:]):
+            self._rests.append((self._rests[-1][0] + shortest, self._rests[-1][1] + longest))
+        self._rests.reverse()
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
-        return [reduce(add, pieces) for pieces in zip(*(part.draw(rng, n) for part in self.parts))]
+        return list(map(_joined, zip(*(part.draw(rng, n) for part in self.parts))))
+
+    def _ends(self, index: int, start: int, value: Any) -> Iterator[int]:
+        """Where the part's piece might end, given where it starts."""
+        (shortest, longest), (least_rest, most_rest) = self._lengths[index], self._rests[index]
+        first = max(start + shortest, len(value) - most_rest)
+        last = min(start + longest, len(value) - least_rest)
+        ends = range(int(first), int(last) + 1)
+        following = self.parts[index + 1] if index + 1 < len(self.parts) else None
+        if isinstance(following, Const) and type(following.value) is type(value) is not list:
+            return _places(following.value, value, ends)
+        return iter(ends)
 
     def _split(self, value: Any) -> list[Any] | None:
-        """One way to cut the value into a piece for each part."""
+        """One way to cut the value into a piece for each part; None where none is found within a fixed effort."""
         if not isinstance(value, str | bytes | list):
             return None
-        cuts: dict[int, list[Any]] = {0: []}
-        for part in self.parts:
-            longer: dict[int, list[Any]] = {}
-            for start, pieces in cuts.items():
-                known = part.value if isinstance(part, Const) else None
-                ends = range(start, len(value) + 1) if known is None else [start + len(known)]
-                for end in [len(value)] if part is self.parts[-1] and len(pieces) == len(self.parts) - 1 else ends:
-                    if end not in longer and part.contains(value[start:end]):
-                        longer[end] = [*pieces, value[start:end]]
-            cuts = longer
-        return cuts.get(len(value))
+        cuts, untried = [0], [self._ends(0, 0, value)]
+        reached: set[tuple[int, int]] = set()
+        effort = 0
+        while untried and effort < _MOST_CUTS + len(self.parts):
+            index, start, end = len(cuts) - 1, cuts[-1], next(untried[-1], None)
+            effort += 1
+            if end is None:
+                del cuts[-1], untried[-1]
+            elif (index, end) not in reached:
+                effort += (end - start) // _CHARACTERS_PER_CUT
+                if self.parts[index].contains(value[start:end]):
+                    reached.add((index, end))
+                    cuts.append(end)
+                    if index + 1 == len(self.parts):
+                        return [value[start:end] for start, end in pairwise(cuts)]
+                    untried.append(self._ends(index + 1, end, value))
+        return None
 
     def contains(self, value: Any) -> int:
         pieces = self._split(value)
@@ -47,14 +96,14 @@ class Join(Spec):
         return YES if all(part.contains(piece) == YES for part, piece in zip(self.parts, pieces)) else MAYBE
 
     def count(self) -> float:
-        return math.prod(part.count() for part in self.parts)
+        return product_of(part.count() for part in self.parts)
 
     def _change(self, value: Any, index: int, change: Callable[[Any], Any]) -> Any:
         pieces = self._split(value)
         if pieces is None:
             return value
         pieces[index] = change(pieces[index])
-        return reduce(add, pieces)
+        return _joined(pieces)
 
     def edges(self, dice: Dice) -> list[Edge]:
         def within(i: int) -> Callable[[Edge, Any, Dice], Any]:
@@ -63,7 +112,7 @@ class Join(Spec):
         return [edge.inside(f"[{i}]", within(i)) for i, part in enumerate(self.parts) for edge in dice.edges(part)]
 
     def corner(self, corner: Corner) -> Any:
-        return reduce(add, [part.corner(corner) for part in self.parts])
+        return _joined([part.corner(corner) for part in self.parts])
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         index = dice.pick([i for i, part in enumerate(self.parts) if part.variety] or [0])
@@ -76,10 +125,16 @@ class Join(Spec):
     def shrink(self, value: Any) -> Iterator[Any]:
         pieces = self._split(value) or []
         for i, (part, piece) in enumerate(zip(self.parts, pieces)):
-            yield from (reduce(add, [*pieces[:i], new, *pieces[i + 1 :]]) for new in part.shrink(piece))
+            yield from (_joined([*pieces[:i], new, *pieces[i + 1 :]]) for new in part.shrink(piece))
 
     def describe(self) -> Any:
         return {"join": [part.describe() for part in self.parts]}
+
+
+def _stretches(length: int) -> Iterator[tuple[int, int]]:
+    """Short at both ends and ever longer towards the middle, as what matters in a long value mostly lies at an end."""
+    steps = [2**power for power in range(length.bit_length() - 1)]
+    return pairwise(sorted({0, length, *steps, *(length - step for step in steps)}))
 
 
 def keep_essentials(
@@ -104,13 +159,17 @@ def keep_essentials(
     tokens = tokenise(value) if tokenise else [value[i : i + 1] for i in range(len(value))]
 
     def joined(items: list[Any]) -> Any:
-        return reduce(add, items, nothing)
+        return list(chain.from_iterable(items)) if type(value) is list else nothing.join(items)
 
     size = len(tokens)
-    while size := size // 2 if size > 1 else 0:
+    while (size := size // 2) and len(tokens) <= size * _MOST_PIECES:
         for at in range(len(tokens) // size * size, -1, -size):
-            if at < len(tokens) and holds(joined(rest := tokens[:at] + tokens[at + size :])):
+            if at < len(tokens) and dice.may_narrow() and holds(joined(rest := tokens[:at] + tokens[at + size :])):
                 tokens = rest
+    if not dice.may_narrow():
+        return Const(joined(tokens))
+    if len(tokens) > _MOST_PIECES:
+        tokens = [joined(tokens[start:end]) for start, end in _stretches(len(tokens))]
     if len(tokens) == 1 and len(tokens[0]) > 1:  # one word may hold what matters and more
         return keep_essentials(spec, tokens[0], keeps, dice, fillers)
 
@@ -121,9 +180,9 @@ def keep_essentials(
     for at in range(len(tokens) + 1):
         for width in [0] * (at in gaps) + [1] * (at < len(tokens)):
             before, part, after = joined(tokens[:at]), joined(tokens[at : at + width]), joined(tokens[at + width :])
-            tried = (f for f in fillers(part, max(0, room) // 2) if f.count() > 1)
+            tried = (f for f in fillers(part, max(0, room) // 2) if f.count() > 1 and dice.may_narrow())
             free = next((f for f in tried if all(holds(before + dice.one(f) + after) for _ in range(3))), None)
-            if not free and part and narrowed:
+            if not free and len(part) == 1 and narrowed:
                 free = narrowed(part, lambda new: holds(before + new + after))  # noqa: B023
             if free:
                 parts.append(free)

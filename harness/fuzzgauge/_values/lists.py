@@ -11,11 +11,13 @@ from numpy.random import Generator
 
 from .choice import Choice, draw_from
 from .corner import Corner
+from .counts import power_sum
 from .edits import deletions
 from .join import keep_essentials
+from .literal import shown
 from .recipes import leaves, with_leaf
 from .records import Packed, Tuple
-from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec, interleaved, power_sum
+from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec, interleaved
 from .text import cut_up
 
 
@@ -184,7 +186,7 @@ class Set(_Unique):
             raise DrawError(f"the items of a set must be hashable: {error}") from None
 
     def unpack(self, value: Any) -> Any:
-        return sorted(value, key=repr) if type(value) is set else None
+        return sorted(value, key=shown) if type(value) is set else None
 
     def describe(self) -> Any:
         return {"set": self.inner.item.describe(), "length": [self.inner.shortest, self.inner.longest]}

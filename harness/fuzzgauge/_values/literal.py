@@ -70,6 +70,14 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
     raise TypeError(f"a {kind.__name__} is not plain data")
 
 
+def shown(value: Any) -> str:
+    """As `repr`, which refuses a whole number of more than 4,300 digits."""
+    try:
+        return repr(value)
+    except ValueError:
+        return literal(value)
+
+
 def arguments(names: tuple[str, ...], values: tuple[Any, ...], imports: set[str], positional: int = 0) -> str:
     """What stands between the brackets of a call. Without names, every value is positional."""
     positional = positional if names else len(values)
@@ -91,6 +99,10 @@ def _bytearray(data: bytes) -> bytearray:
     return bytearray(data)
 
 
+def _drawn(strategy: str, buffer: bytes, plain: tuple[Any, ...] = (), shown: str = "") -> Drawn:
+    return Drawn(strategy, buffer, plain, shown)
+
+
 _MAKERS: dict[str, Callable[..., Any]] = {
     "float": float,
     "complex": complex,
@@ -105,7 +117,7 @@ _MAKERS: dict[str, Callable[..., Any]] = {
     "datetime.timezone": dt.timezone,
     "zoneinfo.ZoneInfo": ZoneInfo,
     "Built": Built,
-    "Drawn": Drawn,
+    "Drawn": _drawn,
 }
 _NAMES = {"OMITTED": OMITTED, "datetime.timezone.utc": dt.UTC}
 

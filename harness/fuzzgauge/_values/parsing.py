@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .spec import Spec
+from .spec import DrawError, Spec
 
 
 class Ref(NamedTuple):
@@ -49,8 +49,15 @@ def branch(rule: str, pieces: tuple[str | Node, ...]) -> Node:
     return Node(rule, text, pieces, None, height + 1)
 
 
+def spelled(value: Any) -> str:
+    try:
+        return str(value)
+    except ValueError:
+        raise DrawError("a rule of a grammar gives a number that is too long to print; use fewer `bits`") from None
+
+
 def leaf(rule: str, value: Any) -> Node:
-    return Node(rule, str(value), (), value)
+    return Node(rule, spelled(value), (), value)
 
 
 class _TooHard(Exception):

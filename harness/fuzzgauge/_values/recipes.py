@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import datetime
 import pkgutil
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from .identity import Recipe, digest, identity, safe_repr, without_addresses
 from .spec import DrawError, describe_value
 
 Path = tuple[Any, ...]
 
 
-class Omitted:
+class Omitted(Recipe):
     """An argument that is left out of the call."""
 
     def __repr__(self) -> str:
         return "OMITTED"
 
     def __reduce__(self) -> str:
+        return "OMITTED"
+
+    def identity(self) -> str:
         return "OMITTED"
 
     def realise(self) -> Omitted:
@@ -57,13 +63,20 @@ class Discard(BaseException):
 
 
 @dataclass(frozen=True)
-class Built:
+class Built(Recipe):
     factory: str
     args: tuple[Any, ...] = ()
     names: tuple[str, ...] = ()  # empty when the arguments are positional
 
     def __hash__(self) -> int:
-        return hash((self.factory, repr(self.args)))  # the arguments may be lists
+        return hash(self.identity())  # the arguments may be lists
+
+    def identity(self) -> str:
+        if self.names:
+            passed: Any = {name: arg for name, arg in zip(self.names, self.args) if arg is not OMITTED}
+        else:
+            passed = [arg for arg in self.args if arg is not OMITTED]
+        return f"{self.factory}(*{identity(passed)})"
 
     def realise(self) -> Any:
         factory, args = resolve(self.factory), realise(self.args)
@@ -76,7 +89,7 @@ class Built:
                 raise Discard from None
             raise DrawError(
                 f"the factory `{self.factory}` raised {type(error).__name__}: {error} for the arguments "
-                f"{self.args!r:.200}; narrow its `args`, or call fuzzgauge.discard() in it"
+                f"{safe_repr(self.args):.200}; narrow its `args`, or call fuzzgauge.discard() in it"
             ) from error
 
     def describe(self) -> Any:
@@ -84,14 +97,29 @@ class Built:
         return {"build": self.factory, "args": dict(zip(self.names, args)) if self.names else args}
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """The value that a Hypothesis strategy makes of a buffer."""
+@dataclass(eq=False)
+class Drawn(Recipe):
+    """The value that a Hypothesis strategy makes of a buffer. Many buffers make the same value."""
 
     strategy: str
     buffer: bytes
-    plain: tuple[Any, ...] = field(default=(), compare=False)  # the value, where it is plain data
-    shown: str = field(default="", compare=False)
+    plain: tuple[Any, ...] = ()  # the value, where it is plain data
+    shown: str = ""
+    digest: str = field(default="", repr=False)  # of a value that is not plain; a stored one gets it when it is made
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Drawn and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[str, str | bytes]:
+        return self.strategy, self.identity() if self.plain else self.buffer
+
+    def identity(self) -> str:
+        if self.plain:
+            return identity(self.plain[0])
+        return f"<{self.digest or without_addresses(self.shown)}>"
 
     def realise(self) -> Any:
         if self.plain:
@@ -99,10 +127,22 @@ class Drawn:
         drawn = strategy_runner(self.strategy)(self.buffer)
         if drawn is None:
             raise Discard
+        self.digest = self.digest or digest(drawn[1])
         return drawn[1]
 
     def describe(self) -> Any:
-        return describe_value(self.plain[0]) if self.plain else {"strategy": self.strategy}
+        if self.plain and _can_be_written(self.plain[0]):
+            return describe_value(self.plain[0])
+        return {"strategy": self.strategy}
+
+
+def _can_be_written(value: Any) -> bool:
+    """Whether a profile has a spec for just this value. Its times are in whole seconds, and it has no NaN decimal."""
+    if type(value) in (list, tuple, set, dict):
+        return all(map(_can_be_written, value.items() if type(value) is dict else value))
+    if type(value) is int:
+        return abs(value) <= sys.float_info.max
+    return type(value) in _SCALARS or type(value) is datetime.date
 
 
 @cache
@@ -147,10 +187,13 @@ def realise(value: Any) -> Any:
         return [item if type(item) in _SCALARS else realise(item) for item in value]
     if kind is tuple:
         return tuple([item if type(item) in _SCALARS else realise(item) for item in value])
-    if kind is dict:
-        return {realise(key): realise(item) for key, item in value.items()}
-    if kind is set:
-        return {realise(item) for item in value}
+    try:
+        if kind is dict:
+            return {realise(key): realise(item) for key, item in value.items()}
+        if kind is set:
+            return {realise(item) for item in value}
+    except TypeError as error:
+        raise DrawError(f"the items of a set and the keys of a map must be hashable: {error}") from None
     if kind is Built or kind is Drawn:
         return value.realise()
     return bytearray(value) if kind is bytearray else value

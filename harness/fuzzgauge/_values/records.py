@@ -15,6 +15,7 @@ from numpy.random import Generator
 
 from .choice import Choice
 from .corner import WORD, Corner, beside
+from .counts import product_of
 from .recipes import OMITTED, Built, declare, leaves, with_leaf
 from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, interleaved
 from .wrappers import Narrowed
@@ -55,7 +56,7 @@ class Tuple(Spec):
         return worst
 
     def count(self) -> float:
-        return math.prod(part.count() for part in self.parts)
+        return product_of(part.count() for part in self.parts)
 
     def relate(self, value: Any, dice: Dice, by: int = 0) -> Any:
         """Makes one scalar equal or adjacent to another of its type, however deep they lie."""

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from . import edits
 from .choice import dealt
-from .spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec, draw_until, power_sum
+from .counts import power_sum, product_of, sum_of
+from .spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec, draw_until, sifted
 from .text import ALPHABETS, Alphabet, Text, cut_up, text_edges
 
 # The standard library has no public way to the structure of a pattern.
@@ -76,7 +77,7 @@ class _Compiled:
         def sample(choose: Choose, n: int) -> list[str]:
             return list(map("".join, zip(*[sampler(choose, n) for sampler in samplers])))
 
-        return sample, math.prod(counts), sum(lengths)
+        return sample, product_of(counts), sum(lengths)
 
     def _literal(self, text: str) -> tuple[Sampler, float, float]:
         return (lambda _choose, n: [text] * n), 1, len(text)
@@ -121,7 +122,7 @@ class _Compiled:
             sizes = np.bincount(which, minlength=len(samplers)).tolist()
             return dealt([sampler(choose, size) if size else [] for sampler, size in zip(samplers, sizes)], which)
 
-        return sample, sum(counts), max(lengths)
+        return sample, sum_of(counts), max(lengths)
 
     def _repeat(self, lo: int, hi: int, inner: Sampler, count: float, length: float) -> tuple[Sampler, float, float]:
         most = lo + _OPEN_REPEAT if hi == _sre.MAXREPEAT else hi
@@ -131,7 +132,7 @@ class _Compiled:
             pieces = inner(choose, int(times.sum()))
             return cut_up(pieces, times) if isinstance(pieces, str) else list(map("".join, cut_up(pieces, times)))
 
-        return sample, power_sum(count, lo, hi) if most == hi else math.inf, length * most
+        return sample, power_sum(count, lo, hi) if most == hi else math.inf, float(length) * most if most else 0
 
 
 class Regex(Spec):
@@ -215,7 +216,7 @@ class Regex(Spec):
     def shrink(self, value: Any) -> Iterator[Any]:
         lowest = self._extreme(np.random.default_rng(0), 0)
         yield from (text for text in lowest if (len(text), text) < (len(value), value))
-        yield from filter(self.contains, edits.simplifications(value))
+        yield from sifted(self.contains, edits.simplifications(value, shortest=self._widths[0]))
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         anything = Text(0, max(len(value), int(self.bulk)))

@@ -13,6 +13,7 @@ from typing import Any
 from numpy.random import Generator
 
 from .corner import Corner
+from .counts import capped
 from .integers import Int, furthest
 from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, fixed_edges
 
@@ -160,7 +161,7 @@ class Calendar(Scaled):
         return super().contains(value) if getattr(value, "tzinfo", None) in self.zones else NO
 
     def count(self) -> float:
-        return super().count() * len(self.zones)
+        return capped(super().count() * len(self.zones))
 
     def landmarks(self, dice: Dice) -> dict[str, list[int]]:
         ends = {name: ticks for name, ticks in super().landmarks(dice).items() if name in ("lowest", "highest")}

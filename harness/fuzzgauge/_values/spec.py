@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import sys
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -95,6 +96,7 @@ class Dice:
         self.texts: list[str] = []  # strings of kept inputs, to take fragments from
         self.pieces: list[str] = []  # such fragments, and words
         self.mutate_bytes: Callable[[bytes, int], bytes] | None = None  # libFuzzer's own, while it runs
+        self.may_narrow: Callable[[], bool] = lambda: True  # once it may not, the rest is pinned untried
         self._pools: dict[Spec, tuple[list[Any], int]] = {}
         self._edges: dict[Spec, list[Edge]] = {}
 
@@ -186,7 +188,7 @@ class Spec(ABC):
         return other
 
     def count(self) -> float:
-        """An upper bound on the number of values."""
+        """An upper bound on the number of values, which always fits a float; see `counts`."""
         return math.inf
 
     @cached_property
@@ -209,9 +211,9 @@ class Spec(ABC):
 
         Its draws may stray from this space, so the caller screens them.
         """
-        if self.count() == 1 or all(keeps(dice.one(self)) for _ in range(4)):
+        if self.count() == 1 or (dice.may_narrow() and all(keeps(dice.one(self)) for _ in range(4))):
             return self
-        return self._narrow(value, keeps, dice)
+        return self._narrow(value, keeps, dice) if dice.may_narrow() else Const(value)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         return Const(value)
@@ -285,19 +287,30 @@ class Const(Spec):
         return describe_value(self.value)
 
 
+def _is_scalar(value: Any) -> bool:
+    if isinstance(value, int):
+        return abs(value) <= sys.float_info.max
+    return value is None or isinstance(value, float | str)
+
+
 def describe_value(value: Any) -> Any:
     """A spec for this one value. YAML has no tuples or dates, so those are spelled as specs."""
     name = type(value).__name__
     if hasattr(value, "describe"):
         return value.describe()
-    if value is None or isinstance(value, bool | int | float | str):
+    if _is_scalar(value):
         return value
+    if isinstance(value, int):  # beyond the ends that a range may have
+        return {"bits": value.bit_length(), "p": [int(bit) for bit in reversed(f"{abs(value):b}")]}
     if isinstance(value, tuple):
         return {"tuple": [describe_value(item) for item in value]}
     if isinstance(value, list):
         return {"join": [{"list": describe_value(item), "length": 1} for item in value]} if value else {"const": []}
-    if isinstance(value, dict):
+    if isinstance(value, dict) and all(map(_is_scalar, value)):
         return {"dict": {key: describe_value(item) for key, item in value.items()}}
+    if isinstance(value, dict):  # a profile has no way to pair such keys with their values
+        sides = [{"choice": list(map(describe_value, side))} for side in (value, value.values())]
+        return {"map": sides, "length": len(value)}
     if isinstance(value, set):
         return {"set": {"choice": [describe_value(item) for item in value] or [None]}, "length": len(value)}
     if name == "Decimal":
@@ -335,10 +348,12 @@ def draw_until(draw: Callable[[int], list[T]], n: int, complaint: str) -> list[T
     return kept[:n]
 
 
-def power_sum(base: float, shortest: int, longest: int) -> float:
-    """How many sequences of these lengths there are over `base` items."""
-    if base <= 1:
-        return longest - shortest + 1
-    if longest and longest * math.log2(base) > 64:
-        return math.inf
-    return sum(base**length for length in range(shortest, longest + 1))
+def sifted(holds: Callable[[T], object], candidates: Iterable[T], patience: int = 2000) -> Iterator[T]:
+    """The candidates that hold, until `patience` in a row have not. No test runs meanwhile to look at the clock."""
+    refused = 0
+    for candidate in candidates:
+        if holds(candidate):
+            refused = 0
+            yield candidate
+        elif (refused := refused + 1) >= patience:
+            return

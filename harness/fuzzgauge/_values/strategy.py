@@ -7,12 +7,15 @@ from typing import Any
 
 from numpy.random import Generator
 
+from .edits import deletions, lower_bytes
+from .identity import digest, safe_repr
 from .literal import literal
 from .recipes import OMITTED, Drawn, declare, realise, strategy_runner
-from .spec import MAYBE, NO, YES, Dice, DrawError, Edge, Spec
+from .spec import MAYBE, NO, YES, Dice, DrawError, Edge, Spec, sifted
 from .text import Bytes
 
 _BUFFER = 8192  # what Hypothesis reads at the most
+_PATIENCE = 100  # changed buffers in a row that give no simpler value; most of a buffer is never read
 
 
 class Strategy(Spec):
@@ -38,7 +41,7 @@ class Strategy(Spec):
             literal(value)
         except (TypeError, RecursionError):
             # What the strategy says it used does not always lead to the same value, so keep the whole buffer.
-            return Drawn(self.name, buffer, (), repr(value))
+            return Drawn(self.name, buffer, (), safe_repr(value), digest(value))
         return Drawn(self.name, buffer[: 2 * len(used) + 16], (realise(value),))
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -72,11 +75,10 @@ class Strategy(Spec):
     def shrink(self, value: Any) -> Iterator[Any]:
         if type(value) is not Drawn:
             return
-        size = _size(value)
-        for buffer in self._buffers.shrink(value.buffer.rstrip(b"\0")):
-            drawn = self._read_buffer(buffer + bytes(128))
-            if drawn and _size(drawn) < size:
-                yield drawn
+        size, buffer = _size(value), value.buffer.rstrip(b"\0")
+        for buffers in (deletions(buffer), lower_bytes(buffer)):
+            candidates = (self._read_buffer(candidate + bytes(128)) for candidate in buffers)
+            yield from sifted(lambda drawn: drawn and _size(drawn) < size, candidates, _PATIENCE)
 
     def describe(self) -> Any:
         return {"strategy": self.name}

@@ -34,9 +34,12 @@ def _repeated(before: str, part: str, after: str, allows: Callable[[str], bool])
 
 
 def sweep(text: str, allows: Callable[[str], bool], dice: Dice) -> Iterator[str]:
-    """The text with an extreme number, cut short, without a token, and with a part repeated as often as allowed."""
+    """The text with an extreme number, cut short, without a token, and with a part repeated as often as allowed.
+
+    Only the last are sure to be allowed. The caller screens the rest, and can stop between any two.
+    """
     tokens = [match.span() for match in TOKEN.finditer(text)]
-    yield from filter(allows, _slips(text, tokens, dice))
+    yield from _slips(text, tokens, dice)
     brackets = [span for span in tokens if text[span[0]] in "([{<"]
     for start, _ in _some(brackets, dice, 2) + _some(tokens, dice, 1):
         # What nests may be more than the bracket: all that stands between it and the next value.

@@ -13,8 +13,11 @@ from numpy.typing import NDArray
 
 from . import edits
 from .corner import Corner
+from .counts import power_sum
 from .join import keep_essentials
-from .spec import NO, YES, Dice, Edge, Keeps, Spec, power_sum
+from .spec import NO, YES, Dice, Edge, Keeps, Spec, sifted
+
+_LONGEST_FILLER = 12  # where the length of a stretch does not matter
 
 
 class Alphabet:
@@ -185,11 +188,13 @@ class Text(Spec):
         return self.force(edits.splice(value, other, dice) if dice.random() < 0.9 else value + other)
 
     def shrink(self, value: Any) -> Iterator[Any]:
-        return filter(self.contains, edits.simplifications(value, self.alphabet.plain))
+        return sifted(self.contains, edits.simplifications(value, self.alphabet.plain, self.shortest))
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         def fillers(part: str, room: int) -> Iterator[Spec]:
-            yield Text(0, min(12, len(part) + room), self.alphabet)
+            yield Text(0, min(_LONGEST_FILLER, len(part) + room), self.alphabet)
+            if len(part) > _LONGEST_FILLER:
+                yield Text(len(part), len(part), self.alphabet)
             for alphabet in _FILLER_ALPHABETS:
                 if not alphabet.foreign.search(part) and not self.alphabet.foreign.search("".join(alphabet.ends)):
                     yield Text(min(1, len(part)), min(6, len(part) + room), alphabet)
@@ -266,12 +271,11 @@ class Bytes(Spec):
 
     def shrink(self, value: Any) -> Iterator[Any]:
         yield from edits.deletions(value, self.shortest)
-        for at, byte in enumerate(value):
-            yield from (value[:at] + bytes([new]) + value[at + 1 :] for new in (0, byte // 2, byte - 1) if byte)
+        yield from edits.lower_bytes(value)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         def fillers(part: bytes, room: int) -> Iterator[Spec]:
-            yield Bytes(0, min(12, len(part) + room))
+            yield Bytes(0, min(_LONGEST_FILLER, len(part) + room))
             yield Bytes(len(part), len(part))
 
         return keep_essentials(self, value, keeps, dice, fillers)

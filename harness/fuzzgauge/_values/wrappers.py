@@ -13,7 +13,7 @@ from numpy.random import Generator
 from .choice import Choice, Samples
 from .corner import Corner
 from .edits import mistype, simplifications
-from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, draw_until, fixed_edges, is_inert, same
+from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, draw_until, fixed_edges, is_inert, same, sifted
 
 
 class Wrapper(Spec):
@@ -144,7 +144,7 @@ class Typos(Wrapper):
         if type(value) is str:
             # With no originals to hold a text against, only cutting it short is sure to be a typo.
             shorter = (value[:end] for end in range(len(value)))
-            yield from filter(self.contains, shorter if self._originals is None else simplifications(value))
+            yield from sifted(self.contains, shorter if self._originals is None else simplifications(value))
 
     def describe(self) -> Any:
         return self._described_with(typos=self.chance)
@@ -210,7 +210,7 @@ class Where(Wrapper):
         return self._first(lambda: self.base.cross(value, other, dice), other)
 
     def shrink(self, value: Any) -> Iterator[Any]:
-        return filter(self.holds, self.base.shrink(value))
+        return sifted(self.holds, self.base.shrink(value))
 
     def narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         return self.base.narrow(value, lambda new: self.holds(new) and keeps(new), dice)

@@ -18,6 +18,7 @@ from .pool import Pool
 from .sweeper import Sweeper
 
 _EDGES, _CORNERS, _SWEEPS = 0.35, 0.4, 0.6  # how the time is shared once each boundary has had a test
+_CHARTING_SECONDS = 0.75  # for sorting out the edges that change nothing
 _IDLE_SECONDS = 0.05  # before the sweeper, having run dry, is asked again
 
 
@@ -46,6 +47,7 @@ class BoundaryStage:
         self._known: dict[tuple[Spec, int | None], list[_Boundary]] = {}
         self._usual_seconds = 0.0
         self._boundaries: list[_Boundary] = []
+        self._charted_by = _clock.now() + _CHARTING_SECONDS
         for region in regions:
             self._chart(region)
         self._regions = [region for region in regions if region.by_argument]
@@ -84,7 +86,13 @@ class BoundaryStage:
         """An edge that changes no value, as punctuation cannot in a string of digits, is no boundary here."""
         dice = self.dice
         samples = part.draw(dice.rng, part.block(4)) if edges else []
-        return [e for e in edges if any(not same(e.place(value, dice), value) for value in samples * 5)]
+
+        def is_real(edge: Edge) -> bool:
+            # Where there is no time to find out, the report had better list a boundary too many.
+            tries = (_clock.now() > self._charted_by or not same(edge.place(x, dice), x) for x in samples * 5)
+            return any(tries)
+
+        return list(filter(is_real, edges))
 
     def _slot(self, what: str) -> int:
         slots, name = self.bench.meter.slots, f"boundary:{what}"

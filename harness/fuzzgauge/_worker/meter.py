@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._probes.importer import Probes
 from .._probes.runtime import CAPACITY, LATEST
 from .._profile.model import Input
-from .._values.literal import literal
+from .._values.identity import identity
 from .tally import Tally
 
 RARE = 30  # as in stats, which workers do not import
@@ -21,10 +21,13 @@ _BLOCK_BYTES = 2**19  # stays in the processor's cache
 
 
 def input_hash(values: Input) -> int:
+    """The same for inputs that differ only in how they were made."""
     try:
-        text = ascii(values)
+        text = ascii(values)  # much quicker, and the same where there is no set, dict or recipe
+        if "{" in text or "Built(" in text or "Drawn(" in text:
+            text = identity(values)
     except ValueError:  # an int too long for decimal digits
-        text = literal(values)
+        text = identity(values)
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=7).digest())
 
 

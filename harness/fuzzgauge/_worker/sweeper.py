@@ -5,8 +5,8 @@ from __future__ import annotations
 import heapq
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
 
+from .. import _clock
 from .._profile.model import Input
 from .._values.recipes import Path, leaves, with_leaf
 from .._values.sweeps import sweep
@@ -15,6 +15,8 @@ from .pool import Entry, Pool, as_text
 
 _MOST_TEXTS = 4  # of one input
 _BLOCK = 16
+_BLOCK_SECONDS = 0.02  # for finding its inputs, since a grammar can take long to refuse one
+_MOST_SECONDS = 0.2  # for finding how often a part can be repeated
 
 
 class Sweeper:
@@ -23,25 +25,40 @@ class Sweeper:
         self._waiting: list[tuple[float, int]] = []  # places of entries, small ones first
         self._seen = 0
         self._swept: set[str | bytes] = set()
-        self._inputs: Iterator[Input] = iter(())
+        self._inputs: Iterator[Input] = iter(())  # some of which lie outside the space
+        self._home = bench.space.regions[0]  # of the entry that they come from
+        self._give_up = 0.0
 
     def run_block(self) -> bool:
         """Says whether there was anything to try."""
-        entries, meter = self.pool.entries, self.bench.meter
-        while not (inputs := list(islice(self._inputs, _BLOCK))):
-            self.pool.refresh()
-            for place in range(self._seen, len(entries)):
-                # Chance keeps workers, and one that follows a hang, from all beginning with the same entries.
-                heapq.heappush(self._waiting, (entries[place].size * (1 + self.bench.dice.random()), place))
-            self._seen = len(entries)
-            if not self._waiting:
-                return False
-            entry = entries[place := heapq.heappop(self._waiting)[1]]
-            if not entry.fails and place in self.pool.leanest[entry.slots]:
-                self._inputs = self._edges_of(entry)
+        meter, end = self.bench.meter, _clock.now() + _BLOCK_SECONDS
+        self._give_up = end + _MOST_SECONDS
+        inputs: list[Input] = []
+        while len(inputs) < _BLOCK and _clock.now() < end:
+            if (candidate := next(self._inputs, None)) is None:
+                if inputs:
+                    break
+                if not self._take_entry():
+                    return False
+            elif self._home.contains(candidate):
+                inputs.append(candidate)
         meter.count_as(meter.near)
         deque(self.bench.run_each(self.pool.untried(inputs)), maxlen=0)
         meter.count_as(meter.distinct)
+        return True
+
+    def _take_entry(self) -> bool:
+        entries = self.pool.entries
+        self.pool.refresh()
+        for place in range(self._seen, len(entries)):
+            # Chance keeps workers, and one that follows a hang, from all beginning with the same entries.
+            heapq.heappush(self._waiting, (entries[place].size * (1 + self.bench.dice.random()), place))
+        self._seen = len(entries)
+        if not self._waiting:
+            return False
+        entry = entries[place := heapq.heappop(self._waiting)[1]]
+        if not entry.fails and place in self.pool.leanest[entry.slots]:
+            self._home, self._inputs = entry.homes[0], self._edges_of(entry)
         return True
 
     def _edges_of(self, entry: Entry) -> Iterator[Input]:
@@ -58,6 +75,7 @@ class Sweeper:
             )
             return values
 
-        return map(
-            holding, sweep(as_text(leaf), lambda text: bool(entry.homes[0].contains(holding(text))), self.bench.dice)
-        )
+        def allows(text: str) -> bool:
+            return _clock.now() < self._give_up and bool(entry.homes[0].contains(holding(text)))
+
+        return map(holding, sweep(as_text(leaf), allows, self.bench.dice))

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from .. import _clock
 from .._probes.runtime import CAPACITY
 from .._probes.stamps import is_stamped, stamped_slots
 from .bench import Bench
@@ -45,7 +46,7 @@ class Trimmer:
         try:
             while True:
                 for position, candidate in islice(enumerate(home.shrink(values)), skip, _MOST_CANDIDATES):
-                    if bench.tests_run >= last_test:
+                    if bench.tests_run >= last_test or _clock.now() > bench.deadline:
                         return bool(found)
                     if (new_size := len(pickle.dumps(candidate, 5))) > min(size - 4, 0.95 * size):
                         continue

@@ -153,7 +153,8 @@ class WeightedStage:
         pinned = sum(whole.count() >= self.bench.w for _, whole in wide)
         known = self.meter.distinct.hashes[slot] | self.meter.near.hashes[slot]
         return (
-            pinned <= 1
+            not weighting.is_hasty
+            and pinned <= 1
             and len(known) <= weighting.spec.count() < self.bench.w
             and bool(self.meter.distinct.wanted[slot])
         )
@@ -163,9 +164,13 @@ class WeightedStage:
         bench, meter, own = self.bench, self.meter, weighting.kind
         meter.count_as(meter.distinct)
         before, started = meter.totals[: meter.size].copy(), _clock.now()
-        if inputs := weighting.inputs(bench.space, self.dice, n):
-            deque(bench.run_each(inputs, repeat(own if own and own.expect != "either" else None)), maxlen=0)
-        else:
+        kinds, tests = repeat(own if own and own.expect != "either" else None), bench.tests_run
+        for inputs in weighting.blocks(bench.space, self.dice, n):
+            if inputs:
+                deque(bench.run_each(inputs, kinds), maxlen=0)
+            elif _clock.now() > bench.deadline:
+                bench.run(bench.space.seed(self.dice)[1])  # which ends the batch
+        if bench.tests_run == tests:
             if own:
                 notice = f"The weighting `{own.name}` draws outside the input space, so its draws are left out."
                 bench.tally.notices[notice] = notice

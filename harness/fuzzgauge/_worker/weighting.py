@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .. import _clock
@@ -15,6 +16,8 @@ from .bench import Bench
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
 _BLOCK_SECONDS = 0.03
+_OVERTIME = 1.0  # seconds that the fewest trials may add to learning
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 2, 256  # draws with no test between them
 _CORNERS = 0.5  # the share of draws that go to the edges of what is left free
 _LOOSE = 0.15  # the share that get one change, so that what is fixed is only nearly fixed
 
@@ -26,15 +29,26 @@ class Weighting:
     kind: InputClass | None = None  # where it is the user's own
     serves: set[int] = field(default_factory=set)  # criteria that a good share of its draws meet
     seconds: float = 0.0  # that a draw and its test take; 0 until one has run
+    is_hasty: bool = False  # learning was cut short, so what it pins may not matter
+    _at_once: int = _FEWEST_AT_ONCE
 
     @property
     def block(self) -> int:
         """How many to draw at a time."""
         return max(8, min(32, int(_BLOCK_SECONDS / self.seconds))) if self.seconds else 8
 
-    def inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
-        """Up to n draws, all inside the space."""
-        spec, home, n = self.spec, self.home, self.spec.block(n)
+    def blocks(self, space: Space, dice: Dice, n: int) -> Iterator[list[Input]]:
+        """Up to n draws, all inside the space. Where drawing is slow they come a few at a time."""
+        while n > 0:
+            started, size = _clock.now(), self.spec.block(min(n, self._at_once))
+            inputs = self._inputs(space, dice, size)
+            is_quick = _clock.now() - started < _BLOCK_SECONDS
+            self._at_once = min(_MOST_AT_ONCE, self._at_once * 4) if is_quick else max(_FEWEST_AT_ONCE, size // 2)
+            n -= size
+            yield inputs
+
+    def _inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
+        spec, home = self.spec, self.home
         if home is None:
             return list(filter(space.contains, spec.draw(dice.rng, n)))
         corners = [spec.corner(Corner(dice, dice.pick(STYLES))) for _ in range(int(n * _CORNERS))]
@@ -55,23 +69,32 @@ def _changed(home: Spec, values: Input, dice: Dice) -> Input:
 
 def learn(bench: Bench, slot: int, example: Input, home: Spec, seconds: float) -> Weighting:
     """Frees each part of the example that the criterion does not need. What there is no time to try stays fixed."""
-    trials, end = 0, _clock.now() + seconds
+    dice, trials, end = bench.dice, 0, _clock.now() + seconds
+    is_over = False
+
+    def may_narrow() -> bool:
+        # Candidates outside the space never become tests, so nothing else would look at the clock.
+        return not is_over and _clock.now() < max(end, min(bench.deadline, end + _OVERTIME))
 
     def keeps(values: Input) -> bool:
-        nonlocal trials
+        nonlocal trials, is_over
         trials += 1
         if trials > _MOST_TRIALS + 4 * len(values) or (trials > _FEWEST_TRIALS and _clock.now() > end):
+            is_over = True
             return False
         bench.run(values)
         return is_stamped(slot)
 
     bench.meter.count_as(bench.meter.near)
-    narrow = home.narrow(example, keeps, bench.dice)
+    dice.may_narrow = may_narrow
+    narrow = home.narrow(example, keeps, dice)
     assert isinstance(narrow, Tuple)
+    is_hasty = not may_narrow()
     # Each part was freed with the others held still. Where freeing all at once loses the criterion, pin some again.
     parts, trials = list(narrow.parts), 0
     for index in sorted(range(len(parts)), key=lambda i: parts[i].count()):
-        if any(map(keeps, filter(home.contains, Tuple(parts).draw(bench.dice.rng, 12)))):
+        freed = Tuple(parts)
+        if any(map(keeps, filter(home.contains, freed.draw(dice.rng, freed.block(12))))):
             break
         parts[index] = Const(example[index])
-    return Weighting(Tuple(parts, narrow.labels), home)
+    return Weighting(Tuple(parts, narrow.labels), home, is_hasty=is_hasty)
