@@ -18,7 +18,8 @@ def probed(tmp_path):
         path.write_text(textwrap.dedent(source).lstrip("\n"))
         code, table = compile_with_probes("program", str(path), 0)
         runtime.install()
-        runtime.WATCHED[:] = [False] * table.size
+        runtime.make_room(table.size)
+        runtime.WATCHED[:] = [False] * len(runtime.WATCHED)
         plain, namespace = {}, {}
         exec(compile(path.read_text(), str(path), "exec"), plain)
         exec(code, namespace)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 from collections.abc import Sequence
 
+from .hidden import local_name
 from .nodes import Switch, at, call, count, name, watched
 
 ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
@@ -42,48 +43,80 @@ def probed_call(node: ast.Call, slot: int) -> ast.expr:
     return _switched(slot, ast.Call(function, [*args, *node.args[len(args) :]], node.keywords), node, node)
 
 
+def _literal(node: ast.expr) -> object:
+    """The value of a constant, which may have a minus sign; else the node itself."""
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        value = _literal(node.operand)
+        return -value if isinstance(value, int | float) else node
+    return node.value if isinstance(node, ast.Constant) else node
+
+
+def _is_constant(node: ast.expr) -> bool:
+    return _literal(node) is not node
+
+
 def _is_int(node: ast.expr) -> bool:
-    return isinstance(node, ast.Constant) and type(node.value) is int
+    return type(_literal(node)) is int
 
 
-def _minding_tie(slot: int, left: ast.expr, right: ast.expr, first_use: ast.expr) -> ast.expr:
-    """The right operand, counting a tie. Both are names or constants, and two ints need no call."""
+def _is_simple(node: ast.expr) -> bool:
+    """Whether it can be evaluated again unnoticed."""
+    return isinstance(node, ast.Name) or _is_constant(node)
+
+
+def _has_int_type(node: ast.expr) -> ast.expr:
+    return ast.Compare(ast.Call(name("type"), [node], []), [ast.Is()], [name("int")])
+
+
+def _minding_tie(slot: int, left: ast.expr, right: ast.expr) -> ast.expr:
+    """The right operand, counting a tie. Both are simple, and two ints need no call."""
     general = call("tie", slot, right, left)
-    if any(isinstance(part, ast.Constant) and not _is_int(part) for part in (left, right)):
-        return call("tie", slot, first_use, left)
-    tests: list[ast.expr] = [
-        ast.Compare(ast.Call(name("type"), [part], []), [ast.Is()], [name("int")])
-        for part in (first_use, left)
-        if not _is_int(part)
-    ]
+    unknown = [part for part in (right, left) if not _is_int(part)]
+    if not unknown or any(map(_is_constant, unknown)):
+        return general
+    tests = map(_has_int_type, unknown)
     counted = ast.BoolOp(ast.Or(), [ast.Compare(left, [ast.NotEq()], [right]), ast.UnaryOp(ast.Not(), count(slot))])
-    return ast.IfExp(ast.BoolOp(ast.And(), [*tests, counted]), right, general) if tests else general
+    return ast.IfExp(ast.BoolOp(ast.And(), [*tests, counted]), right, general)
 
 
-def _minding_ties(operands: list[ast.expr], ties: dict[int, int], prefix: str) -> list[ast.expr]:
-    """`ties` has the slots of the orderings, by place. With a prefix, operands may be held in locals named so."""
-    new = list(operands)
-    again: dict[int, ast.expr] = {
-        i: part for i, part in enumerate(operands) if isinstance(part, ast.Constant | ast.Name)
-    }
-    for i in {i + by for i in ties for by in (0, 1)} - again.keys() if prefix else ():
-        new[i] = ast.NamedExpr(ast.Name(f"{prefix}{i}", ast.Store()), operands[i])
-        again[i] = ast.Name(f"{prefix}{i}", ast.Load())
-    for i, slot in ties.items():
-        if i in again and i + 1 in again:
-            new[i + 1] = _minding_tie(slot, again[i], again[i + 1], new[i + 1])
-        else:
-            new[i], new[i + 1] = call("left", slot, new[i]), call("tie_right", slot, new[i + 1])
-    return new
+def _minding_computed(slot: int, computed: ast.expr, simple: ast.expr, with_local: bool) -> ast.expr:
+    """The computed operand, counting a tie. Two unequal ints need no call; any other value leaves the local at once."""
+    if not with_local or (_is_constant(simple) and not _is_int(simple)):
+        return call("tie", slot, computed, simple)
+    held, holder = ast.Name(local_name("operand"), ast.Load()), ast.Name(local_name("operand"), ast.Store())
+    tests = [_has_int_type(part) for part in (ast.NamedExpr(holder, computed), simple) if not _is_int(part)]
+    unequal_ints = ast.BoolOp(ast.And(), [*tests, ast.Compare(held, [ast.NotEq()], [simple])])
+    return ast.IfExp(unequal_ints, held, call("tie", slot, held, simple, ast.NamedExpr(holder, ast.Constant(None))))
 
 
-def probed_comparison(node: ast.Compare, slots: Sequence[int], ties: bool, prefix: str) -> ast.expr:
-    """With `ties`, the slot of an ordering counts its equal case."""
+def _minding_ties(node: ast.Compare, ties: dict[int, int], with_local: bool) -> ast.expr:
+    """`ties` has the slots of the orderings, by place."""
     operands = [node.left, *node.comparators]
+    new = list(operands)
+    for i, slot in ties.items():
+        left, right = operands[i : i + 2]
+        if _is_simple(left) and _is_simple(right):
+            new[i + 1] = _minding_tie(slot, left, right)
+        elif _is_simple(left):
+            new[i + 1] = _minding_computed(slot, right, left, with_local)
+        elif _is_simple(right) and i == 0:  # later in a chain, the right one may never be evaluated
+            new[i] = _minding_computed(slot, left, right, with_local)
+        elif len(node.ops) == 1:
+            # The comparing is left to a C function, so that the target's `__lt__` sees the same caller.
+            both = ast.Starred(call("tie_both", slot, left, right), ast.Load())
+            return ast.Call(name(type(node.ops[0]).__name__), [both], [])
+        else:
+            new[i], new[i + 1] = call("left", slot, new[i]), call("tie_right", slot, right)
+    return ast.Compare(new[0], node.ops, new[1:])
+
+
+def probed_comparison(node: ast.Compare, slots: Sequence[int], ties: bool, with_local: bool) -> ast.expr:
+    """With `ties`, the slot of an ordering counts its equal case."""
     orderings = {i: slots[i] for i, op in enumerate(node.ops) if ties and type(op) in ORDERINGS}
-    plain, traced = _minding_ties(operands, orderings, prefix), list(operands)
+    traced = [node.left, *node.comparators]
     for i, slot in enumerate(slots):
         traced[i] = call("note_left", slot, traced[i])
         traced[i + 1] = call("note_tie" if i in orderings else "note_right", slot, traced[i + 1])
-    usual = ast.Compare(plain[0], node.ops, plain[1:])
-    return _switched(slots[0], ast.Compare(traced[0], node.ops, traced[1:]), usual, node)
+    # At a new line a tracer runs, which may unbind the local.
+    plain = _minding_ties(node, orderings, with_local and node.lineno == node.end_lineno)
+    return _switched(slots[0], ast.Compare(traced[0], node.ops, traced[1:]), plain, node)

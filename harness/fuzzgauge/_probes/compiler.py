@@ -9,17 +9,20 @@ import marshal
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.util import decode_source
 from pathlib import Path
 from types import CodeType
 
 from .constants import harvest
-from .rewrite import Rewriter
+from .hidden import with_locals_hidden
+from .nodes import copied
+from .rewrite import Places, Replayer, Rewriter
 from .table import Comparison, Criterion, ModuleTable
 
 _MOST_CACHED = 2000
+_DEEPEST = 8000  # levels of the stack
 
 
 @cache
@@ -29,6 +32,37 @@ def _own_version() -> bytes:
 
 def _cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "fuzzgauge"
+
+
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """Compiling is our business: it warns of nothing, and may go deep, since a long elif chain is a deep tree."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _DEEPEST))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def compile_plainly(source: bytes | ast.Module, path: str) -> CodeType:
+    code: CodeType = compile(source, path, "exec", dont_inherit=True)
+    return code
+
+
+def places_of(table: ModuleTable, spared: Sequence[int]) -> Places:
+    """Where `compile_with_probes` put the table's probes."""
+    source = Path(table.path).read_bytes()
+    rewriter = Rewriter(ModuleTable(table.module, table.path, table.base), decode_source(source), spared)
+    rewriter.visit(ast.parse(source, table.path))
+    return rewriter.places
+
+
+def compile_again(tree: ast.Module, path: str, spared: Sequence[int], places: Places, spare: int) -> CodeType:
+    """Another tool's version of the module's tree, with the same probes. See Replayer."""
+    replayer = Replayer(decode_source(Path(path).read_bytes()), spared, places, spare)
+    return with_locals_hidden(compile_plainly(replayer.visit(copied(tree)), path))
 
 
 def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int] = ()) -> tuple[CodeType, ModuleTable]:
@@ -44,15 +78,10 @@ def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int]
         return code, ModuleTable(module, path, base, size, rows, functions, compared, *constants)
 
     table = ModuleTable(module, path, base)
-    with warnings.catch_warnings(action="ignore"):
+    with compiling():
         tree = ast.parse(source, path)
         harvest(tree, table)
-        limit = sys.getrecursionlimit()
-        sys.setrecursionlimit(max(limit, 5000))  # a long elif chain is a deep tree
-        try:
-            code = compile(Rewriter(table, decode_source(source), spared).visit(tree), path, "exec", dont_inherit=True)
-        finally:
-            sys.setrecursionlimit(limit)
+        code = with_locals_hidden(compile_plainly(Rewriter(table, decode_source(source), spared).visit(tree), path))
     plain = {slot: tuple(row) for slot, row in table.criteria.items()}, list(map(tuple, table.comparisons))
     with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
         constants = [table.words, table.numbers, table.patterns]

@@ -78,7 +78,7 @@ class Probes(MetaPathFinder):
         if self.size + n > runtime.LATEST:
             raise OverflowError(f"there are counters for only {runtime.LATEST:,} probes")
         self.size += n
-        runtime.WATCHED.extend([False] * n)
+        runtime.make_room(self.size)
         return self.size - n
 
     def add(self, criterion: Criterion) -> int:

@@ -10,11 +10,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .comparisons import ORDERINGS, operators_of, probed_call, probed_comparison
-from .nodes import LOOP_SLOTS, at, count, counting_rounds, guarded, store, then
+from .guards import guarded, guarded_lambda
+from .hidden import can_hide, last_local
+from .loops import BY_FRAME, BY_SLOT, IN_LOCAL, LOOP_SLOTS, Loop, counting_rounds, may_pause
+from .nodes import at, copied, count, store, then
 from .table import Comparison, Criterion, ModuleTable
 
-_LOOKS_AT_LOCALS = {"locals", "vars", "dir", "eval", "exec", "f_locals"}
+Places = dict[tuple[object, ...], int]  # the slot of each probe, by its role and its node's position
+
+_ROUNDS = {"zero": "does not run", "once": "runs once", "many": "runs many times"}
 _INNER_SCOPES = (ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_DEEPEST_LOOP = 5  # Python allows 20 nested blocks, and each counted loop takes two
 
 
 @dataclass
@@ -24,7 +30,7 @@ class _Function:
     id: str  # of its entry
     slot: int
     depth: int  # among nested functions, from 1
-    takes_locals: bool  # probes may add locals of their own
+    takes_locals: bool = False  # probes may add hidden ones
     loops: int = 0  # that are open
     declarations: list[ast.stmt] = field(default_factory=list)  # `global` and `nonlocal`
 
@@ -33,8 +39,10 @@ class Rewriter(ast.NodeTransformer):
     def __init__(self, table: ModuleTable, source: str, spared: Sequence[int] = ()) -> None:
         self.table, self._spared = table, spared
         self._lines = [line.encode() for line in re.split(r"\r\n?|\n", source)]
+        self._can_hide = can_hide(source)
+        self.places: Places = {}
         self._ids: Counter[str] = Counter()
-        self._function = _Function("", 0, 0, False)  # has no id in code that runs at import
+        self._function = _Function("", 0, 0)  # has no id in code that runs at import
         self._nesting = 0  # of comparisons, each of which doubles what it holds
 
     def _text(self, node: Any) -> str:
@@ -43,12 +51,18 @@ class Rewriter(ast.NodeTransformer):
         text = line[node.col_offset : node.end_col_offset if whole else None].decode(errors="replace").strip()
         return text if whole and len(text) <= 60 else text[:57] + "..."
 
-    def _slots(self, n: int = 1) -> int:
+    def _slots(self, role: str, node: Any, n: int = 1) -> int:
+        first = self.places[_place(role, node)] = self.table.base + self.table.size
         self.table.size += n
-        return self.table.base + self.table.size - n
+        return first
 
     def _criterion(self, kind: str, outcome: str, what: str, node: Any, body: list[ast.stmt] | None = None) -> int:
-        slot, module = self._slots(), self.table.module
+        return self._describe(self._slots(f"{kind} {outcome}", node), kind, outcome, what, node, body)
+
+    def _describe(
+        self, slot: int, kind: str, outcome: str, what: str, node: Any, body: list[ast.stmt] | None = None
+    ) -> int:
+        module = self.table.module
         name = f"{module}:{node.lineno}:{outcome}"
         self._ids[name] += 1
         name += f"#{self._ids[name]}" * (self._ids[name] > 1)
@@ -76,13 +90,14 @@ class Rewriter(ast.NodeTransformer):
             return node
         outer = self._function
         slot = self._criterion("function", "entry", f"{node.name}() is called", node, body)
-        names = {getattr(part, "id", None) or getattr(part, "attr", None) for part in ast.walk(node)}
-        self._function = own = _Function(
-            self.table.criteria[slot].id, slot, outer.depth + 1, not names & _LOOKS_AT_LOCALS
-        )
-        body = guarded(slot, self._block(slot, body, node), twice=own.depth <= 3)  # each level doubles those inside
+        self._function = own = _Function(self.table.criteria[slot].id, slot, outer.depth + 1, self._can_hide)
+        written = copied(body)
+        twice = own.depth <= 3  # each level doubles those inside
+        body = guarded(slot, self._block(slot, body, node), written, twice)
+        if own.takes_locals:
+            body.append(at(last_local(), written[-1]))
         node.body = docstring + own.declarations + body
-        self._function, self.table.functions[slot] = outer, self._slots(0)
+        self._function, self.table.functions[slot] = outer, self.table.base + self.table.size
         return node
 
     def visit_Global(self, node: ast.Global | ast.Nonlocal) -> ast.AST:
@@ -104,13 +119,21 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit(self, node: ast.AST) -> Any:
-        if self._function.id and isinstance(node, _INNER_SCOPES):
+        if self._function.takes_locals and self._function.id and isinstance(node, _INNER_SCOPES):
             outer, self._function = self._function, replace(self._function, takes_locals=False)
-            node, self._function = self.generic_visit(node), outer
+            node, self._function = super().visit(node), outer
             return node
         if self._function.id or isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
             return super().visit(node)
         return node if isinstance(node, ast.expr) else self.generic_visit(node)
+
+    def visit_Lambda(self, node: ast.Lambda) -> ast.AST:
+        node.args = self.visit(node.args)
+        written = copied(node.body)
+        node.body = self.visit(node.body)
+        if ast.dump(node.body) != ast.dump(written):
+            node.body = guarded_lambda(self._function.slot, node.body, written)
+        return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         node.value = node.value and self.visit(node.value)
@@ -212,29 +235,35 @@ class Rewriter(ast.NodeTransformer):
             node.cases.append(at(ast.match_case(ast.MatchAs(), None, [store(slot)]), node.subject))
         return node
 
-    def visit_For(self, node: ast.For | ast.AsyncFor | ast.While) -> Any:
+    def visit_For(self, node: Loop) -> Any:
         header = node.test if isinstance(node, ast.While) else node.iter
-        # Python allows 20 nested blocks, and each counted loop takes two.
-        counted = self._function.takes_locals and self._function.loops < 5
-        first = self._slots(0)
-        for outcome, words in (("zero", "does not run"), ("once", "runs once"), ("many", "runs many times")) * counted:
-            endless = isinstance(header, ast.Constant) and outcome == "zero"
-            body = node.body if outcome != "zero" else None
-            if endless:
-                self._slots()
-            else:
-                self._criterion("loop", outcome, f"the loop {words}", node, body)
-        self._slots((LOOP_SLOTS - 3) * counted)
+        counted = self._function.loops < _DEEPEST_LOOP
+        way = self._way_to_count(node)
+        first = self._loop_criteria(node, endless=isinstance(header, ast.Constant)) if counted else 0
         self._function.loops += 1
         if isinstance(node, ast.While):
-            node.test = self._test(node.test, (first, first + 1, first + 2) * counted)
+            node.test = self._test(node.test, (first, first + 1, first + 2) if counted else ())
         else:
             node.iter = self.visit(node.iter)
         node.body, node.orelse = self._statements(node.body), self._statements(node.orelse)
         self._function.loops -= 1
         if not counted:
             return node
-        return counting_rounds(node, header, first, self._function.loops)
+        return counting_rounds(node, header, first, self._function.loops, way)
+
+    def _way_to_count(self, node: Loop) -> str:
+        if self._function.takes_locals:
+            return IN_LOCAL
+        return BY_FRAME if may_pause(node) else BY_SLOT
+
+    def _loop_criteria(self, node: Loop, endless: bool) -> int:
+        first = self._slots("loop", node, LOOP_SLOTS)
+        for slot, (outcome, words) in enumerate(_ROUNDS.items(), first):
+            if outcome != "zero":
+                self._describe(slot, "loop", outcome, f"the loop {words}", node, node.body)
+            elif not endless:
+                self._describe(slot, "loop", outcome, f"the loop {words}", node)
+        return first
 
     def visit_AsyncFor(self, node: ast.AsyncFor) -> Any:
         return self.visit_For(node)
@@ -259,19 +288,36 @@ class Rewriter(ast.NodeTransformer):
         slots: list[int] = []
         for i, operator in enumerate(operators):
             is_criterion = ties and operator in ORDERINGS.values()
-            slot = (
-                self._criterion("equal", "equal", f"`{texts[i]}` equals `{texts[i + 1]}`", node)
-                if is_criterion
-                else self._slots()
-            )
+            slot = self._slots(f"comparison {i}", node)
+            if is_criterion:
+                self._describe(slot, "equal", "equal", f"`{texts[i]}` equals `{texts[i + 1]}`", node)
             slots.append(slot)
             decided = outcomes + (slot,) * is_criterion
             self.table.comparisons.append(Comparison(slot, slots[0], self._function.slot, operator, decided))
         if isinstance(node, ast.Call):
             return probed_call(node, slots[0])
-        # No identifier, so it cannot clash; and one of its own for a comparison inside another's operand.
-        prefix = f".operand{self._nesting}_" if self._function.takes_locals else ""
-        return probed_comparison(node, slots, ties, prefix)
+        return probed_comparison(node, slots, ties, self._function.takes_locals)
+
+
+class Replayer(Rewriter):
+    """Probes a tree that another tool has changed. What it kept of the source has the slots that it had before.
+
+    What it added counts in the LOOP_SLOTS slots from `spare`, which belong to no criterion.
+    """
+
+    def __init__(self, source: str, spared: Sequence[int], places: Places, spare: int) -> None:
+        super().__init__(ModuleTable("", "", 0), source, spared)
+        self.places, self._spare = places, spare
+
+    def _text(self, node: Any) -> str:
+        return ""
+
+    def _slots(self, role: str, node: Any, n: int = 1) -> int:
+        return self.places.get(_place(role, node), self._spare)
+
+
+def _place(role: str, node: Any) -> tuple[object, ...]:
+    return role, node.lineno, node.col_offset, node.end_lineno, node.end_col_offset
 
 
 def _matches_anything(pattern: ast.pattern | None) -> bool:

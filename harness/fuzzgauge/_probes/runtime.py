@@ -1,6 +1,7 @@
 """What probed code calls. It finds these among the builtins, so no module gains a name.
 
-Nothing here may run the target's own methods, or any Python code that could itself have probes.
+Nothing here may run the target's own methods, or any Python code that could itself have probes. Nor may it
+keep an object of the target's alive: a weak reference, a finaliser or an exported buffer would show that.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ import builtins
 import datetime
 import operator
 import re
+import sys
+from itertools import islice
 from typing import Any
 
 CAPACITY = 2**19
@@ -19,16 +22,50 @@ STAMPS: list[object] = [None] * CAPACITY  # by slot, the stamp of the last test 
 # By slot. A watched comparison records its operands, and a watched function runs the body that looks at these flags.
 WATCHED: list[bool] = []
 ENTERED: dict[int, object] = {}  # watched functions that were called; adding to a set would take a level of the stack
-OPERANDS: list[tuple[int, Any, Any]] = []  # of the watched comparisons, in this test
+OPERANDS: list[tuple[int, Any, Any]] = []  # of the watched comparisons, in this test; containers are copies
+# Where a loop cannot count its rounds in a hidden local:
+ROUNDS: list[int] = []  # by a loop's first slot: those of its innermost run
+OUTER_ROUNDS: list[Any] = []  # likewise, those of the runs that recursion interrupted, as pairs of (rounds, the rest)
+PAUSED_ROUNDS: dict[int, int] = {}  # by frame, for loops that yield or await, since their runs do not nest
+_NO_OUTER_RUN: list[Any] = [0]
+_NO_OUTER_RUN.append(_NO_OUTER_RUN)  # has no end, so that no race between threads can make a probe raise
+
+_MOST_RECORDS = 400  # in one test
+_MOST_MEMBERS = 500  # copied from one container
+_FEW_MEMBERS = 8  # copied from a tuple within it; and a container this small is copied anew each time
 
 _CLOCKS = frozenset({datetime.datetime, datetime.time})
 _ORDERED = frozenset({int, float, str, bytes, bool, datetime.date, datetime.timedelta}) | _CLOCKS
-_RECORDED = _ORDERED | {tuple, list, set, frozenset, dict, range, re.Pattern, type({}.keys())}
+_CONTAINERS = frozenset({tuple, list, set, frozenset, dict, type({}.keys())})
+_RECORDED = _ORDERED | {range, re.Pattern}
 _first: dict[int, Any] = {}
+_copies: dict[tuple[int, int], Any] = {}  # of this test's large containers, by address and length
+_with_containers = False
 
 
-def tie(slot: int, kept: Any, other: Any) -> Any:
+def make_room(size: int) -> None:
+    """Lets probes use the first `size` slots."""
+    added = size - len(WATCHED)
+    WATCHED.extend([False] * added)
+    ROUNDS.extend([0] * added)
+    OUTER_ROUNDS.extend([_NO_OUTER_RUN] * added)
+    vars(builtins)[builtin_name("size")] = len(WATCHED)
+
+
+def start_recording(with_containers: bool) -> None:
+    """Call it before each test whose operands are wanted. Containers have to be copied, which takes time."""
+    global _with_containers
+    _with_containers = with_containers
+    OPERANDS.clear()
+    _copies.clear()
+
+
+def tie(slot: int, kept: Any, other: Any, _cleared: None = None) -> Any:
     """Counts the equal case of an ordering comparison, and gives `kept` back."""
+    if type(kept) is int and type(other) is int:
+        if kept == other:
+            STAMPS[slot] = STAMPS[LATEST]
+        return kept
     kind, other_kind = type(kept), type(other)
     if kind is int or kind is float:
         equal = (other_kind is int or other_kind is float) and kept == other
@@ -41,6 +78,13 @@ def tie(slot: int, kept: Any, other: Any) -> Any:
     return kept
 
 
+def tie_both(slot: int, first: Any, second: Any) -> tuple[Any, Any]:
+    """The same, giving both operands back."""
+    if type(first) is not int or type(second) is not int or first == second:
+        tie(slot, first, second)
+    return first, second
+
+
 def left(slot: int, value: Any) -> Any:
     """Holds the left operand until the right one is known."""
     kind = type(value)
@@ -48,20 +92,59 @@ def left(slot: int, value: Any) -> Any:
     return value
 
 
-def note_left(slot: int, value: Any) -> Any:
-    kind = type(value)
-    _first[slot] = value if type(kind) is type and kind in _RECORDED else None
-    return value
-
-
 def tie_right(slot: int, value: Any) -> Any:
     return tie(slot, value, _first.pop(slot, None))
 
 
+def _scalar(value: Any) -> Any:
+    """The value if it holds nothing of the target's, and else None."""
+    kind = type(value)
+    if type(kind) is not type or kind not in _RECORDED:
+        return None
+    if kind in _CLOCKS and value.tzinfo is not None and not _is_stock_zone(type(value.tzinfo)):
+        return None
+    return value
+
+
+def _is_stock_zone(kind: type) -> bool:
+    return kind is datetime.timezone or (type(kind) is type and kind.__module__ == "zoneinfo")
+
+
+def _member(value: Any) -> Any:
+    return tuple(map(_scalar, value[:_FEW_MEMBERS])) if type(value) is tuple else _scalar(value)
+
+
+def _copy(container: Any) -> Any:
+    """A tuple or list in the same order, or else a dict of the members. None stands for what cannot be kept."""
+    key = id(container), len(container)
+    if len(container) > _FEW_MEMBERS and key in _copies:
+        return _copies[key]
+    members = map(_member, list(islice(container, _MOST_MEMBERS)))  # in one step, as another thread may change it
+    kind = type(container)
+    _copies[key] = copy = kind(members) if kind is tuple or kind is list else dict.fromkeys(members)
+    return copy
+
+
+def _record_of(value: Any) -> Any:
+    kind = type(value)
+    if _with_containers and type(kind) is type and kind in _CONTAINERS and len(OPERANDS) < _MOST_RECORDS:
+        return _copy(value)
+    return _scalar(value)
+
+
+def note_left(slot: int, value: Any) -> Any:
+    kind = type(value)
+    _first[slot] = value if kind is str or kind is int else _record_of(value)
+    return value
+
+
 def note_right(slot: int, value: Any) -> Any:
     first = _first.pop(slot, None)
-    if first is not None and len(OPERANDS) < 400:
-        OPERANDS.append((slot, first, value))
+    if first is not None and len(OPERANDS) < _MOST_RECORDS:
+        kind = type(value)
+        second = value if kind is str or kind is int else _record_of(value)
+        if second is not None:
+            OPERANDS.append((slot, first, second))
     return value
 
 
@@ -75,10 +158,20 @@ NAMES: dict[str, Any] = {
     "stamp": object(),
     "entered": ENTERED,
     "watched": WATCHED,
+    "rounds": ROUNDS,
+    "outer_rounds": OUTER_ROUNDS,
+    "paused_rounds": PAUSED_ROUNDS,
+    "frame": sys._getframe,
+    "id": id,
     "set": operator.setitem,
+    "Lt": operator.lt,
+    "LtE": operator.le,
+    "Gt": operator.gt,
+    "GtE": operator.ge,
     "type": type,
     "int": int,
     "tie": tie,
+    "tie_both": tie_both,
     "left": left,
     "note_left": note_left,
     "tie_right": tie_right,

@@ -14,7 +14,7 @@ from .._values.corner import beside
 from .._values.spec import Dice
 from .dictionary import matches_of
 
-_CONTAINERS: tuple[type, ...] = (tuple, list, set, frozenset, dict, range, type({}.keys()))
+_CONTAINERS: tuple[type, ...] = (tuple, list, dict, range)  # a set is recorded as a dict
 _STRINGS = (str, bytes)
 _SCALARS = (int, float, str, bytes, dt.date, dt.datetime, dt.time, dt.timedelta)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .._probes.runtime import OPERANDS
+from .._probes.runtime import OPERANDS, start_recording
 from .._probes.table import Comparison
 from .._profile.model import Input
 from .._values.recipes import leaves, with_leaf
@@ -30,6 +30,7 @@ class Solver:
         self._promising: deque[tuple[int, Input]] = deque(maxlen=32)
         self._visits: Counter[int] = Counter()
         self._traced = 0
+        self._wants_containers = False  # only proposals are made from them
         self._tests = self._generate()
         self._pending: Input | None = None
 
@@ -46,7 +47,7 @@ class Solver:
         try:
             for _ in range(n if self._open and self.pool.entries else 0):
                 self._pending = self._pending or next(self._tests)
-                OPERANDS.clear()
+                start_recording(self._wants_containers)
                 self.bench.run(self._pending)
                 self._reward(self._pending)
                 self._pending = None
@@ -82,7 +83,9 @@ class Solver:
                 yield from self._solve(pool.mutants(entry.values, entry.homes, 1)[0])
 
     def _solve(self, values: Input, only: int | None = None) -> Iterator[Input]:
+        self._wants_containers = True
         yield values
+        self._wants_containers = False
         seen: dict[int, list[tuple[Any, Any]]] = {}
         for slot, a, b in OPERANDS:
             if slot in self._open and only in (None, slot):
