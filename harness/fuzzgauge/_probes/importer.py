@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+import importlib.util
+import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from importlib.abc import MetaPathFinder
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cached_property
 from importlib.machinery import ModuleSpec, SourceFileLoader
-from types import CodeType, ModuleType
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 from . import runtime
-from .compiler import compile_with_probes
-from .live import functions_of, swap_code
+from .audit import BYTECODE_READERS, RECOMPILERS, Audit
+from .compiler import compile_with_probes, compiling
+from .live import functions_behind, functions_of
+from .loaders import ForeignLoader, SourceLoader
+from .loops import LOOP_SLOTS
 from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
+from .versions import Versions
 
+_USUAL_EXEC = SourceFileLoader.exec_module  # runs what `get_code` gives
+_MOST_NAMED = 8  # in one notice
+_RECOMPILED = "a decorator or an import hook compiled it anew"
 EVERYWHERE = "*"
 _OURS = __name__.partition(".")[0]
 
@@ -23,7 +34,7 @@ def _is_within(module: str, package: str) -> bool:
     return module == package or module.startswith(package + ".")
 
 
-class Probes(MetaPathFinder):
+class Probes:
     """There is one in a process.
 
     `unprobed` names covered code that is to run as it is written: `MODULE:LINE` for the functions around a line,
@@ -40,11 +51,30 @@ class Probes(MetaPathFinder):
         self.tables: dict[str, ModuleTable] = {}
         self.at_import: set[str] = set()  # functions that ran while a module was imported
         self.outside: set[int] = set()  # slots of criteria that are not in the code
-        self.warnings: list[str] = []
+        self._warnings: list[str] = []
+        self._missed: dict[str, list[str]] = {}  # code without probes that no warning names yet, by reason
+        self._named_as_missed: set[str] = set()
         self.live: set[int] = set()  # slots that a test may have set: of functions that were called, and `outside`
         self._ends: dict[int, int] = {}  # of the slots of each function that has not been called yet
         self._watching: set[int] = set()
-        self._codes: dict[str, CodeType] = {}
+        self._versions: dict[str, Versions] = {}  # by path
+        self._seen: set[str] = set()  # covered modules that have been dealt with
+        self._importing = 0  # covered modules that are running
+        self._audit = Audit(self._hand_over, self._notice_function)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Only grows. What was missed for one reason since the last look makes one warning."""
+        while self._missed:
+            reason, names = self._missed.popitem()
+            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            self._warnings.append(f"This code has no probes, since {reason}: {', '.join(names[:_MOST_NAMED])}{more}.")
+        return self._warnings
+
+    def _miss(self, name: str, reason: str) -> None:
+        if name not in self._named_as_missed:
+            self._named_as_missed.add(name)
+            self._missed.setdefault(reason, []).append(name)
 
     def covers(self, module: str) -> bool:
         if _is_within(module, __package__ or ""):
@@ -56,22 +86,72 @@ class Probes(MetaPathFinder):
         if EVERYWHERE in self.unprobed:
             return
         runtime.install()
-        sys.meta_path.insert(0, self)
+        # A finder of ours would be passed over by any that is put ahead of it, so we see what they all found.
+        machinery: Any = sys.modules["_frozen_importlib"]
+        find = machinery._find_spec
+        vars(importlib.util)["_find_spec"] = machinery._find_spec = lambda *args, **named: self._adopt(
+            find(*args, **named)
+        )
+        if (BYTECODE_READERS | RECOMPILERS) & sys.modules.keys():
+            self._audit.start()
         self._probe_imported()
 
     def widen(self, package: str) -> None:
         self.cover += (package,)
         if EVERYWHERE not in self.unprobed:
-            with self.off_the_clock():
-                self._probe_imported()
+            self._probe_imported()
+
+    @contextmanager
+    def _instrumenting(self) -> Iterator[None]:
+        with self.off_the_clock(), compiling(), self._audit.trees():  # our own trees are of no interest
+            yield
 
     def _probe_imported(self) -> None:
-        # Importing these again would leave two copies of their classes about.
-        for name, module in sorted(sys.modules.items()):
-            path = getattr(module, "__file__", None) or "" if self.covers(name) else ""
-            if path.endswith(".py") and path not in self._codes and (code := self.compile(module.__name__, path)):
-                swap_code(functions_of(vars(module)), code)
-                runtime.ENTERED.update(self.tables[path].functions)  # lambdas that they made earlier may still run
+        """Modules that came before us or past us. Importing these again would leave two copies of their classes."""
+        for name in sorted(filter(self.covers, sys.modules.keys() - self._seen)):
+            module = sys.modules[name]
+            if not issubclass(type(module), ModuleType):
+                continue
+            self._seen.add(name)
+            namespace = object.__getattribute__(module, "__dict__")  # which leaves a lazy module asleep
+            path = namespace.get("__file__") or ""
+            if path.endswith(".py") and path not in self._versions and self.compile(namespace["__name__"], path):
+                with self._instrumenting():
+                    self._probe_live(namespace, self._versions[path])
+
+    def _probe_live(self, namespace: dict[str, Any], versions: Versions) -> None:
+        functions = [function for function in functions_of(namespace) if not runtime.has_probes(function.__code__)]
+        versions.add_probes(functions)
+        runtime.ENTERED.update(versions.table.functions)  # lambdas that they made earlier may still run
+        for code in (function.__code__ for function in functions):
+            if code.co_filename == versions.table.path and code.co_name != "<lambda>":
+                self._notice_function(code)
+
+    def _notice_function(self, code: CodeType) -> None:
+        versions = self._versions.get(code.co_filename)
+        if versions and code.co_qualname in versions.names and not runtime.has_probes(code):
+            self._miss(f"{versions.table.module}.{code.co_qualname}", _RECOMPILED)
+
+    def _replaced(self, namespace: dict[str, Any], versions: Versions) -> Iterator[str]:
+        """The names that now stand for a function like ours, but without probes."""
+        for name in sorted(versions.names):
+            codes = [function.__code__ for function in functions_behind(namespace, name)]
+            files = {code.co_filename for code in codes if code.co_name == name.rpartition(".")[2]}
+            compiled_here = any(file == versions.table.path or not os.path.exists(file) for file in files)
+            if compiled_here and not any(map(runtime.has_probes, codes)):
+                yield name
+
+    def _hand_over(self, function: FunctionType, reader: str) -> None:
+        """A compiler of bytecode gets the function as it was written."""
+        code = function.__code__
+        if runtime.has_probes(code) and (versions := self._versions.get(code.co_filename)):
+            with self._instrumenting():
+                versions.remove_probes(function)
+            self._miss(f"{versions.table.module}.{code.co_qualname}", f"{reader} compiles it")
+
+    @cached_property
+    def _spare_slots(self) -> int:
+        return self.reserve(LOOP_SLOTS)
 
     def reserve(self, n: int) -> int:
         """The first of n new slots."""
@@ -106,21 +186,25 @@ class Probes(MetaPathFinder):
     def compile(self, module: str, path: str) -> CodeType | None:
         if self.unprobed & {EVERYWHERE, module}:
             return None
-        if path not in self._codes:
+        if not os.path.isfile(path) or path.endswith(".pyc"):
+            self._miss(module, "its loader has no source file for it")
+            return None
+        if path not in self._versions:
+            spared = self._spared_lines(module)
             try:
-                with self.off_the_clock():
-                    code, table = compile_with_probes(module, path, self.size, self._spared_lines(module))
+                with self._instrumenting():
+                    code, table = compile_with_probes(module, path, self.size, spared)
                 self.reserve(table.size)
             except Exception as error:
-                self.warnings.append(f"{module} runs without probes: {type(error).__name__}: {error}")
+                self._warnings.append(f"{module} runs without probes: {type(error).__name__}: {error}")
                 return None
-            self._codes[path], self.tables[path] = code, table
+            self._versions[path], self.tables[path] = Versions(table, code, spared, lambda: self._spare_slots), table
             self.criteria.update(table.criteria)
             self.comparisons += table.comparisons
             self._ends.update(table.functions)
             for slot in table.functions:
                 runtime.WATCHED[slot] = True
-        return self._codes[path]
+        return self._versions[path].probed
 
     def _spared_lines(self, module: str) -> list[int]:
         places = (place.rpartition(":") for place in self.unprobed)
@@ -128,37 +212,78 @@ class Probes(MetaPathFinder):
 
     def loader(self, name: str, path: str) -> SourceFileLoader:
         if self.covers(name) and not self.unprobed & {EVERYWHERE, name}:
-            return _Loader(name, path, self)
+            return SourceLoader(name, path, self)
         return SourceFileLoader(name, path)
 
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if not self.covers(name):
+    def _adopt(self, spec: ModuleSpec | None) -> ModuleSpec | None:
+        if spec is None:
             return None
-        others = (finder for finder in sys.meta_path if finder is not self and hasattr(finder, "find_spec"))
-        spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
-        if spec and spec.origin and type(spec.loader) is SourceFileLoader:
-            spec.loader = self.loader(name, spec.origin)
+        if spec.name in BYTECODE_READERS or spec.name in RECOMPILERS:
+            self._audit.start()
+        if not spec.origin or not self.covers(spec.name) or spec.name in self.unprobed:
+            return spec
+        loader: Any = spec.loader
+        if isinstance(loader, SourceLoader | ForeignLoader):
+            return spec
+        if type(loader) is SourceFileLoader:
+            spec.loader = self.loader(spec.name, spec.origin)
+        elif spec.origin.endswith((".py", ".pyc")) and hasattr(loader, "exec_module"):
+            vars(spec)["loader"] = ForeignLoader(spec, self)
         return spec
 
+    def execute(self, module: ModuleType, name: str, path: str, loader: Any, foreign: bool) -> None:
+        """Has the loader run the module, and then gives probes to what was compiled without them."""
+        self._seen.add(name)
+        if foreign:
+            self._audit.start()
+        with self._outside_tests(), self._audit.trees() as trees:
+            code = self._foreign_code(name, path, loader) if foreign else None
+            if code:
+                exec(code, vars(module))
+            else:
+                loader.exec_module(module)
+        if versions := self._versions.get(path):
+            with self._instrumenting():
+                namespace = vars(module)
+                bypassed = foreign and code is None
+                if bypassed or trees or any(self._replaced(namespace, versions)):
+                    versions.learn(trees)
+                    self._probe_live(namespace, versions)
+                    for qualname in self._replaced(namespace, versions):
+                        self._miss(f"{name}.{qualname}", _RECOMPILED)
+        if not self._importing:
+            self._probe_imported()
 
-class _Loader(SourceFileLoader):
-    def __init__(self, name: str, path: str, probes: Probes) -> None:
-        super().__init__(name, path)
-        self._probes = probes
+    def _foreign_code(self, name: str, path: str, loader: Any) -> CodeType | None:
+        """What another loader makes of the module, with probes; None where that loader has to run it."""
+        if not self.compile(name, path) or getattr(type(loader), "exec_module", None) is not _USUAL_EXEC:
+            self._learn_from(loader, path)
+            return None
+        theirs = loader.get_code(name)
+        self._learn_from(loader, path)
+        with self._instrumenting():
+            return self._versions[path].module_with_probes(theirs)
 
-    def get_code(self, fullname: str) -> CodeType | None:
-        return self._probes.compile(self.name, self.path) or super().get_code(fullname)
+    def _learn_from(self, loader: Any, path: str) -> None:
+        """A loader that reads its own cache compiles no tree for us to see, so we ask it to."""
+        if path in self._versions:
+            with self._instrumenting(), self._audit.trees() as trees, suppress(Exception):
+                loader.source_to_code(Path(path).read_bytes(), path)
+                self._versions[path].learn(trees)
 
-    def exec_module(self, module: ModuleType) -> None:
+    @contextmanager
+    def _outside_tests(self) -> Iterator[None]:
         """What runs at import belongs to no test, not even one that sets the import off."""
-        probes, stamps = self._probes, runtime.STAMPS
-        before, stamp = stamps[: probes.size], stamps[runtime.LATEST]
+        stamps = runtime.STAMPS
+        before, stamp = stamps[: self.size], stamps[runtime.LATEST]
         use_stamp(object())
+        self._importing += 1
         try:
-            super().exec_module(module)
+            yield
         finally:
-            for slot in stamped_slots(probes.size).tolist():
+            self._importing -= 1
+            for slot in stamped_slots(self.size).tolist():
                 stamps[slot] = before[slot] if slot < len(before) else None
-                if slot in probes.criteria:
-                    probes.at_import.add(probes.criteria[slot].function)
+                if slot in self.criteria:
+                    self.at_import.add(self.criteria[slot].function)
             use_stamp(stamp)

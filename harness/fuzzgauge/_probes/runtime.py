@@ -12,6 +12,7 @@ import operator
 import re
 import sys
 from itertools import islice
+from types import CodeType
 from typing import Any
 
 CAPACITY = 2**19
@@ -182,6 +183,10 @@ NAMES: dict[str, Any] = {
 
 def builtin_name(name: str) -> str:
     return f"__fuzzgauge_{name}__"  # a dunder, so that classes do not mangle it
+
+
+def has_probes(code: CodeType) -> bool:
+    return builtin_name("watched") in code.co_names or builtin_name("size") in code.co_consts
 
 
 def install() -> None:

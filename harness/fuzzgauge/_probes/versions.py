@@ -1,0 +1,75 @@
+"""Pairs a module's code, as written or as another tool compiled it, with the same code with probes.
+
+Code is exchanged only for that of an equal compilation, so what the other tool added is never lost.
+"""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from types import CodeType, FunctionType
+
+from .compiler import compile_again, compile_plainly, places_of
+from .live import counterparts, probed_names
+from .rewrite import Places
+from .table import ModuleTable
+
+_SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine
+
+
+class Versions:
+    def __init__(self, table: ModuleTable, probed: CodeType, spared: Sequence[int], spare: Callable[[], int]) -> None:
+        self.table, self.probed, self._spared, self._spare = table, probed, spared, spare
+        self._foreign: list[tuple[CodeType, CodeType]] = []
+
+    @cached_property
+    def names(self) -> set[str]:
+        return probed_names(self.probed)
+
+    @cached_property
+    def _plain(self) -> CodeType:
+        return compile_plainly(Path(self.table.path).read_bytes(), self.table.path)
+
+    @cached_property
+    def _places(self) -> Places:
+        return places_of(self.table, self._spared)
+
+    def learn(self, trees: Iterable[ast.Module]) -> None:
+        """Takes in trees that were compiled while the module was loaded. Those of other code will match nothing."""
+        path = self.table.path
+        for tree in list(trees):
+            with contextlib.suppress(Exception):  # what stays without probes is named later
+                probed = compile_again(tree, path, self._spared, self._places, self._spare())
+                self._foreign.append((compile_plainly(tree, path), probed))
+
+    def _modules(self) -> list[tuple[CodeType, CodeType]]:
+        return [(self._plain, self.probed), *self._foreign]
+
+    def module_with_probes(self, code: CodeType) -> CodeType | None:
+        return next((probed for plain, probed in self._modules() if plain == code), None)
+
+    def add_probes(self, functions: Iterable[FunctionType]) -> None:
+        probed = dict(pair for module in self._modules() for pair in counterparts(*module))
+        for function in functions:
+            old = function.__code__
+            if new := probed.get(old.replace(co_flags=old.co_flags & ~_SET_LATER)):
+                function.__code__ = new.replace(co_flags=old.co_flags)
+
+    def remove_probes(self, function: FunctionType) -> None:
+        """For a function that may come from any copy of the body around it."""
+        old = function.__code__
+        spans = set(old.co_positions())
+        matches = [
+            plain
+            for module in reversed(self._modules())
+            for plain, probed in counterparts(*module)
+            if (probed.co_qualname, probed.co_firstlineno) == (old.co_qualname, old.co_firstlineno)
+            and probed.co_freevars == old.co_freevars
+        ]
+        if matches:
+            closest = min(matches, key=lambda plain: len(set(plain.co_positions()) - spans))
+            function.__code__ = closest.replace(co_flags=old.co_flags)

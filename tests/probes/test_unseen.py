@@ -1,0 +1,131 @@
+"""Correct code cannot tell that it has probes, and other import hooks keep working beside ours."""
+
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+PRELUDE = """
+import json, sys
+from fuzzgauge._probes import runtime
+from fuzzgauge._probes.importer import Probes
+from fuzzgauge._probes.stamps import is_stamped
+probes = Probes(["m"], frozenset(sys.argv[1:]))
+probes.install()
+"""
+REPORT = "\nprint(json.dumps([[c.id for s, c in probes.criteria.items() if is_stamped(s)], probes.warnings]))"
+
+
+def run(project, script, *unprobed):
+    """The criteria that the script met, and the warnings."""
+    done = subprocess.run([sys.executable, "-c", PRELUDE + script + REPORT, *unprobed], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("note", ["", "co_varnames turns hidden locals off"])
+def test_frames_operands_and_rounds(project, note):
+    code = f"""
+    import sys, weakref  # {note}
+    def seen(): return sorted(sys._getframe(1).f_locals)
+    def loop(n):
+        while abs(n) < 2:
+            n += 1
+            assert seen() == ["n"]
+    def deep(n):
+        for _ in range(n):
+            deep(0)
+    def each(n):
+        for i in range(n):
+            yield i
+    class Big:
+        def __init__(self, refs): refs.append(weakref.ref(self))
+        def __gt__(self, other): return True
+    def freed(refs):
+        Big(refs) > 1, Big(refs) > Big(refs), 1 in [Big(refs)], "a" == Big(refs), {{1: Big(refs)}}.get(1)
+        return not any(ref() for ref in refs)
+    """
+    project.write("m.py", code)
+    script = """
+import m
+runtime.start_recording(True)
+for watched in (False, True):
+    runtime.WATCHED[:] = [watched] * probes.size
+    assert m.freed([])
+    m.loop(0), m.deep(1), list(zip(m.each(3), m.each(1)))
+def tracer(frame, event, arg):
+    frame.f_locals
+    return tracer
+sys.settrace(tracer); m.loop(0); sys.settrace(None)
+"""
+    met, _ = run(project, script)
+    rounds = {name for name in met if name.endswith(("zero", "once", "many"))}
+    assert rounds == {"m:4:many", "m:8:zero", "m:8:once", "m:11:once", "m:11:many"}
+    assert "m:4:equal" in met
+
+
+def test_code_runs_without_our_builtins(project):
+    project.write("m.py", "def f(n):\n for i in [1, 2]: n += i > 1\n return n\ndef g(): return lambda n: n > 1 and 5")
+    script = """
+import m, marshal, types
+for function, result in ((m.f, 4), (m.g(), 5)):
+    code = marshal.loads(marshal.dumps(function.__code__))
+    assert runtime.has_probes(code) and types.FunctionType(code, {"__builtins__": {}})(3) == result
+"""
+    assert run(project, script) == [["m:4:entry"], []]
+
+
+TWO = "def f(n):\n    return 'old' if n else 0\ndef g(n):\n    return n"
+
+
+@pytest.mark.parametrize(("unprobed", "met"), [("m:2", ["m:3:entry"]), ("m", []), ("*", [])])
+def test_named_code_runs_as_written(project, unprobed, met):
+    project.write("m.py", TWO)
+    assert run(project, "import m; m.f(1), m.g(1)", unprobed) == [met, []]
+
+
+@pytest.mark.parametrize("own_exec", ["", "def exec_module(self, module): super().exec_module(module)"])
+def test_a_rewriting_hook_ahead_of_ours(project, own_exec):
+    project.write("m.py", TWO)
+    script = f"""
+import ast, importlib.machinery as machinery
+class Loader(machinery.SourceFileLoader):
+    {own_exec}
+    def source_to_code(self, data, path):
+        return compile(ast.parse(data.replace(b"old", b"new")), path, "exec")
+class Finder:
+    def find_spec(name, path, target):
+        if spec := name == "m" and machinery.PathFinder.find_spec(name) or None:
+            spec.loader = Loader(name, spec.origin)
+        return spec
+sys.meta_path.insert(0, Finder)
+import m
+assert m.f(1) == "new" and type(m.__loader__) is Loader
+"""
+    assert run(project, script) == [["m:1:entry", "m:2:true"], []]
+
+
+def test_code_without_probes_is_named_once(project):
+    with zipfile.ZipFile("m.zip", "w") as archive:
+        archive.writestr("m/__init__.py", "from . import a")
+        archive.writestr("m/a.py", TWO)
+    _, (warning,) = run(project, "sys.path.insert(0, 'm.zip'); import m")
+    assert "no source file" in warning and warning.endswith("m, m.a.")
+
+
+def test_a_function_compiled_anew_is_named_but_not_a_wrapped_one(project):
+    code = """
+    import functools
+    def anew(f):
+        exec(f"def {f.__name__}(n): return n", scope := {})
+        return functools.wraps(f)(scope[f.__name__])
+    @anew
+    def f(n): return n
+    @functools.cache
+    def g(n): return n
+    """
+    project.write("m.py", code)
+    _, (warning,) = run(project, "import m")
+    assert warning.endswith("compiled it anew: m.f.")
