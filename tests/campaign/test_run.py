@@ -148,7 +148,7 @@ def test_the_json_has_the_promised_keys(project):
         assert report["profiles"]["default"][name].keys() == {"value", "low", "high", "confidence", "source"}
     assert project.json("report", "p.yaml", exit_code=1) == report
     with sqlite3.connect(".fuzzgauge/p/campaign.sqlite") as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
 
 
 @pytest.mark.parametrize(

@@ -111,6 +111,11 @@ def _calibration(experiment: Experiment, trials: list[Trial], wanted: int, seed:
         notices.append(f"Left out: {counted(experiment.failing, 'test')} that the original fails too.")
     if experiment.unsteady:
         notices.append(f"Left out: {counted(experiment.unsteady, 'test')} whose outcome changes from run to run.")
+    if not experiment.survey.forks and statuses["hang"]:
+        notices.append(
+            "Importing the target starts threads, which the forks that run model faults lack. Some of the model faults "
+            "that hang may only be waiting for them."
+        )
     if fixed := [name for name in ("k", "k_w", "ds", "w") if name in setting.model]:
         notices.append(f"The profile's `model` fixes {', '.join(fixed)}, which runs use in place of what is measured.")
     return Calibration(

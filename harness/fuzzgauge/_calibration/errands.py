@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import SetupError
 from .._probes.live import functions_of, swap_code
 from .._probes.stamps import stamped
 from .._profile.model import Input
@@ -31,6 +32,11 @@ from .isolation import isolated
 from .outcome import Observer
 
 Indexes = NDArray[np.int32]
+
+_NEEDS_THREADS = (
+    "importing the target starts threads, and it hangs without them. Model faults run in forks, which have none. To "
+    "calibrate it, have it start its threads on first use; or give the profile a `model`"
+)
 
 
 class Case(NamedTuple):
@@ -46,6 +52,7 @@ class Case(NamedTuple):
 class Program:
     signature: Signature
     sources: dict[str, Source]  # the modules that get model faults
+    forks: bool  # see `Survey`
 
 
 class Seen(NamedTuple):
@@ -113,6 +120,8 @@ def observe(bench: Bench, program: Program, cases: list[Case], statements: bool)
         seen += records
         if ending == "done":
             break
+        if ending == "hang" and not program.forks:
+            raise SetupError(_NEEDS_THREADS, bench.profile.subject.file)
         seen.append(None)
     return (seen + [None] * len(cases))[: len(cases)]
 

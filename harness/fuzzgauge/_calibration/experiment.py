@@ -102,7 +102,7 @@ class Experiment:
             raise self._nothing_passes()
         modules = {criterion.module for criterion in self._code.criteria if criterion.id in self._met}
         sources = {name: source for name, source in sorted(self._code.sources.items()) if name in modules}
-        self.program = program = Program(self.survey.signature, sources)
+        self.program = program = Program(self.survey.signature, sources, self.survey.forks)
         errands = [
             Errand(function=observe, args=(program, self.cases, False), fresh=True),
             Errand(function=observe, args=(program, self.cases[::-1], True), fresh=True),

@@ -28,8 +28,9 @@ from .._worker.host import guard
 from .._worker.life import as_error
 from .._worker.limits import Growth
 from .._worker.loading import load
+from .._worker.search_path import inherit
 from .examples import corpus_examples, from_raw, restored
-from .process import ENVIRONMENT, IMPORT_SECONDS, PACKAGE_ROOT
+from .process import BOOT, ENVIRONMENT, IMPORT_SECONDS, PACKAGE_ROOT
 from .replaying import runnable_examples
 from .session import Session
 
@@ -37,10 +38,7 @@ _SLOWDOWN = 5  # of traced code, by which the timeout is stretched
 _HANG_SECONDS = 0.5  # for an input that is known to hang; it has soon shown its lines
 _GRACE_SECONDS = 1  # for a hanging child to save what it has
 _NO_PROBES = (Name("fuzzgauge._probes"),)  # the one package that never gets any
-_BOOT = (
-    "import sys; sys.path.insert(0, sys.argv.pop(1)); import fuzzgauge; del sys.path[0];"
-    f"from {__name__} import child; child()"
-)
+_CHILD = BOOT + f"from {__name__} import child; child(plain_path)"
 
 
 class _Case(NamedTuple):
@@ -124,7 +122,7 @@ def _supervise(job: _Job) -> int:
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("COVERAGE_", "COV_CORE"))}
     with theirs, lifeline:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-X", "frozen_modules=off", "-c", _BOOT, PACKAGE_ROOT, *map(str, shared)],
+            [sys.executable, "-P", "-X", "frozen_modules=off", "-c", _CHILD, PACKAGE_ROOT, *map(str, shared)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -241,7 +239,6 @@ def _import_again(job: _Job) -> None:
 
 def _replay(job: _Job, line: Connection) -> None:
     subject, folder = job.profile.subject, os.getcwd()
-    sys.path += [place for place in job.path if place not in sys.path]
     _import_again(job)
     recorder = _Recorder(job)
     os._exit = recorder.leave
@@ -260,7 +257,7 @@ def _replay(job: _Job, line: Connection) -> None:
             call(case.values)
 
 
-def child() -> NoReturn:
+def child(plain_path: list[str]) -> NoReturn:
     """The child's entry. Its arguments are the descriptors of the line and the lifeline."""
     line_fd, lifeline = map(int, sys.argv[1:])
     del sys.argv[1:]
@@ -268,6 +265,7 @@ def child() -> NoReturn:
     os.set_inheritable(line_fd, False)
     line = Connection(line_fd)
     job: _Job = line.recv()
+    sys.path[:] = inherit(plain_path, job.path)
     try:
         _replay(job, line)
         line.send("finished")

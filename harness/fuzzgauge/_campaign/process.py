@@ -23,16 +23,25 @@ from .._profile.model import Profile
 from .._profile.subject import Subject
 from .._worker import pulse
 from .._worker.sites import Frame
-from .._worker.tally import Survey
+from .._worker.tally import Survey, Tally
+from .journal import Journal
 
 _MOST_OUTPUT = 4000
 IMPORT_SECONDS = 300
 PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
-# The package is imported from where the coordinator has it, before any folder of the user's is on the path.
-_BOOT = (
-    "import sys; sys.path.insert(0, sys.argv.pop(1)); import fuzzgauge; del sys.path[0];"
-    "from fuzzgauge._worker.host import main; main()"
-)
+# The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
+# user's takes the place of one that we need.
+BOOT = """
+import os, sys
+plain_path = sys.path[:]
+given = {os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)}
+sys.path.sort(key=given.__contains__)
+import __future__, importlib, typing
+sys.path.insert(0, sys.argv.pop(1))
+import fuzzgauge
+del sys.path[0]
+"""
+_HOST = BOOT + "from fuzzgauge._worker.host import main; main(plain_path)"
 # Equal hashes make failures repeat from one process to the next; thread pools would not survive a fork.
 ENVIRONMENT = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -58,6 +67,7 @@ class Process:
         self._memory, self._output, self._stacks = _scratch(), _scratch(), _scratch()
         self._memory.truncate(pulse.SIZE)
         self.pulse = pulse.Pulse(self._memory.fileno())
+        self._journal = Journal(_scratch())
         self._line: Connection | None = None
         self._briefing = b""
         self._closed = False
@@ -67,10 +77,10 @@ class Process:
         self._channel, theirs = socket.socketpair()
         self._control = Connection(os.dup(self._channel.fileno()))
         lifeline, self._lifeline = socket.socketpair()
-        shared = [file.fileno() for file in (theirs, lifeline, self._memory, self._output, self._stacks)]
+        shared = [file.fileno() for file in (theirs, lifeline, self._memory, self._output, self._stacks, self._journal)]
         with theirs, lifeline:
             self._host = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, PACKAGE_ROOT, *map(str, shared)],
+                [sys.executable, "-P", "-c", _HOST, PACKAGE_ROOT, *map(str, shared)],
                 stdin=subprocess.DEVNULL,
                 stdout=self._output,
                 stderr=self._output,
@@ -100,7 +110,22 @@ class Process:
             raise SetupError(cause, self.subject.file, target.line)
         self.take_output()
         self._forks = answer.forks
+        self._journal.imported(answer)
         return answer
+
+    def digests(self, keys: list[str]) -> dict[str, str]:
+        """What these parts of a footprint are today. To be asked between `survey` and `brief`."""
+        self._control.send(keys)
+        try:
+            digests: dict[str, str] = self._control.recv()
+        except (EOFError, ConnectionError):
+            cause = f"the process ended ({ending(self._host.wait())}) soon after importing the target"
+            raise SetupError(cause, self.subject.file, self.subject.target.line) from None
+        return digests
+
+    def add_footprint(self, tally: Tally) -> None:
+        """Adds what workers loaded and read without living to report it. `receive` does this for their tallies."""
+        self._journal.add_to(tally)
 
     def brief(self, profile: Profile, w: int) -> None:
         self._briefing = pickle.dumps((profile, w))
@@ -148,7 +173,10 @@ class Process:
         ready = dict(poller.poll(1000 * seconds))
         if self._line.fileno() in ready:
             with contextlib.suppress(EOFError, OSError):
-                return self._line.recv()
+                message = self._line.recv()
+                if isinstance(message, Tally) and message.stage != "errand":
+                    self.add_footprint(message)
+                return message
         # The target's own children may keep the line open, so the host has the last word.
         return self.end_worker(grace=1) if ready or self._host.poll() is not None else None
 
@@ -210,7 +238,7 @@ class Process:
         self.pulse.close()
         if self._line:
             self._line.close()
-        for file in (self._memory, self._output, self._stacks):
+        for file in (self._memory, self._output, self._stacks, self._journal):
             file.close()
 
 

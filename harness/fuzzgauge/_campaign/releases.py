@@ -3,19 +3,39 @@
 from __future__ import annotations
 
 import datetime as dt
+from typing import Any
 
 from .._store.database import Store
 from .._store.records import Release
+from .._worker import footprint
 from .session import Session
 
 
 def open_release(store: Store, session: Session) -> Release:
-    """The release with this code and profile, which is new unless both have been run before."""
-    code, profile = session.survey.fingerprint, session.profile.fingerprint
-    releases = store.campaign.releases
-    release = next((r for r in releases.values() if (r.code, r.profile) == (code, profile)), None)
+    """The release with this code, profile and footprint, which is new unless all have been run before.
+
+    The session must not have been briefed. Its survey gets a notice where the reason for a new release is not plain.
+    """
+    survey, releases = session.survey, store.campaign.releases
+    code, profile = survey.fingerprint, session.profile.fingerprint
+    alike = [r for r in reversed(releases.values()) if (r.code, r.profile) == (code, profile)]
+    keys = {key for release in alike for key in release.footprint} - survey.code.footprint.keys()
+    supervisor: Any = session.supervisors[0]
+    today = getattr(supervisor, "_watcher", supervisor).process.digests(sorted(keys)) if keys else {}
+    reasons = {release.number: _why_not(release, survey.code.footprint, today) for release in alike}
+    release = next((release for release in alike if not reasons[release.number]), None)
     if release is None:
         release = Release(len(releases) + 1, code, profile, dt.datetime.now(dt.UTC).isoformat(timespec="seconds"))
         releases[str(release.number)] = release
+        if reason := reasons.get(store.campaign.current):
+            survey.notices.append(f"Release {release.number} starts with counts of its own, since {reason}.")
     store.switch(release.number)
     return release
+
+
+def _why_not(release: Release, at_import: dict[str, str], today: dict[str, str]) -> str:
+    """Empty if its counts hold for today's code."""
+    if footprint.PYTHON not in release.footprint:
+        return "an older fuzzgauge did not record what the earlier tests loaded and read"
+    changed = footprint.objections(release.footprint, at_import, today)
+    return f"this has changed: {footprint.described(changed)}" if changed else ""

@@ -96,6 +96,7 @@ class Draft:
         if "target" not in top:
             raise root.error("a profile needs a `target`, such as `target: json:loads`")
         self._scripts: dict[str, str] = {}
+        self._tops: dict[str, Path] = {}  # where the top-level module of each script lies
         self._makers: list[Name] = []
         self.reader = SpecReader(folder, top["define"].named("define") if "define" in top else {}, self._maker)
         for key, item in self.reader.define.items():
@@ -115,8 +116,8 @@ class Draft:
             guess = ":".join(text.rsplit(".", 1)) if re.fullmatch(_DOTTED, text) and "." in text else "json:loads"
             raise item.error(f"`{text}` is not of the form module:name; did you mean something like `{guess}`?")
         if module.endswith(".py"):
-            module = self._script(self.folder / module, item)
-        elif not re.fullmatch(_DOTTED, module):
+            return Name(f"{self._script(self.folder / module, item)}:{attribute}", item.line, by_file=True)
+        if not re.fullmatch(_DOTTED, module):
             raise item.error(f"`{module}` is neither a module's name nor a .py file")
         return Name(f"{module}:{attribute}", item.line)
 
@@ -127,10 +128,19 @@ class Draft:
         except (OSError, ValueError):
             raise item.error(f"no file {path}; paths are relative to the profile") from None
         parts = [] if path.stem == "__init__" else [re.sub(r"\W|^(?=\d)", "_", path.stem)]
+        top = path  # the module's file, or the folder of its outermost package
         for parent in path.parents:
             if not (parent / "__init__.py").exists() or not parent.name.isidentifier():
                 break
             parts.insert(0, parent.name)
+            top = parent
+        if not parts:
+            raise item.error(f"{path.parent} cannot be imported, since `{path.parent.name}` is no name for a package")
+        if (other := self._tops.setdefault(parts[0], top)) != top:
+            raise item.error(
+                f"{top} and {other} are both imported as `{parts[0]}`, and one process can hold only one. Rename one "
+                f"of them, as in `{parts[0]}_old`"
+            )
         self._scripts[".".join(parts)] = str(path)
         return ".".join(parts)
 

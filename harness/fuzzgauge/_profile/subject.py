@@ -12,6 +12,7 @@ class Name:
 
     text: str
     line: int | None = None
+    by_file: bool = False  # the profile gives the module's path
 
     @property
     def module(self) -> str:
@@ -40,6 +41,11 @@ class Subject:
     bare: bool = False  # there is no profile, so the code has to say what it `raises`
     lenient: bool = False  # an argument without a usable hint gets a guess
     unprobed: frozenset[str] = frozenset()  # code that gets no probes; see `Probes`
+
+    @property
+    def names(self) -> tuple[Name, ...]:
+        """All that has to be imported, exceptions apart."""
+        return (self.target, *filter(None, (self.check, self.same_as)), *self.makers, *self.cover)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from .._errors import SetupError
 from .coding import decoder, encode
 from .records import Campaign
 
-FORMAT = 1
+# Format 2 gave records more fields. All have defaults, so those of format 1 are read as they are.
+FORMAT = 2
 FILE_NAME = "campaign.sqlite"
 _APPLICATION = 0x465A4747  # "FZGG"
 
@@ -160,6 +161,8 @@ class Store:
         with self._explained():
             self._db.execute("BEGIN IMMEDIATE")
             try:
+                if self._one("PRAGMA user_version") < FORMAT:  # only now, so that reading leaves a file as it is
+                    self._db.execute(f"PRAGMA user_version = {FORMAT}")
                 for table, records in rows.items():
                     self._db.executemany(
                         f"INSERT INTO {table} VALUES (?, ?, ?) ON CONFLICT (release, key) "

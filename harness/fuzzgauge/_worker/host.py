@@ -1,6 +1,7 @@
 """The child process that imports the target once, and forks a worker whenever the supervisor wants a new one.
 
-Run as a script, with the descriptors of: the control socket, the lifeline, the pulse, the output and the stacks.
+Run as a script, with the descriptors of: the control socket, the lifeline, the pulse, the output, the stacks and the
+journal.
 """
 
 from __future__ import annotations
@@ -24,36 +25,56 @@ def guard(lifeline: int) -> None:
     os._exit(0)
 
 
-def main() -> None:
-    control_fd, lifeline, pulse_fd, output, stacks = map(int, sys.argv[1:])
+def main(plain_path: list[str]) -> None:
+    """`plain_path` is `sys.path` as Python made it. Until our own imports are done, PYTHONPATH comes last."""
+    control_fd, lifeline, pulse_fd, output, stacks, journal = map(int, sys.argv[1:])
     del sys.argv[1:]
     guard(lifeline)
-    for descriptor in (control_fd, pulse_fd, output, stacks):
+    for descriptor in (control_fd, pulse_fd, output, stacks, journal):
         os.set_inheritable(descriptor, False)
 
     import gc
     import socket
     from multiprocessing.connection import Connection
 
+    from .._errors import SetupError
+    from .search_path import inherit, share_numpy
+
+    control, channel = Connection(control_fd), socket.socket(fileno=os.dup(control_fd))
+    subject, coordinators_path = control.recv()
+    path = inherit(plain_path, coordinators_path)
+    try:
+        share_numpy(subject, path)
+    except SetupError as error:
+        control.send(error)
+        os._exit(1)
+
+    from .._probes.importer import EVERYWHERE
     from .bench import Bench
     from .life import Life, as_error, redirect_output
+    from .limits import caveats
     from .loading import load
     from .pulse import Pulse
     from .survey import CodeNews, survey
+    from .threads import Threads
+    from .watch import Watch
 
-    control, channel = Connection(control_fd), socket.socket(fileno=os.dup(control_fd))
-    subject, path = control.recv()
-    sys.path += [folder for folder in path if folder not in sys.path]
+    sys.path[:] = path
+    threads = Threads()
+    watch = None if EVERYWHERE in subject.unprobed else Watch(subject, journal)
     try:
-        loaded = load(subject)
-        news = CodeNews(loaded.probes)
-        found = survey(subject, loaded, news)
+        loaded = load(subject, watch)
+        news = CodeNews(loaded, watch)
+        found = survey(subject, loaded, news, threads)
     except BaseException as error:
         control.send(as_error(error, subject.file))
         os._exit(1)
     control.send(found)
-    profile, w = control.recv()
+    while isinstance(message := control.recv(), list):  # keys of a footprint, until the briefing comes
+        control.send(watch.digests(message) if watch else {})
+    profile, w = message
     bench = Bench(profile, loaded, found.signature, news, Pulse(pulse_fd), w)
+    loaded.probes.warnings.extend(caveats(profile.memory))
     redirect_output(os.open(os.devnull, os.O_WRONLY))
     gc.freeze()  # the collector would otherwise touch, and so copy, every page in each fork
     while descriptors := socket.recv_fds(channel, 1, 1)[1]:

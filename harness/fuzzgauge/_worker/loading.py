@@ -8,7 +8,6 @@ import importlib
 import importlib.util
 import os
 import sys
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,8 +18,11 @@ from .._errors import SetupError, suggestion
 from .._probes.importer import Probes
 from .._profile.hints_raises import refusals_of
 from .._profile.subject import Name, Subject
-from . import harness
-from .sites import Sites, is_ours, short_path
+from . import harness, import_errors, references
+from .search_path import arranged
+from .shadows import Shadows
+from .sites import Sites, short_path
+from .watch import Watch
 
 
 @dataclass
@@ -32,38 +34,29 @@ class Loaded:
     reference: Callable[..., Any] | None
     sites: Sites
     is_harness: bool
+    shadows: Shadows
     inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
 
 
 class _Importer:
-    def __init__(self, subject: Subject, probes: Probes) -> None:
-        self.subject, self.probes = subject, probes
+    def __init__(self, subject: Subject, probes: Probes, shadows: Shadows) -> None:
+        self.subject, self.probes, self.shadows = subject, probes, shadows
 
     def error(self, cause: str, name: Name) -> SetupError:
+        self.shadows.check()  # the wrong module explains whatever came of it
         return SetupError(cause, self.subject.file, name.line)
 
     def module(self, module: str, name: Name) -> ModuleType:
+        script = self.subject.scripts.get(module)
         try:
-            script = self.subject.scripts.get(module)
-            if script and "." not in module and getattr(sys.modules.get(module), "__file__", None) != script:
+            if script and "." not in module and module not in sys.modules:
                 return self._script(module, script)
             return importlib.import_module(module)
         except BaseException as error:
-            if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
-                beside = [path.stem for folder in self.subject.folders for path in Path(folder).glob("*.py")]
-                close = suggestion(error.name, [*beside, *sys.stdlib_module_names])
-                places = f"it is not beside the profile, in the working directory or installed for {sys.executable}"
-                raise self.error(f"no module `{error.name}`: {places}{close}", name) from None
-            frames = [
-                f
-                for f in traceback.extract_tb(error.__traceback__)
-                if not is_ours(f.filename) and os.path.exists(f.filename)
-            ]
-            frames = [f for f in frames if "importlib" not in f.filename and not f.filename.endswith("ast.py")]
-            place = f" ({frames[-1].filename}:{frames[-1].lineno})" if frames else ""
-            raise self.error(f"importing `{module}` raised {type(error).__name__}: {error}{place}", name) from None
+            raise self.error(import_errors.of_import(module, error, self.subject.folders), name) from None
 
     def _script(self, module: str, path: str) -> ModuleType:
+        """Its file may have a name that no import statement could give."""
         spec = importlib.util.spec_from_file_location(module, path, loader=self.probes.loader(module, path))
         assert spec and spec.loader
         sys.modules[module] = loaded = importlib.util.module_from_spec(spec)
@@ -74,10 +67,10 @@ class _Importer:
         found: Any = self.module(name.module, name)
         owner = name.module
         for part in name.attribute.split("."):
-            if not hasattr(found, part):
-                public = [other for other in dir(found) if not other.startswith("_")]
-                raise self.error(f"`{owner}` has no `{part}`{suggestion(part, public)}", name)
-            found, owner = getattr(found, part), f"{owner}.{part}"
+            try:
+                found, owner = getattr(found, part), f"{owner}.{part}"
+            except BaseException as error:
+                raise self.error(import_errors.of_attribute(found, owner, part, error), name) from None
         return found
 
     def function(self, name: Name) -> Callable[..., Any]:
@@ -90,7 +83,7 @@ class _Importer:
         text, home = name.text, self.subject.target.module
         if ":" not in text:
             owner, _, last = text.rpartition(".")
-            if not owner and not hasattr(builtins, last) and not hasattr(sys.modules[home], last):
+            if not owner and not hasattr(builtins, last) and _lacks(sys.modules[home], last):
                 known = [
                     key
                     for module in (builtins, sys.modules[home])
@@ -114,26 +107,33 @@ def _is_exception(item: object) -> bool:
     return isinstance(item, type) and issubclass(item, BaseException)
 
 
+def _lacks(module: ModuleType, attribute: str) -> bool:
+    try:
+        return not hasattr(module, attribute)
+    except BaseException:
+        return False  # looking it up again will say what is wrong
+
+
 def _exists(module: str) -> bool:
     try:
         return module in sys.modules or importlib.util.find_spec(module) is not None
-    except (ImportError, AttributeError, ValueError):
-        return False
+    except BaseException:
+        return False  # importing its package will say what is wrong
 
 
-def _script_roots(subject: Subject) -> list[str]:
-    """The folders from which modules named by file can be imported by name."""
-    depths = {path: module.count(".") + path.endswith("__init__.py") for module, path in subject.scripts.items()}
-    return [str(Path(path).parents[depth]) for path, depth in depths.items()]
-
-
-def load(subject: Subject) -> Loaded:
-    sys.path[:0] = [*_script_roots(subject), *subject.folders]
+def load(subject: Subject, watch: Watch | None = None) -> Loaded:
+    """`watch` is started just before the first of the project's code runs."""
+    sys.path[:] = arranged(subject, sys.path)
+    shadows = Shadows(subject)
+    for name in subject.names:
+        shadows.check_name(name)
     fuzzed = harness.prepare(subject)
     cover = [name.text for name in subject.cover] or [subject.target.module.partition(".")[0], *(fuzzed or ())]
     probes = Probes(cover, subject.unprobed)
     probes.install()
-    importer = _Importer(subject, probes)
+    if watch:
+        watch.start(probes)
+    importer = _Importer(subject, probes, shadows)
     target = importer.function(subject.target)
     # A name that is only re-exported, such as os.path:join, has its code elsewhere.
     home = getattr(target, "__module__", None)
@@ -151,10 +151,13 @@ def load(subject: Subject) -> Loaded:
         importer.attribute(name)
     for name in subject.cover:
         importer.module(name.text, name)
+    shadows.check()
+    if reference:
+        probes.warnings.extend(references.vet(subject, target, reference))
     named = [subject.target, *filter(None, (subject.check, subject.same_as)), *subject.makers]
     files = tuple(filter(None, (getattr(sys.modules[name.module], "__file__", None) for name in named)))
     sites = Sites(tuple(root for name in probes.cover for root in _roots(name)), files, subject.target.text)
-    return Loaded(probes, target, refusals, check, reference, sites, fuzzed is not None, tuple(inferred))
+    return Loaded(probes, target, refusals, check, reference, sites, fuzzed is not None, shadows, tuple(inferred))
 
 
 def _roots(name: str) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import threading
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from importlib.util import decode_source
@@ -11,13 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import SetupError, suggestion
-from .._probes.importer import Probes
+from .._probes.importer import EVERYWHERE
 from .._profile.hints_names import stub_signature
 from .._profile.subject import Name, Signature, Subject
 from .._values.literal import literal
 from .loading import Loaded, fingerprint
 from .sites import short_path
 from .tally import Code, Source, Survey
+from .threads import Threads
+from .watch import Watch
 
 _HARNESS_INPUT = {"bytes": [0, 4096]}
 
@@ -102,13 +103,16 @@ def _method(subject: Subject, owner: Any, name: Name, given: Collection[str] | N
 
 
 class CodeNews:
-    """Reports each criterion and module once."""
+    """Reports each criterion, module and part of the footprint once."""
 
-    def __init__(self, probes: Probes) -> None:
-        self.probes, self._criteria, self._tables = probes, 0, 0
+    def __init__(self, loaded: Loaded, watch: Watch | None) -> None:
+        self.probes, self._shadows, self._watch = loaded.probes, loaded.shadows, watch
+        self._criteria = self._tables = 0
 
     def take(self) -> Code:
-        probes, code = self.probes, Code()
+        """Raises SetupError if a test has imported the wrong one of two modules with one name."""
+        self._shadows.check()
+        probes, code = self.probes, Code(footprint=self._watch.take() if self._watch else {})
         if len(probes.criteria) > self._criteria:
             code.criteria, code.at_import = list(probes.criteria.values())[self._criteria :], set(probes.at_import)
             for table in list(probes.tables.values())[self._tables :]:
@@ -120,7 +124,7 @@ class CodeNews:
         return code
 
 
-def survey(subject: Subject, loaded: Loaded, news: CodeNews) -> Survey:
+def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -> Survey:
     given = subject.given
     try:
         signature = (
@@ -135,12 +139,13 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews) -> Survey:
         signature.helpers.update({key: _signature(function, None) for key, function in helpers.items() if function})
     except SetupError as error:
         raise error if error.file else SetupError(error.cause, subject.file, subject.target.line) from None
+    code = news.take()
     notices = list(loaded.probes.warnings)
     if loaded.inferred:
         signature = replace(signature, raises=loaded.inferred)
         names = ", ".join(name.rpartition(".")[2] for name in loaded.inferred)
         notices.append(f"These count as refusals, going by the target's docstring and its package: {names}.")
-    if not loaded.probes.criteria:
+    if not loaded.probes.criteria and EVERYWHERE not in subject.unprobed:
         notices.append(
             f"{subject.target.text} has no Python source to probe, so the search runs blind and there are no code "
             "criteria."
@@ -149,9 +154,9 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews) -> Survey:
         signature,
         fingerprint(loaded.sites, subject.folders),
         loaded.sites,
-        news.take(),
+        code,
         notices,
-        threading.active_count() == 1,
+        not threads.started(),
     )
 
 

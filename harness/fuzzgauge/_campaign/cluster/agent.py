@@ -21,6 +21,7 @@ from multiprocessing.connection import Connection
 
 from ..._errors import SetupError
 from ..._profile.model import Profile
+from ..._worker import footprint
 from ..._worker.sites import Sites
 from ..._worker.tally import Tally
 from ..supervisor import Supervisor
@@ -34,6 +35,7 @@ class Orders:
     profile: Profile
     w: int
     fingerprint: str
+    footprint: dict[str, str]  # of the import
     sites: Sites
     hash_seed: str | None
 
@@ -57,14 +59,18 @@ class _Agent:
         for _ in range(lanes):
             self.supervisors.append(Supervisor(self.profile.subject))
 
-    def _brief(self, supervisor: Supervisor) -> list[Tally]:
+    def _brief(self, supervisor: Supervisor) -> list[str]:
+        """Gives the keys of what is installed here in another version."""
         survey = supervisor.survey()
         if survey.fingerprint != self.orders.fingerprint:
             places = ", ".join(dict.fromkeys((*survey.sites.covered, *survey.sites.named))) or "Python itself"
             raise SetupError(f"its covered code differs from this machine's ({places})")
+        differing = footprint.differences(self.orders.footprint, survey.code.footprint)
+        if files := [key for key in differing if footprint.is_content(key, self.orders.footprint[key])]:
+            raise SetupError(f"what the target loads differs from this machine's: {footprint.described(files)}")
         self.paths.pair(survey.sites, self.orders.sites)
         supervisor.brief(self.profile, self.orders.w)
-        return []
+        return [key for key in differing if footprint.is_version(self.orders.footprint[key])]
 
     def _run(self, supervisor: Supervisor, request: bytes) -> list[Tally]:
         tallies = supervisor.run(self.paths.batch_of(request))

@@ -15,6 +15,7 @@ from typing import Any
 
 from ..._errors import SetupError
 from ..._worker.batch import Batch
+from ..._worker.footprint import described
 from ..._worker.tally import Tally
 from ..lanes import LaneLost
 from ..session import Session
@@ -44,15 +45,15 @@ class RemoteLane:
         self._numbers, self._stop = itertools.count(), threading.Event()
         self._loss = ""
 
-    def ask(self, request: bytes, seconds: float) -> list[Tally]:
+    def ask(self, request: bytes, seconds: float) -> Any:
         future = self.scheduler.submit(self.worker, relay.ask, self.agent, self.index, next(self._numbers), request)
-        tallies: list[Tally] = _opened(self.scheduler.result(self.worker, future, seconds, self._stop))
-        return tallies
+        return _opened(self.scheduler.result(self.worker, future, seconds, self._stop))
 
     def run(self, batch: Batch) -> list[Tally]:
         if not self._loss:
             try:
-                return self.ask(request_of(batch), batch.cutoff + self._grace)
+                tallies: list[Tally] = self.ask(request_of(batch), batch.cutoff + self._grace)
+                return tallies
             except NoAnswer as cause:
                 thread = f"Thread {self.index + 1} of worker" if self.worker.threads > 1 else "Worker"
                 self._loss = f"{thread} {self.worker} was lost: {cause}. Nothing of its last batch was counted."
@@ -74,6 +75,7 @@ class _Crew:
     def __init__(self, scheduler: Scheduler, orders: Orders) -> None:
         self.scheduler, self._timeout = scheduler, orders.profile.timeout
         self._leases: list[Any] = []
+        self.notices: set[str] = set()
         with warnings.catch_warnings(action="ignore"):  # Dask advises scatter, whose data a lost worker takes along
             self._orders = scheduler.submit(None, bytes, pickle.dumps(orders, 5))
 
@@ -85,7 +87,10 @@ class _Crew:
         _opened(scheduler.result(worker, started, _START_SECONDS))
         lanes = [RemoteLane(scheduler, worker, agent, index, self._timeout) for index in range(worker.threads)]
         for lane in lanes:
-            lane.ask(b"", _START_SECONDS)
+            if others := lane.ask(b"", _START_SECONDS):
+                self.notices.add(
+                    f"Worker {worker} has other versions than this machine, yet its tests count: {described(others)}."
+                )
         return lanes
 
 
@@ -93,7 +98,8 @@ class _Crew:
 def cluster_lanes(session: Session, w: int, address: str) -> Iterator[list[RemoteLane]]:
     """A worker that is lost before the first batch is left out, with a notice in the session's survey."""
     profile, survey = session.profile, session.survey
-    orders = Orders(pack(profile), profile, w, survey.fingerprint, survey.sites, os.environ.get("PYTHONHASHSEED"))
+    hash_seed = os.environ.get("PYTHONHASHSEED")
+    orders = Orders(pack(profile), profile, w, survey.fingerprint, survey.code.footprint, survey.sites, hash_seed)
     # The scheduler closes first, which ends the threads' waiting.
     with ThreadPoolExecutor(64) as threads, contextlib.closing(Scheduler(address)) as scheduler:
         workers = scheduler.workers()
@@ -111,5 +117,5 @@ def cluster_lanes(session: Session, w: int, address: str) -> Iterator[list[Remot
         _refuse(refused)
         if not lanes:
             raise SetupError(f"--cluster: no worker could start. {' '.join(absent)}")
-        survey.notices += absent
+        survey.notices += [*absent, *sorted(crew.notices)]
         yield lanes

@@ -60,8 +60,7 @@ def _is_package(folder: Path) -> bool:
 
 def _wanted(profile: Profile) -> Iterator[Path]:
     subject = profile.subject
-    names = filter(None, (subject.target, subject.check, subject.same_as, *subject.makers, *subject.cover))
-    named = {name.module.partition(".")[0] for name in names}  # these may be packages with no __init__.py
+    named = {name.module.partition(".")[0] for name in subject.names}  # these may be packages with no __init__.py
     folders = [Path(os.path.normpath(folder)) for folder in subject.folders]
     if os.path.isfile(subject.file):
         yield from _tree(folders[0], profile.corpus)  # the corpus goes in batches

@@ -1,0 +1,128 @@
+"""Stands between the target and the functions that reach files, to see which files it uses.
+
+An audit hook would be simpler, but it is called for `id()` too, which doubles the time of `copy.deepcopy`, and it is
+not called for `os.stat`.
+"""
+
+from __future__ import annotations
+
+import builtins
+import ctypes
+import functools
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib.machinery import SourceFileLoader
+from typing import Any, Literal, Protocol
+
+# `guess` is a file that C code may read or write, and `load` is a module's source.
+Access = Literal["read", "write", "update", "look", "list", "guess", "load"]
+_Reading = Callable[[Sequence[Any], dict[str, Any]], tuple[Access, Any]]
+
+
+class Listener(Protocol):
+    def on_file(self, access: Access, path: str) -> None: ...
+
+    def on_import(self, module: str) -> None: ...
+
+
+def _argument(args: Sequence[Any], options: dict[str, Any], place: int, name: str, default: Any = None) -> Any:
+    return args[place] if len(args) > place else options.get(name, default)
+
+
+def _open(args: Sequence[Any], options: dict[str, Any]) -> tuple[Access, Any]:
+    mode, path = str(_argument(args, options, 1, "mode", "r")), _argument(args, options, 0, "file")
+    if "+" in mode and ("r" in mode or "a" in mode):
+        return "update", path
+    return "read" if "r" in mode else "write", path
+
+
+def _os_open(args: Sequence[Any], options: dict[str, Any]) -> tuple[Access, Any]:
+    flags, path = _argument(args, options, 1, "flags"), _argument(args, options, 0, "path")
+    if not isinstance(flags, int) or flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+        return "write", path
+    return "update" if flags & os.O_RDWR else "read", path
+
+
+def _database(args: Sequence[Any], options: dict[str, Any]) -> tuple[Access, Any]:
+    path = _argument(args, options, 0, "database")
+    if isinstance(path, str) and path.startswith("file:"):
+        path = path.removeprefix("file:").removeprefix("//").partition("?")[0]
+    return "guess", None if path == ":memory:" else path
+
+
+def _plainly(access: Access, place: int = 0, name: str = "path", default: str | None = None) -> _Reading:
+    return lambda args, options: (access, _argument(args, options, place, name, default))
+
+
+class _Tap:
+    """No function, since one that is stored in a class would become a method, as a built-in does not."""
+
+    def __init__(self, real: Callable[..., Any], reading: _Reading, listener: Listener) -> None:
+        functools.update_wrapper(self, real)
+        self._real, self._reading, self._listener = real, reading, listener
+
+    def __call__(self, /, *args: Any, **options: Any) -> Any:
+        access, path = self._reading(args, options)
+        # Asking any other object for its path would run the target's code once more.
+        if type(path) is bytes or type(path).__module__.startswith("pathlib") or type(path) is os.DirEntry:
+            path = os.fsdecode(path)
+        if isinstance(path, str) and path and options.get("dir_fd") is None:
+            self._listener.on_file(access, path)
+        return self._real(*args, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import pkgutil
+
+        return pkgutil.resolve_name, (f"{self._real.__module__}:{self._real.__name__}",)
+
+    def __repr__(self) -> str:
+        return repr(self._real)
+
+
+def _tap(owners: Sequence[Any], name: str, reading: _Reading, listener: Listener) -> None:
+    real = getattr(owners[0], name)
+    tap = _Tap(real, reading, listener)
+    for owner in owners:
+        setattr(owner, name, tap)
+    for able in (os.supports_dir_fd, os.supports_effective_ids, os.supports_fd, os.supports_follow_symlinks):
+        if real in able:
+            able.add(tap)
+
+
+class _Imports:
+    """A finder that finds nothing, and so also sees the imports that fail."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        self._listener.on_import(name)
+        if name == "sqlite3.dbapi2":
+            import _sqlite3
+
+            _tap([_sqlite3], "connect", _database, self._listener)
+
+
+def install(listener: Listener) -> None:
+    _tap([builtins, io], "open", _open, listener)
+    _tap([io], "open_code", _plainly("read"), listener)
+    _tap([os], "open", _os_open, listener)
+    for name in ("stat", "access"):
+        _tap([os], name, _plainly("look"), listener)
+    for name in ("listdir", "scandir"):
+        _tap([os], name, _plainly("list", default=os.curdir), listener)
+    for name in ("rename", "replace"):
+        _tap([os], name, _plainly("write", 1, "dst"), listener)
+    _tap([os], "mkdir", _plainly("write"), listener)
+    _tap([ctypes], "_dlopen", _plainly("read"), listener)
+    path_stats = SourceFileLoader.path_stats
+
+    def noted_stats(loader: SourceFileLoader, path: str) -> Any:
+        """Asked for every source file, also one that is loaded by its path or has cached bytecode."""
+        listener.on_file("load", path)
+        return path_stats(loader, path)
+
+    SourceFileLoader.path_stats = noted_stats  # type: ignore[method-assign,assignment]
+    sys.meta_path.insert(0, _Imports(listener))
