@@ -1,0 +1,133 @@
+"""Counts add up for as long as all that the target loads and reads stays the same, and no longer."""
+
+import shutil
+
+import fuzzgauge
+
+INPUTS = "inputs: {x: {int: [0, 1000000]}}"
+
+
+def run(profile="p.yaml", **options):
+    return fuzzgauge.run(profile, stages="use", tests=20, jobs=1, seed=1, **options)
+
+
+def counted(report):
+    return report.release, report.profiles["default"].tests
+
+
+def install(project, version):
+    project.write("site/dep/__init__.py", "ONE = 1")
+    for old in project.folder.glob("site/*.dist-info"):
+        shutil.rmtree(old)
+    project.write(f"site/dep-{version}.dist-info/RECORD", "dep/__init__.py,,\n")
+
+
+def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project, monkeypatch):
+    project.profile(
+        """
+        import importlib, importlib.util, os, pathlib, pkgutil, sqlite3
+        HERE = pathlib.Path(__file__).parent
+        EARLY = (HERE / "early.json").read_text()
+        def f(x):
+            import late, dep, plugins
+            for found in pkgutil.iter_modules(plugins.__path__):
+                importlib.import_module(f"plugins.{found.name}")
+            spec = importlib.util.spec_from_file_location("script", HERE / "tools" / ("script" + ".py"))
+            spec.loader.exec_module(importlib.util.module_from_spec(spec))
+            with open("data/" + "rates" + ".txt") as file:
+                file.read()
+            os.path.exists("override" + ".ini")
+            try:
+                import speedups
+            except ImportError:
+                pass
+        """,
+        INPUTS,
+    )
+    files = ["early.json", "late.py", "plugins/one.py", "tools/script.py", "data/rates.txt"]
+    for name in [*files, "plugins/__init__.py", "unused.py"]:
+        project.write(name, "1")
+    install(project, "1.0")
+    monkeypatch.syspath_prepend(project.folder / "site")
+    assert counted(run()) == (1, 20)
+    project.write("unused.py", "2")
+    assert counted(run()) == (1, 40)
+
+    for name in files:
+        project.write(name, "2")
+    report = run()
+    assert counted(report) == (2, 20)
+    (notice,) = [notice for notice in report.notices if "Release 2" in notice]
+    assert all(name in notice for name in ("early.json", "`late`", "plugins", "script.py", "rates.txt"))
+
+    for name in ("plugins/two.py", "override.ini", "speedups.py"):
+        project.write(name, "1")
+    install(project, "2.0")
+    report = run()
+    assert counted(report) == (3, 20)
+    (notice,) = [notice for notice in report.notices if "Release 3" in notice]
+    assert all(name in notice for name in ("`plugins`", "override.ini", "`speedups`", "`dep`"))
+
+
+def test_what_the_target_writes_starts_no_release(project):
+    project.profile(
+        """
+        import logging, os, pathlib, sqlite3, tempfile
+        logging.basicConfig(filename="app.log")
+        def f(x):
+            logging.error("%s", x)
+            os.makedirs("output", exist_ok=True)
+            pathlib.Path(f"output/{x}.txt").write_text(str(x))
+            assert pathlib.Path(f"output/{x}.txt").read_text() == str(x)
+            os.listdir("output")
+            count = pathlib.Path("count.txt")
+            count.write_text(str(int(count.read_text() if count.exists() else 0) + 1))
+            with sqlite3.connect("seen.db") as database:
+                database.execute("PRAGMA synchronous = OFF")
+                database.execute("CREATE TABLE IF NOT EXISTS seen (x)")
+                database.execute("INSERT INTO seen VALUES (?)", [x])
+            with tempfile.TemporaryDirectory() as folder:
+                pathlib.Path(folder, "scratch").write_text("")
+                pathlib.Path(folder, "scratch").read_text()
+        """,
+        INPUTS,
+    )
+    assert [counted(run()) for _ in range(3)] == [(1, 20), (1, 40), (1, 60)]
+
+
+def test_a_finding_is_fixed_by_a_change_to_a_data_file(project):
+    project.profile("def f(x):\n    return x // int(open('divisor').read())", INPUTS)
+    project.write("divisor", "0")
+    assert [finding.error for finding in run().findings] == ["ZeroDivisionError"]
+    project.write("divisor", "1")
+    report = fuzzgauge.run("p.yaml", stages="given,use", tests=20, jobs=1)
+    assert ([finding.status for finding in report.findings], report.exit_code) == (["fixed"], 0)
+
+
+def test_a_late_import_counts_though_it_kills_the_worker(project):
+    project.profile("def f(x):\n    import late", INPUTS)
+    project.write("late.py", "import os; os._exit(3)")
+    project.write("given/one.fuzz", "# fuzzgauge input, format 1\nx = 4\n")
+    project.write("p.yaml", f"target: subject:f\n{INPUTS}\ncorpus: given")
+    assert fuzzgauge.run("p.yaml", stages="given", jobs=1).exit_code == 1
+    project.write("late.py", "")
+    report = fuzzgauge.run("p.yaml", stages="given", jobs=1)
+    assert (report.release, report.exit_code) == (2, 0)
+
+
+def test_a_project_that_is_moved_keeps_its_counts(project, monkeypatch):
+    project.write("a/p.yaml", f"target: subject:f\n{INPUTS}")
+    project.write("a/subject.py", "def f(x):\n    import late\n    open(__file__[:-2] + 'txt').close()")
+    for name in ("a/late.py", "a/subject.txt"):
+        project.write(name, "")
+    monkeypatch.chdir("a")
+    run()
+    monkeypatch.chdir((project.folder / "a").rename(project.folder / "b"))
+    assert counted(run()) == (1, 40)
+
+
+def test_an_error_of_a_watched_function_is_the_targets(project):
+    project.profile("def f(x):\n    open('missing')", INPUTS)
+    (finding,) = run().findings
+    assert (finding.error, finding.where) == ("FileNotFoundError", "subject.py:2")
+    assert "taps.py" not in finding.traceback
