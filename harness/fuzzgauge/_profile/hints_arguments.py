@@ -13,6 +13,7 @@ from inspect import Parameter
 from types import GenericAlias, UnionType
 from typing import Any, TypeVar
 
+from .._annotations import own_annotations, parameters_of
 from .hints_clues import Unusable
 from .hints_examples import examples_of
 from .hints_names import Scope, stub_signature
@@ -39,9 +40,7 @@ def arguments(function: Callable[..., Any]) -> list[Argument]:
     name = getattr(written, "__qualname__", "")
     stub = stub_signature(module, name)
     try:
-        # From 3.14 annotations are evaluated on demand, and one missing name would spoil them all.
-        lazy: dict[str, Any] = {"annotation_format": 3} if sys.version_info >= (3, 14) else {}
-        parameters = list(inspect.signature(function, **lazy).parameters.values())
+        parameters = parameters_of(function)
     except (TypeError, ValueError):
         if stub is None:
             raise Unusable("it has no signature") from None
@@ -60,7 +59,7 @@ def arguments(function: Callable[..., Any]) -> list[Argument]:
         if isinstance(function, type) and not _has_source(written):
             # A generated constructor takes its hints from fields, which may be inherited from other modules.
             for base in function.__mro__:
-                if parameter.name in vars(base).get("__annotations__", ()):
+                if parameter.name in own_annotations(base):
                     where = Scope(base.__module__, _near_names(None, base), function)
                     break
         default, only = parameter.default, parameter.kind is Parameter.POSITIONAL_ONLY

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._annotations import lazy_part, own_annotations
 from . import hints_scalars as scalars
 from .hints_arguments import EMPTY, Argument, arguments, hint_of
 from .hints_clues import Clues, Unusable
@@ -102,10 +103,12 @@ class Inference:
         if hasattr(hint, "__supertype__"):
             return self.spec(hint.__supertype__, replace(scope, module=hint.__module__), clues)
         if type(origin).__name__ == "TypeAliasType":
-            inner = Scope(origin.__module__, variables=_bind(origin.__type_params__, args, scope))
+            variables = origin.__type_params__
+            names = {variable.__name__: variable for variable in variables}
+            inner = Scope(origin.__module__, names, variables=_bind(variables, args, scope))
             key = _key(origin, args, scope, clues)
             return self.definitions.spec(
-                key, origin.__name__, lambda: self.spec(origin.__value__, inner, clues), alias=True
+                key, origin.__name__, lambda: self.spec(lazy_part(origin, "value"), inner, clues), alias=True
             )
         if isinstance(origin, type):
             return self._class(hint, origin, args, scope, clues)
@@ -124,7 +127,7 @@ class Inference:
         if variable in scope.variables:
             return self.spec(*scope.variables[variable], clues)
         # Every use must agree, so of several constraints only the first is taken.
-        hint = variable.__bound__ or next(iter(variable.__constraints__), int)
+        hint = lazy_part(variable, "bound") or next(iter(variable.__constraints__), int)
         return self.spec(str if variable is vars(typing)["AnyStr"] else hint, scope, clues)
 
     def _union(self, members: Sequence[Any], scope: Scope, clues: Clues) -> Any:
@@ -198,7 +201,7 @@ class Inference:
     def _typed_dict(self, kind: Any, variables: dict[Any, Any]) -> Any:
         scope = Scope(kind.__module__, {kind.__name__: kind}, variables=variables)
         fields, optional = {}, []
-        for name, hint in kind.__annotations__.items():
+        for name, hint in own_annotations(kind).items():
             # The class cannot see these marks in a quoted hint.
             text = repr(hint)
             required = "NotRequired[" not in text and ("Required[" in text or name in kind.__required_keys__)

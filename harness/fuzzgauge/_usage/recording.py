@@ -15,6 +15,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from typing import Any
 
+from .._annotations import parameters_of
 from .coding import encode
 
 _log = logging.getLogger("fuzzgauge")  # not a warning, which a filter can turn into an exception
@@ -55,7 +56,7 @@ class Log:
 def _places(function: Callable[..., Any], skip: int) -> tuple[str | None, ...]:
     """The name of each positional argument; None for one that is no input."""
     try:
-        parameters = list(inspect.signature(function).parameters.values())
+        parameters = parameters_of(function)
     except (TypeError, ValueError):
         parameters = []
     return (None,) * skip + tuple(p.name for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD)[skip:]
