@@ -8,6 +8,8 @@ from typing import Any
 
 import pytest
 
+from .versions import root_of
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("fuzzgauge")
@@ -36,10 +38,10 @@ def _matches(path: Path, pattern: str, root: Path) -> bool:
 
 
 def _collect(file_path: Path, parent: pytest.Collector, **place: Any) -> pytest.Collector | None:
-    config = parent.config
-    if file_path.suffix == ".py" or not any(
-        _matches(file_path, pattern, config.rootpath) for pattern in config.getini("fuzzgauge_profiles")
-    ):
+    if file_path.suffix == ".py":
+        return None
+    root, patterns = root_of(parent.config), parent.config.getini("fuzzgauge_profiles")
+    if not any(_matches(file_path, pattern, root) for pattern in patterns):
         return None
     from .items import ProfileFile
 
@@ -55,6 +57,4 @@ if hasattr(pytest, "version_tuple"):  # from 7.0
 else:
 
     def pytest_collect_file(path: Any, parent: pytest.Collector) -> pytest.Collector | None:  # type: ignore[misc]
-        if not hasattr(parent.config, "rootpath"):  # before 6.1
-            return None
         return _collect(Path(path), parent, fspath=path)
