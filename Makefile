@@ -1,13 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DEMO_RELEASE := 4.3.0
+DEMO_LIBRARY := $(VENV)/humanize-$(DEMO_RELEASE)
 
 .PHONY: demo test test-libraries lint bench bytecode
 
-# The planted faults are meant to be found, so they do not fail the demo.
-demo: $(VENV)/installed bytecode
-	rm -rf .fuzzgauge/shipping
-	$(BIN)/fuzzgauge run profiles/shipping.yaml --time 10s --seed 1 --exit-zero
+# The bugs are meant to be found, so they do not fail the demo.
+demo: $(VENV)/installed $(DEMO_LIBRARY) bytecode
+	rm -rf .fuzzgauge/humanize
+	PYTHONPATH=$(DEMO_LIBRARY) $(BIN)/fuzzgauge run profiles/humanize.yaml --time 10s --seed 1 --exit-zero
 
 test: $(VENV)/installed-dev bytecode
 	$(BIN)/python -m pytest -n auto -rs
@@ -33,13 +35,17 @@ bytecode: | $(BIN)/python
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/installed: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q -c constraints.txt -e .
 	touch $@
 
-$(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/installed-dev: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q -c constraints.txt -e '.[dev]'
 	touch $@ $(VENV)/installed
+
+# In a folder of its own, so that the old release replaces nothing.
+$(DEMO_LIBRARY): | $(BIN)/python
+	$(BIN)/python -m pip install -q --no-deps --target $@ humanize==$(DEMO_RELEASE)
 
 $(VENV)/installed-libraries: tests/libraries/requirements.txt $(VENV)/installed-dev
 	$(BIN)/python -m pip install -q -c constraints.txt -r $<
