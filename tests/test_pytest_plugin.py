@@ -69,3 +69,19 @@ def test_a_project_without_profiles_imports_next_to_nothing(project):
     project.write("test_light.py", code)
     project.write("other.yaml", "")
     assert run_pytest(project)[1] == {"test_light": []}
+
+
+def test_a_run_that_our_own_error_left_incomplete_fails(project):
+    project.write("subject.py", CODE)
+    project.write("fuzz_clean.yaml", CLEAN)
+    spoiler = """
+        from dataclasses import replace
+        from importlib import import_module
+
+        run = import_module("fuzzgauge._api.run")
+        build = run.build_report
+        run.build_report = lambda *args: replace(build(*args), exit_code=70, notices=["A stage was dropped."])
+    """
+    project.write("conftest.py", spoiler)
+    output, results = run_pytest(project, "-o", "fuzzgauge_tests=20")
+    assert results == {"fuzz_clean.yaml": ["failure"]} and "A stage was dropped." in output

@@ -8,8 +8,6 @@ from typing import Any
 
 import pytest
 
-from .versions import root_of
-
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("fuzzgauge")
@@ -29,6 +27,10 @@ def pytest_configure(config: pytest.Config) -> None:
         from .items import check_time
 
         check_time(config)
+
+
+def root_of(config: Any) -> Path:
+    return Path(config.rootpath if hasattr(config, "rootpath") else config.rootdir)  # the latter in pytest 6.0
 
 
 def _matches(path: Path, pattern: str, root: Path) -> bool:

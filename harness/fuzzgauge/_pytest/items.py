@@ -7,14 +7,14 @@ import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import pytest
 
 from .._errors import SetupError
 from .._platform import can_fork, require_fork
-from .versions import path_of, root_of, settings_file_of
+from . import root_of
 
 if TYPE_CHECKING:
     from .._api.run import RunOptions
@@ -47,9 +47,18 @@ def _explained() -> Iterator[None]:
         raise pytest.fail.Exception(visible(f"the set-up is wrong: {error}", "\n"), pytrace=False) from None
 
 
+def _path_of(node: Any) -> Path:
+    return Path(node.path if hasattr(node, "path") else node.fspath)  # the latter in pytest 6
+
+
+def _settings_file_of(config: Any) -> Path | None:
+    path = config.inipath if hasattr(config, "inipath") else config.inifile  # the latter in pytest 6.0
+    return Path(path) if path else None
+
+
 class ProfileFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        _SEEN.setdefault(self.session, []).append(str(path_of(self)))
+        _SEEN.setdefault(self.session, []).append(str(_path_of(self)))
         item = ProfileItem.from_parent(self, name="fuzz")
         item.add_marker("fuzzgauge")
         yield item
@@ -57,7 +66,7 @@ class ProfileFile(pytest.File):
 
 class ProfileItem(pytest.Item):
     def reportinfo(self) -> tuple[str, int, str]:
-        path = path_of(self)
+        path = _path_of(self)
         return str(path), 0, path.name
 
     @property
@@ -70,7 +79,7 @@ class ProfileItem(pytest.Item):
         tests = str(self.config.getini("fuzzgauge_tests"))
         if not tests.replace("_", "").isdecimal() or not int(tests.replace("_", "")):
             cause = f"`fuzzgauge_tests` must be a whole number above 0, not `{tests}`"
-            raise SetupError(cause, settings_file_of(self.config))
+            raise SetupError(cause, _settings_file_of(self.config))
         folder = tempfile.TemporaryDirectory(prefix="fuzzgauge-")
         self.addfinalizer(folder.cleanup)
         return RunOptions(
@@ -95,7 +104,7 @@ class ProfileItem(pytest.Item):
             "time": config.getoption("fuzzgauge_time"),
             "seed": config.getoption("fuzzgauge_seed"),
             "jobs": 1 if hasattr(config, "workerinput") else None,  # xdist has shared out the cores already
-            "out": folder_under(root, str(path_of(self)), _SEEN[self.session]),
+            "out": folder_under(root, str(_path_of(self)), _SEEN[self.session]),
         }
         return RunOptions(**with_defaults(flags, settings))
 
@@ -104,7 +113,7 @@ class ProfileItem(pytest.Item):
             require_fork()
         from .._api.run import open_session
 
-        self._source = os.path.relpath(path_of(self))
+        self._source = os.path.relpath(_path_of(self))
         with _explained():
             self._options = self._sample_options() if self._is_sample else self._campaign_options()
             self._session = open_session(self._source, self._options)
