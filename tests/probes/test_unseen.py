@@ -129,3 +129,87 @@ def test_a_function_compiled_anew_is_named_but_not_a_wrapped_one(project):
     project.write("m.py", code)
     _, (warning,) = run(project, "import m")
     assert warning.endswith("compiled it anew: m.f.")
+
+
+def test_a_module_sees_its_importer_and_the_usual_loader(project):
+    project.write("m/__init__.py", "import warnings\nwarnings.warn('old', stacklevel=2)")
+    project.write("m/bad.py", "1 / 0")
+    script = """
+import importlib.machinery, pickle, traceback, warnings
+with warnings.catch_warnings(record=True) as caught:
+    import m
+assert [warning.filename for warning in caught] == ["<string>"]
+assert type(m.__loader__) is type(pickle.loads(pickle.dumps(m.__spec__)).loader) is importlib.machinery.SourceFileLoader
+try:
+    import m.bad
+except ZeroDivisionError as error:
+    assert [frame.name for frame in traceback.extract_tb(error.__traceback__)] == ["<module>"] * 2
+"""
+    assert run(project, script) == [[], []]
+
+
+def test_probes_need_no_builtin_that_the_target_may_patch(project):
+    code = """
+    import builtins
+    def f(a, b):
+        saved = builtins.type, builtins.len
+        builtins.type = builtins.len = None
+        try:
+            return a + 0.5 < b and a in [a]
+        finally:
+            builtins.type, builtins.len = saved
+    """
+    project.write("m.py", code)
+    script = "import m; runtime.WATCHED[:] = [True] * probes.size; assert m.f(1, 2) and runtime.OPERANDS"
+    assert run(project, script)[1] == []
+
+
+def test_a_module_loaded_by_its_path_gets_probes(project):
+    project.write("plugins/one.py", TWO)
+    script = """
+import importlib.util
+spec = importlib.util.spec_from_file_location("m.one", "plugins/one.py")
+spec.loader.exec_module(plugin := importlib.util.module_from_spec(spec))
+plugin.g(1)
+"""
+    assert run(project, script) == [["m.one:3:entry"], []]
+
+
+def test_a_file_that_was_written_anew_runs_as_it_is_now(project):
+    project.write("m.py", TWO)
+    script = """
+import importlib, m, pathlib
+pathlib.Path("m.py").write_text("def f(n): return 'new'")
+assert importlib.reload(m).f(1) == "new"
+"""
+    assert run(project, script) == [[], ["This code has no probes, since its file changed during the run: m."]]
+
+
+def test_a_compiled_module_is_named(project):
+    script = "probes.widen('numpy.random.mtrand'); import numpy.random"
+    assert run(project, script)[1] == [
+        "This code has no probes, since it is compiled to machine code: numpy.random.mtrand."
+    ]
+
+
+def test_our_own_modules_get_no_probes_unless_named(project):
+    script = "probes.widen('fuzzgauge'); import fuzzgauge._errors; assert not probes.tables"
+    script += "\nassert Probes(['fuzzgauge']).covers('fuzzgauge._errors')"
+    assert run(project, script) == [[], []]
+
+
+def test_compiling_is_off_the_clock_but_running_the_module_is_not(project):
+    project.write("m.py", "import __main__\nassert not __main__.paused\n" + TWO)
+    script = """
+import contextlib
+from fuzzgauge._probes import importer
+paused, seen, compile_with_probes = [], [], importer.compile_with_probes
+@contextlib.contextmanager
+def pause():
+    paused.append(1); yield; paused.pop()
+probes.off_the_clock = pause
+importer.compile_with_probes = lambda *args: seen.append(bool(paused)) or compile_with_probes(*args)
+import m
+assert seen == [True]
+"""
+    assert run(project, script) == [[], []]

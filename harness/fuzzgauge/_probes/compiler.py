@@ -51,17 +51,16 @@ def compile_plainly(source: bytes | ast.Module, path: str) -> CodeType:
     return code
 
 
-def places_of(table: ModuleTable, spared: Sequence[int]) -> Places:
+def places_of(table: ModuleTable, source: bytes, spared: Sequence[int]) -> Places:
     """Where `compile_with_probes` put the table's probes."""
-    source = Path(table.path).read_bytes()
     rewriter = Rewriter(ModuleTable(table.module, table.path, table.base), decode_source(source), spared)
     rewriter.visit(ast.parse(source, table.path))
     return rewriter.places
 
 
-def compile_again(tree: ast.Module, path: str, spared: Sequence[int], places: Places, spare: int) -> CodeType:
+def compile_again(tree: ast.Module, path: str, source: bytes, spared: Sequence[int], places: Places, spare: int) -> CodeType:
     """Another tool's version of the module's tree, with the same probes. See Replayer."""
-    replayer = Replayer(decode_source(Path(path).read_bytes()), spared, places, spare)
+    replayer = Replayer(decode_source(source), spared, places, spare)
     return with_locals_hidden(compile_plainly(replayer.visit(copied(tree)), path))
 
 

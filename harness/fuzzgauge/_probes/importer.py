@@ -7,8 +7,8 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from functools import cached_property
-from importlib.machinery import ModuleSpec, SourceFileLoader
+from functools import cached_property, wraps
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,7 +17,7 @@ from . import runtime
 from .audit import BYTECODE_READERS, RECOMPILERS, Audit
 from .compiler import compile_with_probes, compiling
 from .live import functions_behind, functions_of
-from .loaders import ForeignLoader, SourceLoader
+from .loaders import ForeignLoader, SourceLoader, part_of_import
 from .loops import LOOP_SLOTS
 from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
@@ -26,6 +26,7 @@ from .versions import Versions
 _USUAL_EXEC = SourceFileLoader.exec_module  # runs what `get_code` gives
 _MOST_NAMED = 8  # in one notice
 _RECOMPILED = "a decorator or an import hook compiled it anew"
+_NATIVE = "it is compiled to machine code"
 EVERYWHERE = "*"
 _OURS = __name__.partition(".")[0]
 
@@ -86,15 +87,27 @@ class Probes:
         if EVERYWHERE in self.unprobed:
             return
         runtime.install()
-        # A finder of ours would be passed over by any that is put ahead of it, so we see what they all found.
-        machinery: Any = sys.modules["_frozen_importlib"]
-        find = machinery._find_spec
-        vars(importlib.util)["_find_spec"] = machinery._find_spec = lambda *args, **named: self._adopt(
-            find(*args, **named)
-        )
+        self._hook_imports()
         if (BYTECODE_READERS | RECOMPILERS) & sys.modules.keys():
             self._audit.start()
         self._probe_imported()
+
+    def _hook_imports(self) -> None:
+        """A finder of ours would be passed over by any that is put ahead of it, so we see what they all found."""
+        machinery, util = vars(sys.modules["_frozen_importlib"]), vars(importlib.util)
+        find, locate = machinery["_find_spec"], util["spec_from_file_location"]
+
+        @wraps(find)
+        def find_spec(*args: Any, **named: Any) -> ModuleSpec | None:
+            return self._adopt(find(*args, **named))
+
+        @wraps(locate)
+        def spec_from_file_location(*args: Any, **named: Any) -> ModuleSpec | None:
+            spec: ModuleSpec | None = locate(*args, **named)
+            return self._adopt(spec) if spec and type(spec.loader) is SourceFileLoader else spec
+
+        machinery["_find_spec"] = util["_find_spec"] = find_spec
+        util["spec_from_file_location"] = spec_from_file_location  # plugins are loaded so, past every finder
 
     def widen(self, package: str) -> None:
         self.cover += (package,)
@@ -115,7 +128,9 @@ class Probes:
             self._seen.add(name)
             namespace = object.__getattribute__(module, "__dict__")  # which leaves a lazy module asleep
             path = namespace.get("__file__") or ""
-            if path.endswith(".py") and path not in self._versions and self.compile(namespace["__name__"], path):
+            if path.endswith(tuple(EXTENSION_SUFFIXES)):
+                self._miss(name, _NATIVE)
+            elif path.endswith(".py") and path not in self._versions and self.compile(namespace["__name__"], path):
                 with self._instrumenting():
                     self._probe_live(namespace, self._versions[path])
 
@@ -204,6 +219,9 @@ class Probes:
             self._ends.update(table.functions)
             for slot in table.functions:
                 runtime.WATCHED[slot] = True
+        elif self._versions[path].is_stale():
+            self._miss(module, "its file changed during the run")
+            return None
         return self._versions[path].probed
 
     def _spared_lines(self, module: str) -> list[int]:
@@ -229,8 +247,11 @@ class Probes:
             spec.loader = self.loader(spec.name, spec.origin)
         elif spec.origin.endswith((".py", ".pyc")) and hasattr(loader, "exec_module"):
             vars(spec)["loader"] = ForeignLoader(spec, self)
+        elif spec.origin.endswith(tuple(EXTENSION_SUFFIXES)):
+            self._miss(spec.name, _NATIVE)
         return spec
 
+    @part_of_import
     def execute(self, module: ModuleType, name: str, path: str, loader: Any, foreign: bool) -> None:
         """Has the loader run the module, and then gives probes to what was compiled without them."""
         self._seen.add(name)
@@ -242,7 +263,7 @@ class Probes:
                 exec(code, vars(module))
             else:
                 loader.exec_module(module)
-        if versions := self._versions.get(path):
+        if name not in self._named_as_missed and (versions := self._versions.get(path)):
             with self._instrumenting():
                 namespace = vars(module)
                 bypassed = foreign and code is None

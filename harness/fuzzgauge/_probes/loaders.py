@@ -2,9 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def part_of_import(function: F) -> F:
+    """Gives it the file name by which tracebacks and warnings skip the frames between a module and its importer."""
+    function.__code__ = function.__code__.replace(co_filename="<frozen importlib._bootstrap_external>")
+    return function
+
+
+def _step_aside(module: ModuleType, ours: object, loader: Any) -> None:
+    """The module knows only the loader that it would have had. Ours could not be pickled with it."""
+    if module.__spec__ and module.__spec__.loader is ours:
+        module.__spec__.loader = loader
+    if getattr(module, "__loader__", None) is ours:
+        module.__loader__ = loader
 
 
 class Prober(Protocol):
@@ -21,22 +38,20 @@ class SourceLoader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType | None:
         return self._probes.compile(self.name, self.path) or super().get_code(fullname)
 
+    @part_of_import
     def exec_module(self, module: ModuleType) -> None:
+        _step_aside(module, self, SourceFileLoader(self.name, self.path))
         self._probes.execute(module, self.name, self.path, super(), foreign=False)
 
 
 class ForeignLoader:
-    """Steps aside before the module runs, so that the module knows only the loader that it would have had."""
-
     def __init__(self, spec: ModuleSpec, probes: Prober) -> None:
         self._spec, self._loader, self._probes = spec, spec.loader, probes
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_loader"), name)
 
+    @part_of_import
     def exec_module(self, module: ModuleType) -> None:
-        if self._spec.loader is self:  # type: ignore[comparison-overlap]
-            self._spec.loader = self._loader
-        if getattr(module, "__loader__", None) is self:
-            module.__loader__ = self._loader
+        _step_aside(module, self, self._loader)
         self._probes.execute(module, self._spec.name, self._spec.origin or "", self._loader, foreign=True)

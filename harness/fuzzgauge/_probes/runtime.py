@@ -15,6 +15,8 @@ from itertools import islice
 from types import CodeType
 from typing import Any
 
+__builtins__ = dict(vars(builtins))  # for the functions below, since the target may patch `len` or `type`
+
 CAPACITY = 2**19
 
 LATEST = CAPACITY - 1  # the slot that holds the stamp in use

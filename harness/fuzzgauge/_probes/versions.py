@@ -24,7 +24,12 @@ _SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine
 class Versions:
     def __init__(self, table: ModuleTable, probed: CodeType, spared: Sequence[int], spare: Callable[[], int]) -> None:
         self.table, self.probed, self._spared, self._spare = table, probed, spared, spare
+        self._source = Path(table.path).read_bytes()
         self._foreign: list[tuple[CodeType, CodeType]] = []
+
+    def is_stale(self) -> bool:
+        """Whether the file now says something else."""
+        return Path(self.table.path).read_bytes() != self._source
 
     @cached_property
     def names(self) -> set[str]:
@@ -32,18 +37,18 @@ class Versions:
 
     @cached_property
     def _plain(self) -> CodeType:
-        return compile_plainly(Path(self.table.path).read_bytes(), self.table.path)
+        return compile_plainly(self._source, self.table.path)
 
     @cached_property
     def _places(self) -> Places:
-        return places_of(self.table, self._spared)
+        return places_of(self.table, self._source, self._spared)
 
     def learn(self, trees: Iterable[ast.Module]) -> None:
         """Takes in trees that were compiled while the module was loaded. Those of other code will match nothing."""
         path = self.table.path
         for tree in list(trees):
             with contextlib.suppress(Exception):  # what stays without probes is named later
-                probed = compile_again(tree, path, self._spared, self._places, self._spare())
+                probed = compile_again(tree, path, self._source, self._spared, self._places, self._spare())
                 self._foreign.append((compile_plainly(tree, path), probed))
 
     def _modules(self) -> list[tuple[CodeType, CodeType]]:
