@@ -17,6 +17,11 @@ MODULES = [
     *("tomllib", "textwrap", "ipaddress", "fractions", "configparser", "difflib", "dataclasses", "enum"),
     *("argparse", "contextlib", "pprint", "plistlib", "shlex", "calendar", "json", "email"),
 ]
+# These test the language, so the probes go into the tests themselves.
+LANGUAGE = [
+    *("scope", "generators", "grammar", "class", "coroutines", "super", "named_expressions", "with", "frame"),
+    *("raise", "yield_from", "funcattrs", "richcmp", "contains", "except_star"),
+]
 MODES = ("plain", "probed", "recording")
 
 
@@ -27,7 +32,7 @@ def run_suite(module, mode):
         from fuzzgauge._probes import runtime
         from fuzzgauge._probes.importer import Probes
 
-        (probes := Probes([module])).install()
+        (probes := Probes([f"test.test_{module}" if module in LANGUAGE else module])).install()
     suite = unittest.defaultTestLoader.loadTestsFromName(f"test.test_{module}")
     if mode != "plain":
         runtime.WATCHED[:] = [mode == "recording"] * len(runtime.WATCHED)
@@ -40,7 +45,7 @@ def run_suite(module, mode):
 
 
 def main(modules):
-    print(f"{'module':14}{'tests':>7}{'failing':>9}{'criteria met':>14}  with probes, and recording operands")
+    print(f"{'module':18}{'tests':>7}{'failing':>9}{'criteria met':>14}  with probes, and recording operands")
     differing = 0
     for module in modules:
         with tempfile.TemporaryDirectory() as folder:
@@ -50,9 +55,9 @@ def main(modules):
         verdicts = ["same" if run["outcome"] == plain["outcome"] else f"DIFFERS {run['outcome']}" for run in probed]
         differing += verdicts != ["same", "same"]
         tests, _, failed = plain["outcome"]
-        print(f"{module:14}{tests:7}{len(failed):9}{probed[0]['criteria']:14}  {', '.join(verdicts)}", flush=True)
+        print(f"{module:18}{tests:7}{len(failed):9}{probed[0]['criteria']:14}  {', '.join(verdicts)}", flush=True)
     return bool(differing)
 
 
 if __name__ == "__main__":
-    sys.exit(run_suite(*sys.argv[2:]) if sys.argv[1:2] == ["--child"] else main(sys.argv[1:] or MODULES))
+    sys.exit(run_suite(*sys.argv[2:]) if sys.argv[1:2] == ["--child"] else main(sys.argv[1:] or MODULES + LANGUAGE))

@@ -213,3 +213,10 @@ import m
 assert seen == [True]
 """
     assert run(project, script) == [[], []]
+
+
+@pytest.mark.parametrize(("a", "b", "ties"), [(2, 2, 1), (2, 2.0, 1), (2.0, 2, 1), (2, 3, 0), (2.5, 2, 0)])
+def test_two_computed_operands(project, a, b, ties):
+    project.write("m.py", "def f(x):\n return x[0] <= x[1]\ndef g(x):\n return x[0] <= x[x[1] * 0 < x[0] * 1]")
+    met, _ = run(project, f"import m; assert m.f([{a}, {b}]) is m.g([{a}, {b}]) is {a <= b}")
+    assert len([name for name in met if "equal" in name]) == 2 * ties

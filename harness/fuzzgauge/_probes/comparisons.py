@@ -10,6 +10,8 @@ from .nodes import Switch, at, call, count, name, watched
 
 ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 OPERATORS = {**ORDERINGS, ast.Eq: "==", ast.NotEq: "==", ast.In: "in", ast.NotIn: "in"}
+# Another comparison uses the same locals, and at a pause a tracer may unbind them.
+_DISTURBS_LOCALS = (ast.Compare, ast.Await, ast.Yield, ast.YieldFrom, ast.comprehension)
 _METHODS = {"startswith", "endswith", "find", "get", "match", "fullmatch", "search"}
 
 
@@ -89,6 +91,22 @@ def _minding_computed(slot: int, computed: ast.expr, simple: ast.expr, with_loca
     return ast.IfExp(unequal_ints, held, call("tie", slot, held, simple, ast.NamedExpr(holder, ast.Constant(None))))
 
 
+def _minding_both(slot: int, left: ast.expr, op: ast.cmpop, right: ast.expr, with_local: bool) -> ast.expr:
+    """The whole comparison of two computed operands. Only an int waits in a local for the right one."""
+
+    def general(first: ast.expr, cleared: ast.expr) -> ast.expr:
+        # The comparing is left to a C function, so that the target's `__lt__` sees the same caller.
+        both = ast.Starred(call("tie_both", slot, first, cleared, right), ast.Load())
+        return ast.Call(name(type(op).__name__), [both], [])
+
+    if not with_local or any(isinstance(part, _DISTURBS_LOCALS) for part in ast.walk(right)):
+        return general(left, ast.Constant(None))
+    held, holder = ast.Name(local_name("left"), ast.Load()), ast.Name(local_name("left"), ast.Store())
+    after_int = ast.Compare(held, [op], [_minding_computed(slot, right, held, with_local)])
+    after_other = general(held, ast.NamedExpr(holder, ast.Constant(None)))
+    return ast.IfExp(_has_int_type(ast.NamedExpr(holder, left)), after_int, after_other)
+
+
 def _minding_ties(node: ast.Compare, ties: dict[int, int], with_local: bool) -> ast.expr:
     """`ties` has the slots of the orderings, by place."""
     operands = [node.left, *node.comparators]
@@ -102,9 +120,7 @@ def _minding_ties(node: ast.Compare, ties: dict[int, int], with_local: bool) -> 
         elif _is_simple(right) and i == 0:  # later in a chain, the right one may never be evaluated
             new[i] = _minding_computed(slot, left, right, with_local)
         elif len(node.ops) == 1:
-            # The comparing is left to a C function, so that the target's `__lt__` sees the same caller.
-            both = ast.Starred(call("tie_both", slot, left, right), ast.Load())
-            return ast.Call(name(type(node.ops[0]).__name__), [both], [])
+            return _minding_both(slot, left, node.ops[0], right, with_local)
         else:
             new[i], new[i + 1] = call("left", slot, new[i]), call("tie_right", slot, right)
     return ast.Compare(new[0], node.ops, new[1:])

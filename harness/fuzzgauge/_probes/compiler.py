@@ -58,7 +58,9 @@ def places_of(table: ModuleTable, source: bytes, spared: Sequence[int]) -> Place
     return rewriter.places
 
 
-def compile_again(tree: ast.Module, path: str, source: bytes, spared: Sequence[int], places: Places, spare: int) -> CodeType:
+def compile_again(
+    tree: ast.Module, path: str, source: bytes, spared: Sequence[int], places: Places, spare: int
+) -> CodeType:
     """Another tool's version of the module's tree, with the same probes. See Replayer."""
     replayer = Replayer(decode_source(source), spared, places, spare)
     return with_locals_hidden(compile_plainly(replayer.visit(copied(tree)), path))

@@ -15,7 +15,8 @@ from itertools import islice
 from types import CodeType
 from typing import Any
 
-__builtins__ = dict(vars(builtins))  # for the functions below, since the target may patch `len` or `type`
+# For the functions below, since the target may patch `len` or `type`.
+globals()["__builtins__"] = dict(vars(builtins))
 
 CAPACITY = 2**19
 
@@ -81,7 +82,7 @@ def tie(slot: int, kept: Any, other: Any, _cleared: None = None) -> Any:
     return kept
 
 
-def tie_both(slot: int, first: Any, second: Any) -> tuple[Any, Any]:
+def tie_both(slot: int, first: Any, _cleared: None, second: Any) -> tuple[Any, Any]:
     """The same, giving both operands back."""
     if type(first) is not int or type(second) is not int or first == second:
         tie(slot, first, second)
@@ -130,14 +131,14 @@ def _copy(container: Any) -> Any:
 
 def _record_of(value: Any) -> Any:
     kind = type(value)
-    if _with_containers and type(kind) is type and kind in _CONTAINERS and len(OPERANDS) < _MOST_RECORDS:
-        return _copy(value)
+    if type(kind) is type and kind in _CONTAINERS:
+        return _copy(value) if _with_containers and len(OPERANDS) < _MOST_RECORDS else None
     return _scalar(value)
 
 
 def note_left(slot: int, value: Any) -> Any:
     kind = type(value)
-    _first[slot] = value if kind is str or kind is int else _record_of(value)
+    _first[slot] = value if kind is str or kind is int or kind is float else _record_of(value)
     return value
 
 
@@ -152,8 +153,14 @@ def note_right(slot: int, value: Any) -> Any:
 
 
 def note_tie(slot: int, value: Any) -> Any:
-    tie(slot, value, _first.get(slot))
-    return note_right(slot, value)
+    first, kind = _first.get(slot), type(value)
+    if kind is not type(first) or not (kind is int or kind is float or kind is str):
+        return note_right(slot, tie(slot, value, first))
+    if first == value:  # the usual kinds need no further call
+        STAMPS[slot] = STAMPS[LATEST]
+    if len(OPERANDS) < _MOST_RECORDS:
+        OPERANDS.append((slot, first, value))
+    return value
 
 
 NAMES: dict[str, Any] = {
