@@ -2,7 +2,7 @@
 
 import pytest
 
-LABEL = "def f(n: int) -> str:\n    if n * 3 + 1 == 370372:\n        return n\n    return 'ok'\n"
+LABEL = "def f(value: int) -> str:\n    if value * 3 + 1 == 370372:\n        return value\n    return 'ok'\n"
 HOOKS = {
     "beartype": ("from beartype.claw import beartype_this_package\nbeartype_this_package()", ""),
     "typeguard": ("import typeguard\ntypeguard.install_import_hook('pkg')", ""),
