@@ -21,7 +21,7 @@ class ReplayedFinding(Result):
     fails: bool
     examples: int  # those that the profile still allows
     failing: int
-    status: str  # fixed, partly fixed or still failing; ruled out if the profile allows none of its examples
+    status: str  # fixed, partly fixed or still failing; ruled out if the profile allows no example; no input
     known: bool
     error: str  # from here on, of the first example that fails now; else as stored
     where: str
@@ -40,27 +40,24 @@ def _replayed(session: Session, store: Store, finding: StoredFinding) -> Replaye
     examples = runnable_examples(session, store, finding)
     outcomes = still_failing(session.supervisors[0], finding, examples)
     failing = [found[0] for tallies in outcomes if (found := [f for tally in tallies for f in tally.failures.values()])]
-    status = (
-        "ruled out"
-        if not examples
-        else "fixed"
-        if not failing
-        else "partly fixed"
-        if len(failing) < len(examples)
-        else "still failing"
-    )
-    shown = finding.error, finding.where, finding.examples[0].call, "", ""
+    every = [failures for tallies in outcomes for tally in tallies for failures in tally.failures.values()]
+    if failing:
+        status = "partly fixed" if len(failing) < len(examples) else "still failing"
+    else:
+        status = "fixed" if examples else "ruled out" if finding.examples else "no input"
+    shown = finding.error, finding.where, finding.examples[0].call if finding.examples else "", "", ""
     if failing:
         fault, example = failing[0].fault, failing[0].examples[0]
         shown = fault.error, fault.where, session.profile.call(example.values), example.message, example.traceback
-    return ReplayedFinding(
-        finding.id, bool(failing), len(examples), len(failing), status, finding.id in session.profile.known, *shown
-    )
+    # It is known only while it fails as a known finding does; another error is news.
+    listed = session.profile.known
+    is_known = bool(listed & {finding.id, finding.former}) and all(listed & {f.fault.id, f.fault.former} for f in every)
+    return ReplayedFinding(finding.id, bool(failing), len(examples), len(failing), status, is_known, *shown)
 
 
 def replay(profile: PathLike, ids: Iterable[str] = (), *, out: PathLike | None = None) -> Replay:
     """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
-    with Session(os.fspath(profile)) as session, Store(campaign_folder(session.profile.name, out)) as store:
+    with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
         session.brief()
         findings = [_replayed(session, store, finding) for finding in options.chosen(store.campaign.findings, ids)]
     return Replay(findings, int(any(finding.fails and not finding.known for finding in findings)))

@@ -92,6 +92,8 @@ def _budget(given: RunOptions, goal_tests: int) -> Budget:
     budget = Budget(
         options.seconds(given.time, "--time"), given.tests, goal_tests, options.seconds(given.plateau, "--plateau")
     )
+    if given.until and budget == Budget(goal_tests=goal_tests):
+        return replace(budget, for_goal_alone=True)
     return budget if budget != Budget() else Budget(DEFAULT_SECONDS)
 
 

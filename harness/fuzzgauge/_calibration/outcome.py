@@ -68,7 +68,7 @@ class Observer:
             return target(*args, **named)
 
         bench.caller = Caller(bench.profile, replace(bench.loaded, target=watched), signature)
-        bench.caller.keep_result = True
+        bench.caller.rules.keep_results = True
         bench.pulse, bench.send = Pulse(-1), lambda _tally: None
         bench.begin(bench.batch)  # takes up the new caller
 

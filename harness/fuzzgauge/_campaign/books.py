@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections import Counter
+from dataclasses import replace
 
 from .._profile.model import Profile
 from .._store.corpus import key_of, to_text
@@ -22,7 +23,7 @@ from .._store.records import (
 from .._values.literal import literal
 from .._worker.batch import News
 from .._worker.meter import RARE
-from .._worker.tally import Code, Example, Failures, Fault, Tally
+from .._worker.tally import Code, Example, Failures, Fault, Stray, Tally
 from . import stretches
 from .examples import most_varied, stored
 
@@ -37,7 +38,7 @@ class Books:
         self.news = News(settled=[name for name, counts in self.campaign.counts.items() if self._is_settled(counts)])
         self.faults: dict[str, Fault] = {}  # seen in this run
         self.candidates: dict[str, list[Example]] = {}
-        self.verified: set[str] = set()
+        self.strays: dict[str, tuple[str, Stray]] = {}  # the first of each fault, with its stage
         self.notices: dict[str, str] = {}
         self.tests: Counter[str] = Counter()  # of this run, by stage
         self.discards: Counter[str] = Counter()
@@ -66,6 +67,10 @@ class Books:
         """Gives how much was new in it, as a measure of what the stage still yields."""
         self.enter_code(tally.code)
         self.notices.update(tally.notices)
+        self.news.extend(News(services=frozenset(tally.services), careful=bool(tally.strays)))
+        for stray in tally.strays:
+            self.strays.setdefault(stray.fault.id, (tally.stage, stray))
+            self.release.strays += 1
         new_findings = sum(self._enter_failures(tally, failures) for failures in tally.failures.values())
         if tally.stage in ("shrink", "replay", "errand"):
             return 0
@@ -141,25 +146,41 @@ class Books:
         candidates += failures.examples
         if len(candidates) > 3 * _MOST_CANDIDATES:
             candidates[:] = most_varied(candidates, _MOST_CANDIDATES)
-        if failures.verified:
-            self.verified.add(fault.id)
         if is_new:
             self.faults[fault.id] = fault
             self._file(fault, tally.stage, failures.examples[0])
         elif tally.stage in ("shrink", "replay"):
             return False
         hits = campaign.hits.setdefault(fault.id, Hits())
-        hits.stages[tally.stage] += failures.hits
+        hits.stages[tally.stage] += failures.hits + failures.beside
         if failures.criteria and tally.stage not in ("shrink", "replay"):
             hits.criteria.update(failures.criteria)
             hits.measured += failures.hits
-        if tally.usage:
+        if tally.usage and failures.hits:
             hits.usages[tally.usage] += failures.hits
             hits.classes[tally.usage] = dict(Counter(hits.classes.get(tally.usage)) + failures.classes)
         self.store.touch("hits", fault.id)
         return is_new
 
-    def _file(self, fault: Fault, stage: str, example: Example) -> None:
+    def enter_strays(self) -> None:
+        """Files those that no careful test has shown since, and so explained."""
+        deaths = {fault.error for fault in self.faults.values() if fault.kind in ("crash", "exit")}
+        for stage, stray in self.strays.values():
+            fault = stray.fault
+            if fault.id in self.faults or (fault.kind in ("crash", "exit") and fault.error in deaths):
+                continue
+            example = replace(stray.suspect or Example(()), message=stray.message, traceback=stray.traceback)
+            if stray.suspect:
+                self._enter_failures(Tally(stage), Failures(fault, 1, examples=[example]))
+                continue
+            example.message = f"{stray.message} (between two tests, so no input is known)".strip()
+            self._file(fault, stage, example, shown=False)
+            self.campaign.findings[fault.id].status = "flaky"
+            self.campaign.hits.setdefault(fault.id, Hits()).stages[stage] += 1
+            self.store.touch("hits", fault.id)
+        self.strays.clear()
+
+    def _file(self, fault: Fault, stage: str, example: Example, shown: bool = True) -> None:
         findings, number = self.campaign.findings, self.release.number
         finding = findings.get(fault.id)
         if finding is None or finding.status == "fixed":
@@ -167,8 +188,8 @@ class Books:
             finding = findings[fault.id] = StoredFinding(
                 fault.id, fault.kind, fault.error, fault.where, fault.function, stage, number
             )
-            finding.examples = [stored(self.profile, example), *earlier]
+            finding.examples = [stored(self.profile, example), *earlier] if shown else earlier
             finding.message, finding.traceback = example.message, example.traceback
-        finding.where, finding.release = fault.where, number
+        finding.where, finding.release, finding.former = fault.where, number, fault.former
         self.store.touch("findings", fault.id)
         self.fresh_findings.append(finding)

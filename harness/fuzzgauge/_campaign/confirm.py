@@ -1,4 +1,4 @@
-"""Shrinks the failing inputs of a finding, and replays them in a fresh worker."""
+"""Shrinks the failing inputs of a finding, and replays them in a fresh worker without probes."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .._profile.model import UNCLASSIFIED
 from .._values.spec import same
 from .._worker.batch import Errand, Given, Shrink
 from .._worker.bench import Bench
-from .._worker.tally import Example, Fault, Tally
+from .._worker.tally import Example, Failures, Fault, Tally
 from .examples import KEPT, distance, most_varied
 from .supervisor import Supervisor
 
@@ -22,7 +22,9 @@ _REPLAY_SECONDS = 0.2  # after which two replays that agree will do
 
 @dataclass
 class Confirmation:
-    examples: list[Example]  # the smallest first
+    examples: list[Example]  # the one to show first
+    stage: str  # that found it
+    fault: Fault  # as it shows it
     replays: int = 0
     failed: int = 0
     class_name: str | None = None
@@ -40,27 +42,63 @@ def _class_of(bench: Bench, example: Example) -> str | None:
     return example.drawn_from or (kind.name if kind else UNCLASSIFIED)
 
 
-class Confirmer:
-    def __init__(
-        self, supervisor: Supervisor, fault: Fault, candidates: list[Example], earlier: list[Example], verified: bool
-    ) -> None:
-        self.supervisor, self.fault, self.verified = supervisor, fault, verified
-        self.candidates = most_varied(candidates, 2 * KEPT)
-        self.earlier, self._hurried = earlier, False
-        self.result = Confirmation(self.candidates[:1])
+def _is_alike(fault: Fault, other: Fault) -> bool:
+    """Where a process stalls, dies or runs out of room is partly chance, and probes may move it."""
+    by_chance = fault.kind in ("hang", "crash", "exit", "memory") or fault.error == "RecursionError"
+    return fault.id == other.id or (by_chance and (fault.kind, fault.error) == (other.kind, other.error))
 
-    def _failing(self, tallies: list[Tally]) -> Example | None:
+
+def _first_of(candidates: list[Example], earlier: list[Example], stage: str) -> tuple[Example, str]:
+    """The input to start from, and the stage to name beside it: the one that found the fault, if it can be."""
+    own = [example for example in candidates if example.stage == stage]
+    own = own or [example for example in candidates if earlier and same(example.values, earlier[0].values)]
+    first = min(own or candidates, key=lambda example: example.size)
+    return first, stage if own else first.stage
+
+
+class Confirmer:
+    """Shrinks in a worker with probes, which tell examples apart, and replays in a `plain` one."""
+
+    def __init__(
+        self,
+        supervisor: Supervisor,
+        plain: Supervisor,
+        fault: Fault,
+        stage: str,
+        candidates: list[Example],
+        earlier: list[Example],
+    ) -> None:
+        self.supervisor, self.plain, self.fault, self.earlier = supervisor, plain, fault, earlier
+        self.first, stage = _first_of(candidates, earlier, stage)
+        # The first to fail has a traceback and was vetted, so it stands in where no replay fails.
+        own = [example for example in candidates if example.stage == self.first.stage]
+        self._fallback = max(own, key=lambda example: (example.verified, bool(example.traceback), -example.size))
+        self.candidates = [self.first, *(e for e in most_varied(candidates, 2 * KEPT) if e is not self.first)]
+        self._hurried = False
+        self.result = Confirmation([self.first], stage, fault)
+
+    def _failing(self, tallies: list[Tally]) -> Failures | None:
+        """The failures of this fault. The tallies are kept for any others."""
+        own = None
+        for tally in tallies:
+            for failures in list(tally.failures.values()):
+                if _is_alike(self.fault, failures.fault) and failures.examples:
+                    own = tally.failures.pop(failures.fault.id)
         self.result.tallies += tallies
-        own = [
-            e for tally in tallies if self.fault.id in tally.failures for e in tally.failures[self.fault.id].examples
-        ]
-        return own[-1] if own else None
+        return own
+
+    def _with_path(self, example: Example) -> Example | None:
+        """The example as a worker with probes sees it, if it fails there."""
+        failures = self._failing(replay(self.supervisor, example, fresh=False))
+        return failures.examples[-1] if failures else None
 
     def _shrunk(self, example: Example, deadline: float, apart: bool = False) -> Example:
         """With `apart`, it keeps what tells it from the examples chosen so far."""
         wording, inside, counter = (
             (example.wording, example.inside, self._own_counter(example)) if apart else (None,) * 3
         )
+        if not apart and self.result.stage == "use":  # so that what is shown is an input that use draws
+            inside = example.drawn_from or example.inside
         # A hang is shrunk with little patience, and the outcome is then given the whole timeout.
         patience = max(0.03, self.supervisor.profile.timeout / 40) if self.fault.kind == "hang" else 0.5
         skip = 0
@@ -82,6 +120,8 @@ class Confirmer:
             ]
             example, settled = next((tally.answer for tally in reversed(tallies) if tally.answer), (example, False))
             stopped_at = tallies[-1].stopped_at if tallies else None
+            if any(tally.broken for tally in tallies):
+                break
             if stopped_at is None:
                 if settled and not skip:
                     break
@@ -93,24 +133,25 @@ class Confirmer:
         return example
 
     def confirm(self, seconds: float) -> Confirmation:
-        started, result, first = monotonic(), self.result, self.candidates[0]
+        started, result, fallback = monotonic(), self.result, self._fallback
         is_hang, self._hurried = self.fault.kind == "hang", seconds <= 0
-        best = self._shrunk(first, started + seconds * (1 if is_hang or len(self.candidates) == 1 else 0.5))
-        if is_hang and self.verified and best is first:
+        best = self._shrunk(self.first, started + seconds * (1 if is_hang or len(self.candidates) == 1 else 0.5))
+        seen = None if is_hang and fallback.verified and best is self.first else self._replayed(best)
+        if seen is None and is_hang and fallback.verified:  # one more replay would take a whole timeout
             result.replays = result.failed = 1
-        else:
-            seen = self._replayed(best)
-            if seen is None and best is not first:  # shrinking was misled by chance, or by state
-                result.replays = result.failed = int(is_hang and self.verified)
-                seen = first if result.failed else self._replayed(first)
-            result.examples = [seen or first]
+        elif seen is None and best is not fallback:  # shrinking was misled by chance, or by state
+            result.replays = result.failed = 0
+            seen = self._replayed(fallback)
+        result.examples = [seen or fallback]
         if is_hang or result.failed < result.replays:  # replays would take too long, or prove nothing
             result.examples += [e for e in self.earlier if not same(e.values, result.examples[0].values)][: KEPT - 1]
-        else:
+        elif self.earlier or len(self.candidates) > 1:
+            if seen and (probed := self._with_path(seen)):
+                seen.path = probed.path
             for example in self.earlier:
-                self._add(self._failing(replay(self.supervisor, example, fresh=False)))
+                self._add(self._with_path(example))
             self._add_others(started + seconds)
-        answers = self.supervisor.run(Errand(function=_class_of, args=(result.examples[0],)))
+        answers = self.plain.run(Errand(function=_class_of, args=(result.examples[0],)))
         result.class_name = answers[-1].answer if answers else None
         return result
 
@@ -118,9 +159,11 @@ class Confirmer:
         """The first replay that fails in the same way."""
         result, started, first = self.result, monotonic(), None
         while result.replays < (_REPLAYS if result.failed == result.replays else _FLAKY_REPLAYS):
-            fresh = first is None and result.replays % 5 == 0 and not self._hurried
-            seen = self._failing(replay(self.supervisor, example, fresh))
-            first, result.replays, result.failed = first or seen, result.replays + 1, result.failed + bool(seen)
+            fresh = first is None and result.replays % 5 == 0
+            seen = self._failing(replay(self.plain, example, fresh))
+            if seen and not first:
+                first, result.fault = seen.examples[-1], seen.fault
+            result.replays, result.failed = result.replays + 1, result.failed + bool(seen)
             slow = monotonic() - started > (_REPLAY_SECONDS if result.failed == result.replays else 5 * _REPLAY_SECONDS)
             if (self._hurried and seen) or (slow and result.replays >= (1 if self.fault.kind == "hang" else 2)):
                 break
@@ -135,8 +178,7 @@ class Confirmer:
                 self._add(other)
                 continue
             seconds = min(0.4, left / min(len(waiting) + 1, KEPT - len(chosen)))
-            small = self._shrunk(other, monotonic() + seconds, apart=True)
-            self._add(self._failing(replay(self.supervisor, small, fresh=False)))
+            self._add(self._with_path(self._shrunk(other, monotonic() + seconds, apart=True)))
 
     def _add(self, example: Example | None) -> None:
         chosen = self.result.examples

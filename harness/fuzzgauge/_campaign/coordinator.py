@@ -5,24 +5,29 @@ from __future__ import annotations
 import contextlib
 import signal
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
 from .._store.records import StoredFinding
-from .._worker.batch import News
-from .._worker.tally import Example
+from .._worker.batch import Batch, News
+from .._worker.tally import Example, Tally
 from . import examples
 from .books import Books
 from .confirm import Confirmation, Confirmer
 from .lanes import Lane, LaneLost
+from .plain import PlainWorkers
 from .replaying import runnable_examples, still_failing
 from .schedule import DEFAULT_SECONDS, Budget, Schedule
 from .session import Session
+from .supervisor import Supervisor
+from .trouble import Trouble
+from .vetting import Vetter
 
 _SAVE_SECONDS = 1.0
 
@@ -49,7 +54,10 @@ class Coordinator:
         self.profile, self.signature, self.store = session.profile, session.survey.signature, books.store
         self._interrupted = False
         self._started = self._saved = monotonic()
-        self._seconds_before = books.release.seconds
+        self._seconds_before, self._confirming_before = books.release.seconds, books.release.confirm_seconds
+        self._testing = 0.0  # seconds from the start to the end of the latest batch, confirming apart
+        self._plain, self._trouble = PlainWorkers(self.profile), Trouble(books)
+        self._vetter = Vetter(self._plain, session.survey.code.sources)
 
     @contextlib.contextmanager
     def _catching_signals(self) -> Iterator[None]:
@@ -81,29 +89,33 @@ class Coordinator:
         books.news.inputs += [values for values in kept if values is not None]
         self.schedule = Schedule(books, stages, budget, self._given(), len(self.lanes), engine)
         with (
+            contextlib.closing(self._plain),
             ThreadPoolExecutor(len(self.lanes) + len(self.session.supervisors)) as self._threads,
             self._catching_signals(),
         ):
             try:
                 self._test()
-                if (
-                    not books.tests.total()
-                    and not self._interrupted
-                    and not (budget.goal_tests and books.release.usages)
-                ):
-                    why = (
-                        "every input was discarded"
-                        if books.discards.total()
-                        else books.notices.get("cut") or "the chosen stages had nothing to run"
-                    )
-                    raise SetupError(f"no test ran. {why[0].upper()}{why[1:]}", self.profile.subject.file)
+                books.enter_strays()
+                self._require_tests(budget)
                 self._confirm(shrink_seconds(budget))
+                books.enter_strays()
             finally:
                 for lane in (*self.lanes, *self.session.supervisors):
                     lane.interrupt()
+                self._plain.interrupt()
             books.setting.ended = self._ending(budget)
             self._add_notices()
             self._save()
+
+    def _require_tests(self, budget: Budget) -> None:
+        books = self.books
+        if books.tests.total() or self._interrupted or books.setting.broken or books.fresh_findings:
+            return
+        if budget.goal_tests and books.release.usages:
+            return
+        why = "The chosen stages had nothing to run"
+        why = "Every input was discarded" if books.discards.total() else books.notices.get("cut", why)
+        raise SetupError(f"no test ran. {why}", self.profile.subject.file)
 
     def _given(self) -> list[Example]:
         given, raw = examples.corpus_examples(self.profile, self.signature)
@@ -119,7 +131,7 @@ class Coordinator:
         if budget.tests and self.books.tests.total() >= budget.tests:
             return "tests"
         if budget.goal_tests and not budget.seconds and not budget.tests:
-            return "goal"
+            return "missed" if self.schedule.goal_is_lost else "goal"
         return "time" if self._timed_out else "done"
 
     def _add_notices(self) -> None:
@@ -136,12 +148,18 @@ class Coordinator:
                 f"{thrown / (thrown + books.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
                 "be faster."
             )
-        if self.schedule.given:
+        if books.setting.ended == "missed":
+            notices["missed"] = (
+                "The use tests ended soon after their first failure, so the failure rate is rough and leans high. "
+                "Run with --time or --tests to measure it."
+            )
+        if self.schedule.given and "given" not in books.setting.broken:
             notices["given"] = f"The budget ended before {len(self.schedule.given):,} of the given tests had run."
 
     def _save(self) -> None:
         books, self._saved = self.books, monotonic()
         books.release.seconds = self._seconds_before + self._saved - self._started
+        books.release.confirm_seconds = self._confirming_before + self._saved - self._started - self._testing
         books.setting.notices = list(books.notices.values())
         self.store.save()
 
@@ -167,24 +185,55 @@ class Coordinator:
         while not self._interrupted:
             for lane in told.keys() - running.values():
                 if batch := schedule.next_batch(lane):
-                    batch.news = News(books.news.inputs[told[lane][0] :], books.news.settled[told[lane][1] :])
-                    told[lane] = len(books.news.inputs), len(books.news.settled)
-                    running[self._threads.submit(self.lanes[lane].run, batch)] = lane
+                    news, (inputs, settled) = books.news, told[lane]
+                    batch.news = replace(
+                        news,
+                        inputs=news.inputs[inputs:],
+                        settled=news.settled[settled:],
+                        unprobed=self._vetter.unprobed,
+                    )
+                    told[lane] = len(news.inputs), len(news.settled)
+                    running[self._threads.submit(self._run_batch, self.lanes[lane], batch, schedule.extension)] = lane
             if not running:
                 break
             self._tick(schedule.stage)
             for lane, future in self._finished(running):
                 try:
-                    tallies = future.result()
+                    tallies, confirming = future.result()
                 except LaneLost as loss:
-                    tallies, books.notices[f"lane {lane}"] = [], str(loss)
+                    tallies, confirming, books.notices[f"lane {lane}"] = [], 0.0, str(loss)
                     del told[lane]
                     if not told:
                         self._save()
                         raise SetupError(f"no worker is left. {loss}") from None
-                schedule.finish(lane, tallies, sum(map(books.enter, tallies)))
+                schedule.finish(lane, tallies, sum(map(self._enter, tallies)), confirming)
                 self._mind_engine()
         self._timed_out = schedule.deadline - monotonic() < 0.5
+
+    def _run_batch(self, lane: Lane, batch: Batch, extension: float) -> tuple[list[Tally], float]:
+        """In the lane's thread. Gives the tallies, and the seconds that it took to confirm their findings."""
+        tallies: list[Tally] = []
+        try:
+            tallies = lane.run(batch)
+            ran = monotonic()
+            self._testing = max(self._testing, ran - self._started - extension)
+            return self._vetter.vetted(lane, tallies, batch.news.unprobed), monotonic() - ran
+        except LaneLost:
+            raise
+        except Exception as error:
+            if isinstance(error, SetupError) and not tallies:
+                raise
+            return [*tallies, Tally(batch.stage, broken=traceback.format_exc())], 0.0
+
+    def _enter(self, tally: Tally) -> float:
+        gain = 0.0
+        try:
+            gain = self.books.enter(tally)
+        except Exception:
+            tally.broken = traceback.format_exc()
+        if tally.broken and self._trouble.ends_stage(tally.stage, tally.broken):
+            self.schedule.drop(tally.stage)
+        return gain
 
     def _mind_engine(self) -> None:
         if self.schedule.engine != "builtin" and (problem := self.books.notices.get("engine")):
@@ -197,58 +246,68 @@ class Coordinator:
         books, supervisors, deadline = self.books, self.session.supervisors, monotonic() + seconds
         running: dict[Future[Any], int] = {}
         names: dict[int, str] = {}
-        unseen = [
-            name
-            for name, finding in books.campaign.findings.items()
-            if name not in books.faults and finding.status != "fixed"
-        ]
+        findings = books.campaign.findings
+        unseen = [name for name in self._earlier if name not in books.faults and findings[name].status != "fixed"]
         done: set[str] = set()
         while not self._interrupted:
             for lane in set(range(len(supervisors))) - set(running.values()):
-                waiting = [name for name in books.faults if name not in done]
-                work: Callable[[], Any]
-                if waiting:
+                if waiting := [name for name in books.faults if name not in done]:
                     done.add(name := waiting[0])
                     share = min(1, len(supervisors) / len(waiting)) * (deadline - monotonic())
-                    confirmer = Confirmer(
-                        supervisors[lane],
-                        books.faults[name],
-                        books.candidates[name],
-                        self._earlier.get(name, []),
-                        name in books.verified,
-                    )
-                    work = partial(confirmer.confirm, share)
+                    work = partial(self._confirmation, supervisors[lane], name, list(books.candidates[name]), share)
+                    running[self._threads.submit(work)], names[lane] = lane, name
                 elif unseen:
-                    finding = books.campaign.findings[name := unseen.pop()]
-                    work = partial(still_failing, supervisors[lane], finding, self._earlier[name])
-                    if not self._earlier[name]:
-                        books.notices[name] = (
-                            f"The profile no longer allows any input of {name}, so it counts as fixed without a replay."
-                        )
-                else:
-                    break
-                running[self._threads.submit(work)], names[lane] = lane, name
+                    running[self._threads.submit(self._recheck, name := unseen.pop())], names[lane] = lane, name
             if not running:
                 break
             self._tick("shrink")
             for lane, future in self._finished(running):
-                result, finding = future.result(), books.campaign.findings[names[lane]]
-                for tally in (
-                    result.tallies if isinstance(result, Confirmation) else [t for tallies in result for t in tallies]
-                ):
-                    books.enter(tally)
-                if isinstance(result, Confirmation):
-                    self._enter_confirmation(finding, result)
-                elif finding.id not in books.faults:
-                    # What failed with this very code and profile is not fixed, however often it passes.
-                    finding.status = "flaky" if finding.release == books.release.number else "fixed"
-                self.store.touch("findings", finding.id)
+                try:
+                    self._enter_result(findings[names[lane]], future.result())
+                except SetupError:
+                    raise
+                except Exception:
+                    self._trouble.ends_confirming(names[lane], traceback.format_exc())
+
+    def _confirmation(self, supervisor: Supervisor, name: str, candidates: list[Example], share: float) -> Confirmation:
+        unprobed, stage = self._vetter.unprobed, self.books.campaign.findings[name].stage
+        supervisor.tell(News(unprobed=unprobed))
+        with self._plain.borrowed() as plain:
+            confirmer = Confirmer(
+                supervisor, plain, self.books.faults[name], stage, candidates, self._earlier.get(name, [])
+            )
+            result = confirmer.confirm(share)
+        result.tallies = [
+            kept for tally in result.tallies for kept in self._vetter.vetted(supervisor, [tally], unprobed)
+        ]
+        return result
+
+    def _recheck(self, name: str) -> list[Tally]:
+        """Of a finding that this run has not shown."""
+        if not self._earlier[name]:
+            return []
+        with self._plain.borrowed() as plain:
+            outcomes = still_failing(plain, self.books.campaign.findings[name], self._earlier[name])
+        return [tally for tallies in outcomes for tally in tallies]
+
+    def _enter_result(self, finding: StoredFinding, result: Confirmation | list[Tally]) -> None:
+        books = self.books
+        for tally in result.tallies if isinstance(result, Confirmation) else result:
+            books.enter(tally)
+        if isinstance(result, Confirmation):
+            self._enter_confirmation(finding, result)
+        elif finding.id not in books.faults:
+            # What failed with this very code and profile is not fixed, however often it passes.
+            finding.status = "flaky" if finding.release == books.release.number else "fixed"
+            if finding.status == "fixed" and not self._earlier[finding.id]:
+                why = "The profile no longer allows any input of" if finding.examples else "No input is known for"
+                books.notices[finding.id] = f"{why} {finding.id}, so it counts as fixed without a replay."
+        self.store.touch("findings", finding.id)
 
     def _enter_confirmation(self, finding: StoredFinding, result: Confirmation) -> None:
         best = result.examples[0]
         finding.status = "confirmed" if result.failed == result.replays else "flaky"
         finding.replays, finding.replays_failed, finding.class_name = result.replays, result.failed, result.class_name
         finding.examples = [examples.stored(self.profile, example) for example in result.examples]
-        finding.output = best.output
-        if finding.status == "confirmed" or not finding.traceback:
-            finding.message, finding.traceback = best.message or finding.message, best.traceback or finding.traceback
+        finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
+        finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output

@@ -30,6 +30,7 @@ class Budget:
     tests: int | None = None
     goal_tests: int = 0  # that each usage needs in all, fixed beforehand
     plateau: float | None = None
+    for_goal_alone: bool = False  # the run ends once the goal can no longer be met
 
 
 @dataclass
@@ -67,6 +68,8 @@ class Schedule:
         self._drawn: Counter[str] = Counter()  # in this run, by usage
         self._barren: Counter[str] = Counter()  # inputs discarded in a row, by usage or stage
         self._finished: set[str] = set()
+        self._dropped: set[str] = set()
+        self.extension = 0.0  # seconds by which confirming findings has put off the deadline
         self._use_tests = math.inf
         self.stage = "given"
 
@@ -82,7 +85,8 @@ class Schedule:
             part, share = waiting[0] / sum(waiting), waiting.pop(0)
             yield self._turn(stage, part, share / whole)
         # What a stage left unused goes to one that never runs out of work.
-        for stage in [stage for stage in ("search", "weighted") if stage in shares and not self.budget.plateau][:1]:
+        tireless = [stage for stage in ("search", "weighted") if stage in shares and stage not in self._dropped]
+        for stage in tireless[:1] if not self.budget.plateau else ():
             if self.budget.tests or self.budget.seconds:
                 yield self._turn(stage, 1, 0)
 
@@ -97,7 +101,12 @@ class Schedule:
             promised = sum(max(0, turn.tests) for turn in self._turns if turn.stage not in self._finished)
             tests = math.ceil(part * (budget.tests - self.books.tests.total() - promised))
         if budget.seconds:
-            seconds = part * (self.deadline - monotonic()) * self.lanes
+            left = (self.deadline - monotonic()) * self.lanes
+            seconds = part * left
+            if budget.plateau and stage == "search":  # all but what the stages after it take
+                seconds = max(seconds, left - share * (1 / part - 1) * DEFAULT_SECONDS * self.lanes)
+            elif budget.plateau:  # the time is only a ceiling
+                seconds = min(seconds, share * DEFAULT_SECONDS * self.lanes)
         elif not budget.tests and not (budget.plateau and stage == "search"):
             seconds = 0 if stage == "use" and budget.goal_tests else share * DEFAULT_SECONDS * self.lanes
         if stage == "use":
@@ -111,10 +120,20 @@ class Schedule:
     def _owed(self, usage: str) -> int:
         """Draws that the goal still wants; and without a goal, every usage gets at least one."""
         counts = self.books.release.usages.get(usage)
-        return max(
-            self.budget.goal_tests - (counts.tests if counts else 0),
-            int(not self._drawn[usage] and not self.budget.goal_tests),
-        )
+        if self.budget.goal_tests and not (self.goal_is_lost and not self.budget.tests):
+            return max(0, self.budget.goal_tests - (counts.tests if counts else 0))
+        return int(not self._drawn[usage] and not (self.budget.goal_tests and counts))
+
+    @property
+    def goal_is_lost(self) -> bool:
+        """One of the tests that the goal is judged on has failed."""
+        release, needed = self.books.release, self.budget.goal_tests
+        return any(counts.failures and counts.clean_run < needed for counts in release.usages.values())
+
+    def drop(self, stage: str) -> None:
+        """No more batches of it are handed out, and later turns share what it leaves."""
+        self._finished.add(stage)
+        self._dropped.add(stage)
 
     @property
     def is_over(self) -> bool:
@@ -122,12 +141,12 @@ class Schedule:
 
     @property
     def on_plateau(self) -> bool:
-        return "search" in self._finished
+        return "search" in self._finished - self._dropped
 
     def progress(self) -> float | None:
         """The share of the budget that is spent, where that can be told."""
         budget, books = self.budget, self.books
-        shares = [(monotonic() - self.started) / budget.seconds] if budget.seconds else []
+        shares = [(monotonic() - self.started - self.extension) / budget.seconds] if budget.seconds else []
         shares += [books.tests.total() / budget.tests] if budget.tests else []
         return min(1.0, max(shares)) if shares else None
 
@@ -170,7 +189,7 @@ class Schedule:
             - sum(len(out[0].examples) for out in self._out.values() if isinstance(out[0], Given))
         )
         n = int(min(room, max(20, len(self.given) // self.lanes)))
-        if not self.given or n <= 0:
+        if not self.given or n <= 0 or "given" in self._dropped:
             return None
         examples, self.given = self.given[:n], self.given[n:]
         return Given(examples=examples, seconds=self._seconds(math.inf))
@@ -191,7 +210,7 @@ class Schedule:
         elif self._use_tests < math.inf:
             quota = (self._use_tests + len(usages) - 1 - usages.index(usage)) // len(usages)
             tests = min(tests, quota - self._drawn[usage] - pending[usage])
-        if tests <= 0 or seconds <= 0.01:
+        if tests <= 0 or seconds <= 0.01 or "use" in self._dropped:
             return None
         seconds, block = self._seconds(seconds), self.profile.block
         tests = max(tests, self._barren[usage] - 2000)  # so that a usage which gives no test soon shows as such
@@ -209,6 +228,8 @@ class Schedule:
             self._finished.add(stage)
         if tests <= 0 or seconds <= 0.01 or stage in self._finished:
             return None
+        if self.budget.for_goal_alone and self.goal_is_lost:
+            return None
         if tests < math.inf:
             tests = min(tests, max(2000 if stage == "weighted" else 200, tests // self.lanes))  # learning takes many
         usual = 1 / max(self._speed.values(), default=1.0)
@@ -224,10 +245,15 @@ class Schedule:
             engine=self.engine,
         )
 
-    def finish(self, lane: int, tallies: list[Tally], gain: float) -> None:
-        """Takes back what the lane's batch did not use. `gain` is how much was new in it."""
+    def finish(self, lane: int, tallies: list[Tally], gain: float, confirming: float = 0.0) -> None:
+        """Takes back what the lane's batch did not use. `gain` is how much was new in it.
+
+        The seconds that the lane then spent `confirming` its findings are no part of the budget.
+        """
         batch, turn, started = self._out.pop(lane)
-        seconds, tests = monotonic() - started, sum(tally.tests for tally in tallies)
+        seconds, tests = monotonic() - started - confirming, sum(tally.tests for tally in tallies)
+        self.extension += confirming / self.lanes
+        self.deadline += confirming / self.lanes
         tried = tests + sum(tally.discards for tally in tallies)
         if batch.stage in self.books.release.stages:
             self.books.release.stages[batch.stage].seconds += seconds / self.lanes

@@ -11,20 +11,24 @@ from .._errors import SetupError
 from .._profile.assemble import assemble
 from .._profile.draft import Draft, read_draft
 from .._worker.batch import Errand
+from .plain import without_probes
 from .supervisor import Supervisor
 
 T = TypeVar("T")
 
 
 class Session:
-    """Call `brief` once, before any batch."""
+    """Call `brief` once, before any batch. A `plain` session has no probes."""
 
-    def __init__(self, source: str | Path | Draft, jobs: int = 1, overrides: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, source: str | Path | Draft, jobs: int = 1, overrides: dict[str, Any] | None = None, plain: bool = False
+    ) -> None:
         self.draft = source if isinstance(source, Draft) else read_draft(source, overrides)
         self.supervisors: list[Supervisor] = []
+        subject = without_probes(self.draft.subject) if plain else self.draft.subject
         with contextlib.ExitStack() as stack:
             for _ in range(jobs):
-                self.supervisors.append(stack.enter_context(contextlib.closing(Supervisor(self.draft.subject))))
+                self.supervisors.append(stack.enter_context(contextlib.closing(Supervisor(subject))))
             self.survey, *_ = [supervisor.survey() for supervisor in self.supervisors]
             self.profile = assemble(self.draft, self.survey.signature)
             self._stack = stack.pop_all()

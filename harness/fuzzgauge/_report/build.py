@@ -90,7 +90,10 @@ def _findings(campaign: Campaign, known: Collection[str]) -> list[Finding]:
         damage = _damage(campaign.release, campaign.hits.get(finding.id, Hits()))
         return finding.status == "fixed", finding.status == "known", -damage, -finding.hits, finding.id
 
-    return sorted((_finding(campaign, stored, known) for stored in campaign.findings.values()), key=rank)
+    # A finding that has come back under a new id was not fixed.
+    renamed = {stored.former for stored in campaign.findings.values()}
+    shown = [stored for stored in campaign.findings.values() if stored.id not in renamed or stored.status != "fixed"]
+    return sorted((_finding(campaign, stored, known) for stored in shown), key=rank)
 
 
 def rare_criteria(campaign: Campaign, usage: str) -> list[list[int]]:
@@ -163,7 +166,7 @@ def _goal(release: Release) -> GoalResult | None:
         stats.tests_needed(setting.goal_rate, setting.confidence),
         [release.usages.get(name) for name in setting.declared],
     )
-    met = all(
+    met = not release.strays and all(
         usage
         and not usage.unresolved
         and usage.clean_run >= needed
@@ -201,11 +204,24 @@ def _doubts(profiles: dict[str, ProfileResult]) -> list[str]:
     return notices
 
 
+def known_ids(campaign: Campaign, listed: Collection[str]) -> set[str]:
+    """The ids under `known`, and today's ids of those that an earlier fuzzgauge gave."""
+    return {*listed, *(finding.id for finding in campaign.findings.values() if finding.former in listed)}
+
+
+def _exit_code(release: Release, findings: list[Finding], goal: GoalResult | None) -> int:
+    if release.setting.broken:
+        return 70
+    if any(finding.fails_run for finding in findings):
+        return 1
+    return 3 if goal and not goal.met else 0
+
+
 def build_report(store: Store, known: Collection[str]) -> Report:
     campaign = store.campaign
     if not campaign.current:
         raise SetupError("no test has been saved here yet; `fuzzgauge run` fills the campaign", store.path)
-    release = campaign.release
+    release, known = campaign.release, known_ids(campaign, known)
     setting, per = release.setting, "sequence" if release.setting.steps else "call"
     criteria = criteria_of(campaign, model.w_needed(setting, campaign.calibrations.get(release.code)))
     findings, goal = _findings(campaign, known), _goal(release)
@@ -219,8 +235,9 @@ def build_report(store: Store, known: Collection[str]) -> Report:
         seconds=round(release.seconds, 3),
         engine=setting.engine,
         ended=setting.ended,
-        verdict=words.verdict(setting.target, findings, profiles, goal, setting.assumed, per),
-        exit_code=1 if any(finding.fails_run for finding in findings) else 3 if goal and not goal.met else 0,
+        verdict=words.verdict(setting.target, findings, profiles, goal, setting.assumed, per)
+        + words.broken(setting.broken),
+        exit_code=_exit_code(release, findings, goal),
         usage_assumed=setting.assumed,
         per=per,
         stages={
@@ -234,4 +251,5 @@ def build_report(store: Store, known: Collection[str]) -> Report:
         releases=[_release(store, each) for each in sorted(campaign.releases.values(), key=lambda each: each.number)],
         notices=[*setting.notices, *_doubts(profiles)],
         folder=str(store.folder),
+        confirm_seconds=round(release.confirm_seconds, 3),
     )

@@ -50,7 +50,7 @@ class Finding(Result):
     kind: str  # exception, check, hang, memory, crash or exit
     error: str
     where: str
-    call: str
+    call: str  # empty where it failed between two tests, and no input is known
     stage: str
     hits: int
     status: str  # confirmed, flaky, known or fixed; unconfirmed if the run was stopped before the replay
@@ -151,7 +151,7 @@ class Report(Result):
     seed: int
     seconds: float
     engine: str
-    ended: str  # time, tests, goal, plateau, done, interrupted or killed
+    ended: str  # time, tests, goal, missed, plateau, done, interrupted or killed
     verdict: str
     exit_code: int
     usage_assumed: bool
@@ -165,3 +165,4 @@ class Report(Result):
     releases: list[ReleaseResult]
     notices: list[str]
     folder: str
+    confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking

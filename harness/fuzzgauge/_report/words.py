@@ -16,6 +16,7 @@ ENDINGS = {
     "time": "the time was up",
     "tests": "the tests were run",
     "goal": "the goal's tests were run",
+    "missed": "the goal could no longer be met",
     "plateau": "the search found nothing new, which says nothing of reliability",
     "done": "the stages had no more to do",
     "interrupted": "it was interrupted",
@@ -109,7 +110,9 @@ def origin(finding: Finding) -> str:
     parts = [f"found by {finding.stage}", counted(finding.hits, "hit")]
     if finding.class_name and finding.class_name != "all":
         parts.append(f"class {finding.class_name}" if finding.class_name[0] != "(" else "in no class")
-    if finding.status == "flaky":
+    if finding.status == "flaky" and not finding.call:
+        parts.append("no input is known")
+    elif finding.status == "flaky":
         parts.append(f"flaky: {finding.replays_failed} of {finding.replays} replays")
     elif finding.status != "confirmed":
         parts.append(finding.status)
@@ -143,6 +146,11 @@ def verdict(
     if goal:
         sentence += f", and the goal of {rate(goal.failure_rate)} is not demonstrated"
     return sentence + "."
+
+
+def broken(parts: list[str]) -> str:
+    """What follows the verdict of a run that our own errors cut short."""
+    return f" The run is incomplete: fuzzgauge itself failed in {' and '.join(parts)}." if parts else ""
 
 
 def headline(finding: Finding) -> str:

@@ -67,6 +67,7 @@ class Setting:
     engine: str = ""
     ended: str = "killed"  # replaced when the run ends in any other way
     notices: list[str] = field(default_factory=list)
+    broken: list[str] = field(default_factory=list)  # the stages that an error of ours ended
 
 
 @dataclass
@@ -83,6 +84,8 @@ class Release:
     usages: dict[str, UsageCounts] = field(default_factory=dict)
     at_import: set[str] = field(default_factory=set)  # functions that ran while their module was imported
     footprint: dict[str, str] = field(default_factory=dict)  # each thing that tests loaded or read, with its digest
+    confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
+    strays: int = 0  # failures between tests, for which some test counted as a pass may be to blame
 
 
 @dataclass
@@ -102,13 +105,14 @@ class StoredFinding:
     stage: str  # that found it first
     release: int  # in which it last failed
     status: str = "unconfirmed"
-    examples: list[StoredExample] = field(default_factory=list)  # the smallest first
+    examples: list[StoredExample] = field(default_factory=list)  # the one shown first; none if no input is known
     class_name: str | None = None
     message: str = ""
     traceback: str = ""
     output: str = ""
     replays: int = 0
     replays_failed: int = 0
+    former: str = ""  # see `Fault`
 
 
 @dataclass

@@ -17,10 +17,16 @@ class News:
 
     inputs: list[Input] = field(default_factory=list)
     settled: list[str] = field(default_factory=list)  # criteria that need no more tests
+    services: frozenset[str] = frozenset()  # background work that never ends, and is not waited for
+    unprobed: frozenset[str] = frozenset()  # code that fails only with probes, and so gets none
+    careful: bool = False  # something has failed between tests; see `Aftermath`
 
     def extend(self, other: News) -> None:
         self.inputs += other.inputs
         self.settled += other.settled
+        self.services |= other.services
+        self.unprobed |= other.unprobed
+        self.careful |= other.careful
 
 
 @dataclass(kw_only=True)
@@ -45,6 +51,7 @@ class Use(Batch):
     start: int
     stop: int
     verdict: Fault | None = None  # these draws kill the process: count them so, and do not run them
+    steps: int = 0  # with a verdict, the operations that had begun
 
 
 @dataclass(kw_only=True)

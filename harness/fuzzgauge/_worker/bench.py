@@ -11,26 +11,31 @@ from itertools import repeat
 from typing import Any
 
 from .. import _clock
+from .._oracle.loop import UNSETTLED
+from .._oracle.rules import is_discard, not_refused, refused
 from .._probes.runtime import ENTERED, LATEST, STAMPS
 from .._probes.stamps import ADDRESSES, SCOPE, STAMP
 from .._probes.table import Criterion
-from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._profile.model import Input, InputClass, Profile
 from .._profile.space import Space
 from .._profile.subject import Signature
-from .._values.recipes import Discard
-from .._values.spec import YES, Dice, DrawError
+from .._values.spec import Dice, DrawError
 from . import limits
-from .batch import Batch, Explore, Use
-from .calling import Caller, not_refused, refused
+from .aftermath import Aftermath
+from .batch import Batch, Errand, Explore, Use
+from .calling import Caller
 from .dictionary import fill_dictionary
+from .expectations import Expectations
 from .judge import Judge, message_of, traceback_of, wording_of
 from .loading import Loaded
 from .meter import Meter
-from .pulse import ENDED, RUNNING, WORN, Pulse
+from .pulse import ENDED, RUNNING, STEPS, WORN, Pulse
 from .sightings import Sightings
 from .sites import Fault
 from .survey import CodeNews
-from .tally import Example, Failures, Tally
+from .tally import Example, Failures, Stray, Tally
+
+_MOST_FAULTS = 20  # of one test; a group may hold thousands of errors
 
 
 class Spent(Exception):
@@ -51,25 +56,21 @@ class Bench:
         self.send: Callable[[Tally], None] = lambda _tally: None
         self.tally, self.batch = Tally(""), Batch(stage="")
         self.inbox: list[Input] = []  # inputs that others have kept, not yet run here
-        self.result: Any = None  # of the last test; `error` is what it raised
+        self.result: Any = None  # of an errand's last test; `error` is what it raised
         self.error: BaseException | None = None
+        self.discarded = False  # the last test was
         self.call = self.caller.call
-        self._refusals: set[type] = set()  # kinds of exception that have been refusals
-        self.wording = ""  # of the latest failure's message
+        self._refusals: set[type] = set()  # kinds of exception that are refusals whatever the input
+        self.wordings: dict[str, str] = {}  # of the messages of the latest failing test, by fault
         self.thorough = True  # false lets the costly search for an input's class be skipped now and then
         self.tests_run = self._first_test = 0
         self.deadline = self.last_test = math.inf
         self._code, self._warnings = code, len(self.probes.warnings)
-        self._sighted: dict[str, Sightings] = {}
-        self._strict = {word: [c.spec for c in profile.classes if c.expect == word] for word in ("accept", "reject")}
-        self._judges = {word: bool(specs) or profile.unclassified == word for word, specs in self._strict.items()}
+        self._sighted: dict[tuple[str, str], Sightings] = {}
+        self._expectations, self._aftermath = Expectations(profile, self.space), Aftermath()
         self._born = self._since = self._next_pause = _clock.now()
-        self._classifying = 0.0
         self.growth = limits.Growth(profile.memory)
-
-    @property
-    def discarded(self) -> bool:
-        return type(self.error) is Discard
+        self.probes.off_the_clock = pulse.off_the_clock
 
     @property
     def usual_seconds(self) -> float:
@@ -84,6 +85,10 @@ class Bench:
     def begin(self, batch: Batch) -> None:
         self.batch, self.tally, self.thorough = batch, Tally(batch.stage), True
         self.call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
+        if isinstance(batch, Errand):
+            self.call = self._call_and_keep
+        self.caller.words, self.result, self.error = self.pulse.words, None, None
+        self._aftermath.begin(batch)
         self.inbox += batch.news.inputs
         self.meter.settle(batch.news.settled)
         self._since = now = _clock.now()
@@ -92,9 +97,19 @@ class Bench:
         self.deadline, self.last_test = now + batch.seconds, self.tests_run + batch.tests
         self._first_test, self._next_pause = self.tests_run, 0
 
+    def _call_and_keep(self, values: Input) -> None:
+        self.result = self.error = None
+        try:
+            self.result = self.caller.call(values)
+        except BaseException as error:
+            self.error = error
+            raise
+
     def report(self, last: bool = False) -> None:
         """Sends what has been counted so far."""
+        self._mind_strays()
         tally, now = self.tally, _clock.now()
+        self._aftermath.report(tally)
         self.meter.report(tally)
         tally.seconds, tally.last = now - self._since, last
         if tally.stage != "errand":  # whose tally nobody enters
@@ -104,6 +119,19 @@ class Bench:
             tally.notices["growth"], tally.worn, self.deadline = notice, True, 0
         self.send(tally)
         self.tally, self._since = Tally(tally.stage, usage=tally.usage, drawn=(tally.drawn[1],) * 2), now
+
+    def _mind_strays(self) -> None:
+        """Where there are any, one of the tests since the last report may be to blame, so none of them is counted."""
+        errors = [leaf for stray in self._aftermath.strays() for leaf in self.caller.rules.unexcused(stray)]
+        errors = [error for error in errors if not is_discard(error)][:_MOST_FAULTS]
+        if not errors or self.batch.stage == "errand":
+            return
+        strays = [Stray(self.judge.fault(error), message_of(error), traceback_of(error)) for error in errors]
+        if self._aftermath.careful:  # to run them again would show no more
+            self.tally.strays += strays
+        else:
+            self.send(Tally(self.batch.stage, strays=strays, last=True, worn=True))
+            os._exit(0)
 
     def _pause(self) -> None:
         if self.tests_run >= self.last_test:
@@ -128,7 +156,7 @@ class Bench:
         self,
         inputs: Sequence[Input],
         kinds: Iterable[InputClass | None] = repeat(None),
-        marks: Iterable[Sequence[int]] = repeat(()),
+        marks: Iterable[Iterable[int]] = repeat(()),
         draws: Iterable[int] = repeat(-1),
     ) -> Iterator[Fault | None]:
         """The same for many, which is much quicker. `draws` are their places in the use stage's stream.
@@ -136,35 +164,38 @@ class Bench:
         No other test may run until the last is taken. Every line of the loop shows in the speed of a small target.
         """
         meter, probes, words, call, take = self.meter, self.probes, self.pulse.words, self.call, ADDRESSES.take
-        judges_refusals, judges_results = self._judges["accept"], self._judges["reject"]
+        refusals, judges_results, careful = self._refusals, self._expectations.some_reject, self._aftermath.careful
         self.pulse.announce(inputs, self.tests_run + 1)
         for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
             if self.tests_run >= self.last_test or _clock.now() >= self._next_pause:
                 self._pause()
             words[RUNNING] = self.tests_run = self.tests_run + 1
-            error = failure = fault = self.error = None  # before the new stamp: a freed traceback may run finalisers
             SCOPE[STAMP] = STAMPS[LATEST] = stamp = object()
+            # The result, or a refusal, is freed within the test: that may crash too.
+            errors: list[BaseException] | None = None
+            fault, was_refused = None, False
             try:
-                self.result = call(values)
+                call(values)
             except BaseException as raised:
-                error = self.error = raised
-            words[RUNNING] = 0
+                if not (was_refused := type(raised) in refusals):
+                    errors = [raised]
+            if UNSETTLED or careful:
+                errors = (errors or []) + self._aftermath.settle(self.pulse)
+            words[RUNNING], self.discarded = 0, False
             if ENTERED or meter.size != probes.size:
                 meter.catch_up()
             for slot in slots:
                 STAMPS[slot] = stamp
             row = len(meter.inputs)
             take(meter.columns, None, meter.places[row], "wrap")
-            if error is None and not judges_results:
-                pass
-            elif type(error) in self._refusals and not judges_refusals:
+            if errors or (judges_results and not was_refused):
+                fault = self._judged(values, kind, errors or [], row)
+                if self.discarded:
+                    self.tally.discards += 1
+                    yield None
+                    continue
+            elif was_refused:
                 self.tally.refusals += 1
-            elif type(error) is Discard:
-                self.tally.discards += 1
-                yield None
-                continue
-            elif (failure := self._failure(values, kind, error)) is not None:
-                fault = self._record(values, kind, failure, row)
             self.tally.tests += 1
             meter.inputs.append(values)
             if draw >= 0:
@@ -173,36 +204,50 @@ class Bench:
                 meter.flush()
             yield fault
 
-    def _failure(self, values: Input, kind: InputClass | None, error: BaseException | None) -> BaseException | None:
-        if error is None:
-            name = self._expects("reject", values, kind)
-            return not_refused(name) if name else None
-        if type(error) is DrawError:
-            raise error
-        if self.caller.is_refusal(error):
-            self._refusals.add(type(error))
-            self.tally.refusals += 1
-            return refused(error) if self._judges["accept"] and self._expects("accept", values, kind) else None
-        if isinstance(error, MemoryError) and self.tests_run > 1:
-            error.__traceback__ = limits.without_locals(error.__traceback__)
-            if self.growth.is_large():
-                self._leave_worn()
-        return error
+    def _judged(self, values: Input, kind: InputClass | None, errors: list[BaseException], row: int) -> Fault | None:
+        """Empties `errors`, and frees them as part of the test."""
+        fault = self._enter(values, kind, self._failures(values, kind, errors), row)
+        if errors:
+            self.pulse.words[RUNNING] = self.tests_run
+            errors.clear()
+            errors += self._aftermath.settle(self.pulse)
+            self.pulse.words[RUNNING] = 0
+            if not fault and not self.discarded:
+                late = [leaf for error in errors for leaf in self.caller.rules.unexcused(error)]
+                fault = self._enter(values, kind, late, row)
+        return fault
 
-    def _expects(self, word: str, values: Input, kind: InputClass | None) -> str | None:
-        """The name of the input's class, if that class expects this."""
-        if kind is None:
-            start = _clock.now()
-            if not self.thorough and self._classifying > 0.1 * (start - self._born):
-                return None
-            possible = self.profile.unclassified == word or any(
-                spec.contains(values) == YES for spec in self._strict[word]
-            )
-            kind, expect = self.space.classify(values) if possible else (None, "")
-            self._classifying += _clock.now() - start
-        else:
-            expect = kind.expect
-        return (kind.name if kind else UNCLASSIFIED) if expect == word else None
+    def _failures(self, values: Input, kind: InputClass | None, errors: list[BaseException]) -> list[BaseException]:
+        """What is wrong with a test that raised these errors, or none."""
+        expectations = self._expectations
+        if not errors:
+            name = expectations.class_that_expects("reject", values, kind, self._age(self.thorough))
+            return [not_refused(name)] if name else []
+        unexcused = [leaf for error in errors for leaf in self.caller.rules.unexcused(error)]
+        if not unexcused:
+            return self._wrong_refusal(values, kind, errors[0])
+        failures = [error for error in unexcused if not is_discard(error)]
+        self.discarded = not failures
+        for error in failures:
+            if type(error) is DrawError:
+                raise error
+            if isinstance(error, MemoryError) and self.tests_run > 1:
+                error.__traceback__ = limits.without_locals(error.__traceback__)
+                if self.growth.is_large():
+                    self._leave_worn()
+        return failures
+
+    def _wrong_refusal(self, values: Input, kind: InputClass | None, error: BaseException) -> list[BaseException]:
+        self.tally.refusals += 1
+        if not self._expectations.some_accept:
+            if not isinstance(error, BaseExceptionGroup):
+                self._refusals.add(type(error))
+            return []
+        is_wrong = self._expectations.class_that_expects("accept", values, kind, self._age(self.thorough))
+        return [refused(error)] if is_wrong else []
+
+    def _age(self, thorough: bool) -> float | None:
+        return None if thorough else _clock.now() - self._born
 
     def _leave_worn(self) -> None:
         """Earlier tests may have used up the memory, so the supervisor is to try this one in a fresh process."""
@@ -210,37 +255,48 @@ class Bench:
         self.pulse.words[RUNNING], self.pulse.words[ENDED] = self.tests_run, WORN
         os._exit(0)
 
-    def failures(self, fault: Fault, kind: InputClass | None) -> Failures:
-        """Counts one more failure."""
-        failures = self.tally.failures.get(fault.id)
-        if failures is None:
-            failures = self.tally.failures[fault.id] = Failures(fault, first=self.tally.tests)
-        failures.hits += 1
-        if name := self.caller.operation if self.profile.operations else kind and kind.name:
-            failures.classes[name] += 1
-        return failures
+    def failures(self, fault: Fault) -> Failures:
+        if fault.id not in self.tally.failures:
+            self.tally.failures[fault.id] = Failures(fault, first=self.tally.tests)
+        return self.tally.failures[fault.id]
 
-    def _record(self, values: Input, kind: InputClass | None, error: BaseException, row: int) -> Fault:
-        fault = self.judge.fault(error)
-        failures = self.failures(fault, kind)
-        self.meter.failed[fault.id].append(row)
-        if is_first := fault.id not in self._sighted:
-            self._sighted[fault.id], self._next_pause = Sightings(), 0
-        self.wording, is_replay = wording_of(error), self.batch.stage == "replay"
+    def count_failure(self, fault: Fault, values: Input, kind: InputClass | None) -> None:
+        failures = self.failures(fault)
+        failures.hits += 1
+        if not self.profile.operations:
+            failures.classes.update([kind.name] if kind else [])
+        elif steps := self.pulse.words[STEPS]:
+            failures.classes[values[-1][steps - 1][0]] += 1
+
+    def _enter(self, values: Input, kind: InputClass | None, errors: list[BaseException], row: int) -> Fault | None:
+        """A test is one failure, of its first fault, however many it shows."""
+        if not errors:
+            return None
+        first, self.wordings = None, {}
+        for error in errors:
+            fault = self.judge.fault(error)
+            if fault.id in self.wordings or len(self.wordings) == _MOST_FAULTS:
+                continue
+            if first is None:
+                first = fault
+                self.count_failure(fault, values, kind)
+                self.meter.failed[fault.id].append(row)
+            else:
+                self.failures(fault).beside += 1
+            self._record(values, kind, error, fault, row)
+        return first
+
+    def _record(self, values: Input, kind: InputClass | None, error: BaseException, fault: Fault, row: int) -> None:
+        stage = self.batch.stage
+        # Each stage sends its own examples, since a finding is shown with one from the stage that found it.
+        if is_first := (fault.id, stage) not in self._sighted:
+            self._sighted[fault.id, stage], self._next_pause = Sightings(), 0
+        self.wordings[fault.id], is_replay = wording_of(error), stage == "replay"
         drawn_from, size = kind.name if kind else None, len(pickle.dumps(values, 5))
-        example = Example(values, drawn_from, self.meter.path(row), size, self.wording)
+        example = Example(values, drawn_from, self.meter.path(row), size, self.wordings[fault.id], stage=stage)
         if len(self.space.regions) > 1:
-            example.inside = drawn_from or self._class_holding(values)
-        if self._sighted[fault.id].is_news(example) or is_replay:
+            example.inside = drawn_from or self._expectations.class_holding(values, self._age(is_replay))
+        if self._sighted[fault.id, stage].is_news(example) or is_replay:
             # A traceback costs more than a thousand tests, and the replay will give a better one.
             example.message, example.traceback = message_of(error), traceback_of(error) if is_first or is_replay else ""
-            failures.examples.append(example)
-        return fault
-
-    def _class_holding(self, values: Input) -> str | None:
-        start = _clock.now()
-        if self.batch.stage != "replay" and self._classifying > 0.05 * (start - self._born):
-            return None
-        kind, _ = self.space.classify(values)
-        self._classifying += _clock.now() - start
-        return kind.name if kind else None
+            self.failures(fault).examples.append(example)

@@ -45,6 +45,13 @@ def _deeper_stack() -> Iterator[None]:
         sys.setrecursionlimit(limit)
 
 
+def _fails_alike(bench: Bench, batch: Shrink) -> bool:
+    wording = bench.wordings.get(batch.fault.id)
+    if wording is None or batch.wording not in (None, wording):
+        return False
+    return batch.counter is None or is_stamped(batch.counter)
+
+
 def shrink(bench: Bench, batch: Shrink) -> None:
     """The answer is the smallest input so far, and whether nothing smaller fails in the same way."""
     best, skip, reach = batch.example, batch.skip, batch.skip + _FIRST_REACH
@@ -59,9 +66,7 @@ def shrink(bench: Bench, batch: Shrink) -> None:
                     continue
                 tried.add(key)
                 bench.pulse.words[POSITION] = position
-                fault = bench.run(values)
-                alike = batch.wording in (None, bench.wording) and (batch.counter is None or is_stamped(batch.counter))
-                if fault and fault.id == batch.fault.id and alike:
+                if bench.run(values) and _fails_alike(bench, batch):
                     best, skip = Example(values), position
                     bench.tally.answer = best, False
                     break

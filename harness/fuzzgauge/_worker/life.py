@@ -85,8 +85,12 @@ class Life:
                 raise work
             work()
         except BaseException as error:
+            trouble = as_error(error, self.bench.profile.subject.file)
+            if isinstance(trouble, WorkerError):
+                with contextlib.suppress(Exception):  # the tests before it may hold findings
+                    self.bench.report()
             with contextlib.suppress(OSError):
-                self.line.send(as_error(error, self.bench.profile.subject.file))
+                self.line.send(trouble)
             os._exit(1)
 
     def _send(self, tally: Tally) -> None:

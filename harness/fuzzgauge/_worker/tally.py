@@ -11,7 +11,7 @@ from .._profile.model import Input
 from .._profile.subject import Signature
 from .sites import Fault, Sites
 
-__all__ = ["Code", "Example", "Failures", "Fault", "Source", "Survey", "Tally", "Weighting"]
+__all__ = ["Code", "Example", "Failures", "Fault", "Source", "Stray", "Survey", "Tally", "Weighting"]
 
 
 @dataclass
@@ -25,6 +25,8 @@ class Example:
     traceback: str = ""
     output: str = ""
     inside: str | None = None  # the class that holds it, where that was looked for and found
+    stage: str = ""  # that ran it
+    verified: bool = False  # it has failed in a fresh process without probes too
 
 
 @dataclass
@@ -33,11 +35,21 @@ class Failures:
 
     fault: Fault
     hits: int = 0
+    beside: int = 0  # further tests that showed it, and count as failures of another fault
     examples: list[Example] = field(default_factory=list)
     classes: Counter[str] = field(default_factory=Counter)
     criteria: dict[str, int] = field(default_factory=dict)  # how many of them met each criterion
     first: int = 0  # the tally's tests before the first of them
-    verified: bool = False  # a hang that has repeated in a fresh process
+
+
+@dataclass
+class Stray:
+    """A failure that may come from any of the tests before it."""
+
+    fault: Fault
+    message: str
+    traceback: str
+    suspect: Example | None = None  # the test that was running, and that passes by itself
 
 
 @dataclass(frozen=True)
@@ -105,3 +117,6 @@ class Tally:
     answer: Any = None
     last: bool = False  # of its batch
     worn: bool = False  # the process has grown, and wants replacing
+    services: set[str] = field(default_factory=set)  # see `News`
+    strays: list[Stray] = field(default_factory=list)
+    broken: str = ""  # the traceback of our own error, which ended the batch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import Any
 
@@ -11,12 +11,11 @@ import numpy as np
 
 from .._profile.model import Input, InputClass, Profile
 from .._profile.overlap import overlaps_in_worker
-from .._values.recipes import Discard
 from .._values.spec import Spec
 from .._values.wrappers import Where
 from .batch import Use
 from .bench import Bench
-from .pulse import POSITION
+from .pulse import POSITION, STEPS, Pulse
 from .sites import Fault
 from .tally import Example
 
@@ -24,6 +23,17 @@ from .tally import Example
 def draw_block(profile: Profile, seed: int, usage: str, number: int) -> tuple[list[int], list[Input]]:
     rng = np.random.default_rng([seed, zlib.crc32(usage.encode(errors="replace")), number])
     return profile.draw(usage, rng, profile.block)
+
+
+class _Begun:
+    """The names, or slots, of the operations that began. Read it just after the sequence has run."""
+
+    def __init__(self, steps: list[tuple[str, Input]], pulse: Pulse, slots: dict[str, int] | None = None) -> None:
+        self._steps, self._words, self._slots = steps, pulse.words, slots
+
+    def __iter__(self) -> Iterator[Any]:
+        names = map(itemgetter(0), self._steps[: self._words[STEPS]])
+        return names if self._slots is None else map(self._slots.__getitem__, set(names))
 
 
 class UseStage:
@@ -51,30 +61,34 @@ class UseStage:
             self._run(batch, range(start, stop), which, inputs)
 
     def _run(self, batch: Use, draws: range, which: list[Any], inputs: list[Any]) -> None:
-        bench, slots, steps = self.bench, self.bench.class_slots, bool(self.bench.profile.operations)
+        bench, slots = self.bench, self.bench.class_slots
         kinds = list(map(bench.profile.classes.__getitem__, which))
         # What each input counts for: its operations, or else its class.
-        own = [(kind.name,) for kind in bench.profile.classes]
-        names = [tuple(map(itemgetter(0), values[-1])) for values in inputs] if steps else [own[i] for i in which]
-        marks = {some: [slots[name] for name in some] for some in set(names)}
+        names: list[Iterable[str]]
+        marks: Iterable[Iterable[int]]
+        if bench.profile.operations:
+            names = [_Begun(values[-1], bench.pulse) for values in inputs]
+            marks = (_Begun(values[-1], bench.pulse, slots) for values in inputs)
+        else:
+            names = list(map([(kind.name,) for kind in bench.profile.classes].__getitem__, which))
+            marks = map([(slots[kind.name],) for kind in bench.profile.classes].__getitem__, which)
         bench.pulse.words[POSITION] = draws.start
-        tests = (
-            self._condemned(batch.verdict, inputs, kinds)
-            if batch.verdict
-            else bench.run_each(inputs, kinds, map(marks.__getitem__, names), draws)
-        )
+        tests = self._condemned(batch, inputs, kinds) if batch.verdict else bench.run_each(inputs, kinds, marks, draws)
         for _, draw, counted in zip(tests, draws, names):
             tally = bench.tally
             tally.drawn = tally.drawn[0], draw + 1
-            if type(bench.error) is not Discard:
+            if not bench.discarded:
                 for name in counted:
                     tally.classes[name] += 1
 
-    def _condemned(self, verdict: Fault, inputs: list[Input], kinds: list[InputClass]) -> Iterator[Fault | None]:
+    def _condemned(self, batch: Use, inputs: list[Input], kinds: list[InputClass]) -> Iterator[Fault | None]:
+        bench, verdict = self.bench, batch.verdict
+        assert verdict
         for values, kind in zip(inputs, kinds):
-            self.bench.failures(verdict, kind).examples.append(Example(values, kind.name))
-            self.bench.tally.tests += 1
-            self.bench.error = None
+            bench.pulse.words[STEPS], bench.discarded = batch.steps, False
+            bench.count_failure(verdict, values, kind)
+            bench.failures(verdict).examples.append(Example(values, kind.name, stage="use"))
+            bench.tally.tests += 1
             yield verdict
 
     def _mind_waste(self, spec: Spec) -> None:

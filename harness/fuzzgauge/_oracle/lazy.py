@@ -1,0 +1,240 @@
+"""Runs whatever is lazy in a result: generators, coroutines and iterators, at any depth."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import marshal
+import types
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+from .loop import run_coroutine
+
+SCALARS = frozenset({type(None), bool, int, float, complex, str, bytes, bytearray})
+MOST_ITEMS = 10_000  # of an iterator that may be endless
+CUT_SHORT: set[str] = set()  # the types of the iterators that had more
+_MOST_NESTED_ITEMS = 100_000  # of all those in one result
+_MOST_NESTING = 20
+_SEQUENCES = (list, tuple, set, frozenset, deque)
+_LAZY_ROLES = ("coroutine", "awaitable", "generator", "stream", "iterator")
+_ROLES: dict[type, str] = {}
+
+
+def _role_of(kind: type) -> str:
+    """Goes by the methods, so that what Cython or mypyc compiled is known too."""
+
+    def has(*names: str) -> bool:
+        return all(any(name in vars(base) for base in kind.__mro__) for name in names)
+
+    if issubclass(kind, dict):
+        return "mapping"
+    if issubclass(kind, _SEQUENCES):
+        return "sequence"
+    if issubclass(kind, type | types.ModuleType | types.FunctionType | itertools.count | itertools.cycle):
+        return "plain"
+    if has("done", "result", "add_done_callback"):
+        return "future"
+    if has("__await__"):
+        return "coroutine" if has("send", "throw") else "awaitable"
+    if has("read") or has("fetchone"):  # to read a file, a socket or a cursor is to use it up, or to wait
+        return "plain"
+    if has("__anext__"):
+        return "stream"
+    if has("__next__", "__iter__"):
+        return "generator" if has("send", "throw") else "iterator"
+    if has("__dataclass_fields__") or has("__attrs_attrs__") or has("__pydantic_fields_set__"):
+        return "record"
+    if kind is types.SimpleNamespace:
+        return "record"
+    return "object" if kind.__dictoffset__ else "plain"
+
+
+def _role(value: Any) -> str:
+    role = _ROLES.get(type(value))
+    if role is None:
+        if len(_ROLES) > 5000:  # the target keeps making classes
+            _ROLES.clear()
+        role = _ROLES[type(value)] = _role_of(type(value))
+    return role
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    """Read without calling any of the value's own methods."""
+    kind = type(value)
+    found = dict(object.__getattribute__(value, "__dict__")) if kind.__dictoffset__ else {}
+    for base in kind.__mro__[:-1]:
+        for name, slot in vars(base).items() if "__slots__" in vars(base) else ():
+            if type(slot) is types.MemberDescriptorType:
+                try:
+                    found[name] = slot.__get__(value)
+                except AttributeError:  # never set
+                    continue
+    return found
+
+
+def _has_begun(value: Any) -> bool:
+    for prefix in ("gi", "cr"):
+        if hasattr(value, f"{prefix}_frame"):
+            return getattr(value, f"{prefix}_frame") is None or getattr(value, f"{prefix}_suspended", False)
+    return False
+
+
+def _is_idle_work(value: Any) -> bool:
+    """Whether it is a generator or coroutine that nobody has started."""
+    return _role(value) in ("generator", "coroutine") and not _has_begun(value)
+
+
+def _parts(value: Any, role: str) -> Iterable[Any]:
+    if role == "sequence":
+        base: Any = next(base for base in _SEQUENCES if issubclass(type(value), base))
+        return list(base.__iter__(value))
+    if role == "mapping":
+        return list(dict.values(value))
+    if role == "record":
+        return [part for name, part in _fields(value).items() if not str(name).startswith("_")]
+    if role == "future":
+        return [value.result()] if value.done() and not value.cancelled() else []
+    # Another object's attributes lead anywhere, and may be its working state.
+    try:
+        attributes = object.__getattribute__(value, "__dict__").items()
+    except AttributeError:
+        return []
+    return [
+        part
+        for name, part in attributes
+        if type(part) not in SCALARS and _is_idle_work(part) and not str(name).startswith("_")
+    ]
+
+
+def _is_plain_data(value: Any) -> bool:
+    """marshal takes nothing else, and finds that out far quicker than a walk in Python."""
+    try:
+        marshal.dumps(value)
+    except (ValueError, MemoryError):
+        return False
+    return True
+
+
+async def _awaited(awaitable: Any) -> Any:
+    return await awaitable
+
+
+async def _streamed(stream: Any, most: int | None) -> list[Any]:
+    items: list[Any] = []
+    while len(items) != most:
+        try:
+            items.append(await stream.__anext__())
+        except StopAsyncIteration:
+            break
+    return items
+
+
+class _Walk:
+    """Through one result. With `keep`, `given` holds what each lazy part gave, by its id."""
+
+    def __init__(self, keep: bool, owner: Any) -> None:
+        self.keep, self.given = keep, dict[int, Any]()
+        self._seen = {id(owner): owner}  # held, so that no other object gets the id
+        self._items_left = _MOST_NESTED_ITEMS
+
+    def visit(self, start: Any, depth: int = 0) -> None:
+        waiting = [start]
+        while waiting:
+            value = waiting.pop()
+            if type(value) in SCALARS or (role := _role(value)) == "plain":
+                continue
+            if role == "object":
+                waiting += _parts(value, role)
+            elif id(value) not in self._seen:
+                self._seen[id(value)] = value
+                if role in _LAZY_ROLES:
+                    self._run(value, role, depth, is_whole_result=value is start and not depth)
+                else:
+                    waiting += [part for part in _parts(value, role) if type(part) not in SCALARS][::-1]
+
+    def _run(self, lazy: Any, role: str, depth: int, is_whole_result: bool) -> None:
+        if depth > _MOST_NESTING:
+            CUT_SHORT.add(type(lazy).__name__)
+        elif role not in ("coroutine", "awaitable"):
+            self._iterate(lazy, role, depth, endless=not is_whole_result or not hasattr(lazy, "send"))
+        elif not _has_begun(lazy):
+            self.given[id(lazy)] = result = run_coroutine(_awaited(lazy))
+            self.visit(result, depth + 1)
+
+    def _iterate(self, lazy: Any, role: str, depth: int, endless: bool) -> None:
+        """`endless` says that it may be, and rightly so."""
+        most = min(MOST_ITEMS, self._items_left) if endless else None
+        items = run_coroutine(_streamed(lazy, most)) if role == "stream" else itertools.islice(lazy, most)
+        kept, count = [], 0
+        for item in items:
+            count += 1
+            if self.keep:
+                kept.append(item)
+            # At once, since a part such as a group of groupby is void after the next item.
+            if type(item) not in SCALARS and not _is_plain_data(item):
+                self.visit(item, depth + 1)
+        self.given[id(lazy)] = kept
+        if most is not None:
+            self._items_left = max(0, self._items_left - count)
+            if count == most:
+                CUT_SHORT.add(type(lazy).__name__)
+
+
+def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = frozenset()) -> Any:
+    """A copy in which each lazy part is what it gave; the value itself where it has none."""
+    if type(value) in SCALARS or id(value) in open_ids:
+        return value
+    role, inside = _role(value), open_ids | {id(value)}
+    if id(value) in given:
+        return _replaced(given[id(value)], given, inside)
+    old: dict[Any, Any]
+    if role == "sequence":
+        old = dict(enumerate(_parts(value, role)))
+    else:
+        old = dict(dict.items(value)) if role == "mapping" else _fields(value) if role == "record" else {}
+    changed = {key: new for key, part in old.items() if (new := _replaced(part, given, inside)) is not part}
+    if not changed:
+        return value
+    if role == "sequence":
+        parts = (old | changed).values()
+        return tuple.__new__(type(value), parts) if isinstance(value, tuple) else list(parts)
+    twin = copy.copy(value)
+    for key, part in changed.items():
+        (dict.__setitem__ if role == "mapping" else object.__setattr__)(twin, key, part)
+    return twin
+
+
+def _awaited_fully(result: Any) -> Any:
+    while _role(result) == "coroutine":
+        result = run_coroutine(result if type(result) is types.CoroutineType else _awaited(result))
+    return result
+
+
+def unwrapped(result: Any) -> Any:
+    """What a coroutine returns, or a generator's items as a list. Anything else, and its parts, stay as they are."""
+    if type(result) in SCALARS:
+        return result
+    result = _awaited_fully(result)
+    if _role(result) == "generator":
+        return list(result)
+    if _role(result) == "stream" and hasattr(result, "asend"):
+        return run_coroutine(_streamed(result, None))
+    return result
+
+
+def finish(result: Any, keep: bool = False, owner: Any = None) -> Any:
+    """Runs all that is lazy in the result, except `owner`. With `keep`, gives it back with those parts filled in."""
+    if type(result) is types.CoroutineType or _role(result) == "coroutine":
+        result = _awaited_fully(result)
+    if _role(result) == "stream" and hasattr(result, "asend"):
+        result = unwrapped(result)
+    role = _role(result)
+    if role == "plain" or (role == "object" and not _parts(result, role)):
+        return result
+    if role in ("sequence", "mapping") and _is_plain_data(result):
+        return result
+    walk = _Walk(keep, owner)
+    walk.visit(result)
+    return _replaced(result, walk.given) if keep and walk.given else result

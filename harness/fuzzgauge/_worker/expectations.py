@@ -1,0 +1,43 @@
+"""What the class of an input expects of the target. Finding that class is costly, so some stages ration it."""
+
+from __future__ import annotations
+
+from .. import _clock
+from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._profile.space import Space
+from .._values.spec import YES
+
+_SHARE_FOR_VERDICTS, _SHARE_FOR_LABELS = 0.1, 0.05  # of the worker's time
+
+
+class Expectations:
+    def __init__(self, profile: Profile, space: Space) -> None:
+        self.profile, self.space = profile, space
+        self._strict = {word: [c.spec for c in profile.classes if c.expect == word] for word in ("accept", "reject")}
+        self.some_accept, self.some_reject = (
+            bool(specs) or profile.unclassified == word for word, specs in self._strict.items()
+        )
+        self._spent = 0.0
+
+    def class_that_expects(self, word: str, values: Input, kind: InputClass | None, age: float | None) -> str | None:
+        """The name of the input's class, if that class expects this. With the worker's `age`, it may be skipped."""
+        if kind is None:
+            if age is not None and self._spent > _SHARE_FOR_VERDICTS * age:
+                return None
+            start = _clock.now()
+            possible = self.profile.unclassified == word or any(
+                spec.contains(values) == YES for spec in self._strict[word]
+            )
+            kind, expect = self.space.classify(values) if possible else (None, "")
+            self._spent += _clock.now() - start
+        else:
+            expect = kind.expect
+        return (kind.name if kind else UNCLASSIFIED) if expect == word else None
+
+    def class_holding(self, values: Input, age: float | None) -> str | None:
+        if age is not None and self._spent > _SHARE_FOR_LABELS * age:
+            return None
+        start = _clock.now()
+        kind, _ = self.space.classify(values)
+        self._spent += _clock.now() - start
+        return kind.name if kind else None
