@@ -23,7 +23,8 @@ def test_a_goal_one_test_short_exits_with_3_and_the_next_run_completes_it(projec
 def test_running_on_never_turns_a_miss_into_a_pass(project):
     code = "def f(n):\n    return 1 // (n % 250)\n"
     first = fuzzgauge.run(project.profile(code, INPUTS), until=5e-3, **USE)
-    assert (first.profiles["default"].tests, first.exit_code) == (598, 1)  # a failure does not end the count early
+    assert (first.ended, first.exit_code) == ("missed", 1)
+    assert first.profiles["default"].tests < first.goal.tests_needed == 598
     known = project.profile(code, f"{INPUTS}known: [{first.findings[0].id}]")
     later = fuzzgauge.run(known, until=5e-3, tests=60_000, **USE)
     assert later.profiles["default"].failure_rate.high < 5e-3

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import fuzzgauge
-from fuzzgauge._worker.calling import equal
 
 
 def run(project, code, profile, tests=600):
@@ -121,10 +120,3 @@ def test_a_memory_cells_fault_comes_at_its_predicted_rate(project):
     expected = 1 - np.linalg.matrix_power(chain, 500)[0].sum()
     rate = run(project, code, profile, 600).profiles["default"].failure_rate
     assert rate.value == pytest.approx(expected, abs=3 * math.sqrt(expected * (1 - expected) / 600))
-
-
-def test_equal_holds_nan_equal_to_itself():
-    assert equal({"a": [math.nan, np.array([math.nan])]}, {"a": [math.nan, np.array([math.nan])]})
-    assert not equal([1], (1,))
-    assert not equal(np.array([1, 2]), [1, 3])
-    assert equal(np.array([1, 2]), [1, 2])

@@ -9,23 +9,21 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from functools import partial
 from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
 from .._store.records import StoredFinding
-from .._worker.batch import Batch, News
+from .._worker.batch import Batch
 from .._worker.tally import Example, Tally
 from . import examples
 from .books import Books
-from .confirm import Confirmation, Confirmer
 from .lanes import Lane, LaneLost
 from .plain import PlainWorkers
-from .replaying import runnable_examples, still_failing
+from .replaying import runnable_examples
 from .schedule import DEFAULT_SECONDS, Budget, Schedule
 from .session import Session
-from .supervisor import Supervisor
+from .triage import Triage
 from .trouble import Trouble
 from .vetting import Vetter
 
@@ -242,72 +240,21 @@ class Coordinator:
             self.schedule.engine = self.books.setting.engine = "builtin"
 
     def _confirm(self, seconds: float) -> None:
-        """Shrinking may meet other faults, which join the queue."""
-        books, supervisors, deadline = self.books, self.session.supervisors, monotonic() + seconds
+        supervisors, deadline = self.session.supervisors, monotonic() + seconds
+        triage = Triage(self.books, self._vetter, self._earlier)
         running: dict[Future[Any], int] = {}
-        names: dict[int, str] = {}
-        findings = books.campaign.findings
-        unseen = [name for name in self._earlier if name not in books.faults and findings[name].status != "fixed"]
-        done: set[str] = set()
+        names: dict[int, str] = {}  # of the finding that each lane has
         while not self._interrupted:
             for lane in set(range(len(supervisors))) - set(running.values()):
-                if waiting := [name for name in books.faults if name not in done]:
-                    done.add(name := waiting[0])
-                    share = min(1, len(supervisors) / len(waiting)) * (deadline - monotonic())
-                    work = partial(self._confirmation, supervisors[lane], name, list(books.candidates[name]), share)
-                    running[self._threads.submit(work)], names[lane] = lane, name
-                elif unseen:
-                    running[self._threads.submit(self._recheck, name := unseen.pop())], names[lane] = lane, name
+                if work := triage.next_work(supervisors[lane], len(supervisors), deadline - monotonic()):
+                    names[lane], running[self._threads.submit(work[1])] = work[0], lane
             if not running:
                 break
             self._tick("shrink")
             for lane, future in self._finished(running):
                 try:
-                    self._enter_result(findings[names[lane]], future.result())
+                    triage.enter(names[lane], future.result())
                 except SetupError:
                     raise
                 except Exception:
                     self._trouble.ends_confirming(names[lane], traceback.format_exc())
-
-    def _confirmation(self, supervisor: Supervisor, name: str, candidates: list[Example], share: float) -> Confirmation:
-        unprobed, stage = self._vetter.unprobed, self.books.campaign.findings[name].stage
-        supervisor.tell(News(unprobed=unprobed))
-        with self._plain.borrowed() as plain:
-            confirmer = Confirmer(
-                supervisor, plain, self.books.faults[name], stage, candidates, self._earlier.get(name, [])
-            )
-            result = confirmer.confirm(share)
-        result.tallies = [
-            kept for tally in result.tallies for kept in self._vetter.vetted(supervisor, [tally], unprobed)
-        ]
-        return result
-
-    def _recheck(self, name: str) -> list[Tally]:
-        """Of a finding that this run has not shown."""
-        if not self._earlier[name]:
-            return []
-        with self._plain.borrowed() as plain:
-            outcomes = still_failing(plain, self.books.campaign.findings[name], self._earlier[name])
-        return [tally for tallies in outcomes for tally in tallies]
-
-    def _enter_result(self, finding: StoredFinding, result: Confirmation | list[Tally]) -> None:
-        books = self.books
-        for tally in result.tallies if isinstance(result, Confirmation) else result:
-            books.enter(tally)
-        if isinstance(result, Confirmation):
-            self._enter_confirmation(finding, result)
-        elif finding.id not in books.faults:
-            # What failed with this very code and profile is not fixed, however often it passes.
-            finding.status = "flaky" if finding.release == books.release.number else "fixed"
-            if finding.status == "fixed" and not self._earlier[finding.id]:
-                why = "The profile no longer allows any input of" if finding.examples else "No input is known for"
-                books.notices[finding.id] = f"{why} {finding.id}, so it counts as fixed without a replay."
-        self.store.touch("findings", finding.id)
-
-    def _enter_confirmation(self, finding: StoredFinding, result: Confirmation) -> None:
-        best = result.examples[0]
-        finding.status = "confirmed" if result.failed == result.replays else "flaky"
-        finding.replays, finding.replays_failed, finding.class_name = result.replays, result.failed, result.class_name
-        finding.examples = [examples.stored(self.profile, example) for example in result.examples]
-        finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
-        finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output

@@ -21,6 +21,7 @@ from .watcher import Stop, Watcher
 _LONG_SECONDS = 0.5  # a test that is cut off after this may well have been a hang
 _CHANCE_STALLS = 2  # more stalls than this at one place are the target's doing, even if none repeats
 _MOST_IDLE_DEATHS = 3  # in a row
+_LIBFUZZER_GAVE_UP = 77  # its exit status, as when the target has left it no memory
 
 
 def _stack_of(stop: Stop) -> str:
@@ -88,7 +89,12 @@ class Supervisor:
                 return []
             advice = "look at the generators, and at threads that the target leaves running"
             raise SetupError(f"{cause}; {advice}", self.profile.subject.file)
-        tally = self._stray(batch, stop, None)
+        if batch.stage == "search" and stop.status == _LIBFUZZER_GAVE_UP:
+            tally = Tally(
+                batch.stage, notices={"libfuzzer": "libFuzzer ended a worker between tests; it was replaced."}
+            )
+        else:
+            tally = self._stray(batch, stop, None)
         if self._idle_deaths >= _MOST_IDLE_DEATHS:
             tally.broken, self._idle_deaths = cause, 0
         return [tally]

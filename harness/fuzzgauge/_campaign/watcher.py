@@ -35,6 +35,7 @@ class Stop:
     fault: Fault
     message: str
     frames: list[Frame]
+    status: int | None = None  # with which it died
 
 
 class Watcher:
@@ -164,4 +165,4 @@ class Watcher:
             how += ", perhaps for want of memory"
         fault = self._survey.sites.raised(kind, error, frames, how)
         why = "worn" if self.process.pulse.words[pulse.ENDED] == pulse.WORN else "died"
-        return self._stop(why, seconds, fault, f"the process ended with {how}", frames)
+        return replace(self._stop(why, seconds, fault, f"the process ended with {how}", frames), status=death.status)
