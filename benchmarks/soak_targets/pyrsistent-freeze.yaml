@@ -1,0 +1,3 @@
+target: pyrsistent:freeze
+check: soak_aids:thaws
+inputs: [{strategy: 'soak_aids:documents'}]
