@@ -36,7 +36,7 @@ import yaml
 HERE = Path(__file__).resolve().parent
 TARGETS = HERE / "soak_targets"
 STUCK_SECONDS = 120
-BUDGETS = {0.3: 8, 0.6: 8, 1.0: 4, 3.0: 0.5, 12.0: 0.05}  # seconds, and how often
+BUDGETS = {0.3: 30, 0.6: 80, 1.0: 80, 3.0: 10, 12.0: 1}  # seconds, and how often
 OPTIONS = {  # and how often
     "": 8,
     "--engine builtin": 2,

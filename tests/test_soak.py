@@ -1,0 +1,62 @@
+"""The soak objects where it should. A soak that cannot object would vouch for anything."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+import pytest
+
+SUBJECT = """
+def f(x):
+    if x < 0:
+        raise ValueError
+    return 6 // x
+def other(x):
+    return 6
+def is_even(result, x):
+    return result % 2 == 0
+"""
+
+
+@pytest.fixture
+def soak(monkeypatch):
+    spec = importlib.util.spec_from_file_location("soak", Path(__file__).parent.parent / "benchmarks" / "soak.py")
+    monkeypatch.setitem(sys.modules, "soak", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.mark.parametrize(
+    ("keys", "true", "false"),
+    [
+        ({}, ["f(0)", "f(x=decimal.Decimal('0'))"], ["f(1)", "f(-1)", "f(unknown)"]),
+        ({"check": "subject:is_even"}, ["f(2)"], ["f(3)"]),
+        ({"same_as": "subject:other"}, ["f(2)", "f(-1)"], ["f(1)"]),
+        (
+            {"target": "builtins:list", "steps": 2},
+            ["obj = list([1]); obj.pop(); obj.pop()"],
+            ["obj = list([1]); obj.pop()"],
+        ),
+    ],
+)
+def test_only_calls_that_fail_in_plain_python_stand(soak, project, monkeypatch, keys, true, false):
+    project.write("subject.py", SUBJECT)
+    monkeypatch.setenv("PYTHONPATH", str(project.folder))
+    target = soak.Target("own", "", {"target": "subject:f", "raises": ["ValueError"], "inputs": []} | keys)
+    findings = [{"call": call, "error": "E", "kind": "exception", "status": "confirmed"} for call in true + false]
+    findings.append({"call": false[0], "status": "flaky"})
+    objections = soak.false_findings({"findings": findings}, target, project.folder)
+    assert [text.removeprefix("E from ").partition("; plainly")[0] for text in objections] == false
+
+
+def test_trouble_counts_also_where_the_run_survived_it(soak):
+    report = {"notices": ["Most of the use tests fail."]}
+    assert not soak.internal_errors(1, "importing the target", report)
+    assert soak.internal_errors(70, "", report)
+    assert soak.internal_errors(1, "", {})
+    assert soak.internal_errors(0, "Traceback (most recent call last):", report)
+    assert soak.internal_errors(0, "", {"notices": ["That is fuzzgauge's fault and no finding; please report it."]})
+
+
+def test_there_are_thirty_libraries(soak):
+    assert len({target.library for target in soak.all_targets()}) >= 30
