@@ -112,7 +112,7 @@ def test_code_without_probes_is_named_once(project):
         archive.writestr("m/__init__.py", "from . import a")
         archive.writestr("m/a.py", TWO)
     _, (warning,) = run(project, "sys.path.insert(0, 'm.zip'); import m")
-    assert "no source file" in warning and warning.endswith("m, m.a.")
+    assert "no Python source file" in warning and warning.endswith("m, m.a.")
 
 
 def test_a_function_compiled_anew_is_named_but_not_a_wrapped_one(project):
@@ -220,3 +220,18 @@ def test_two_computed_operands(project, a, b, ties):
     project.write("m.py", "def f(x):\n return x[0] <= x[1]\ndef g(x):\n return x[0] <= x[x[1] * 0 < x[0] * 1]")
     met, _ = run(project, f"import m; assert m.f([{a}, {b}]) is m.g([{a}, {b}]) is {a <= b}")
     assert len([name for name in met if "equal" in name]) == 2 * ties
+
+
+def test_a_module_in_another_language_is_named(project):
+    project.write("m.lisp", "(defn f [n] n)")
+    script = """
+import importlib.util
+class Hook:
+    def find_spec(name, path, target):
+        return importlib.util.spec_from_file_location(name, "m.lisp", loader=Hook) if name == "m" else None
+    def create_module(spec): pass
+    def exec_module(module): module.f = abs
+sys.meta_path.insert(0, Hook)
+import m
+"""
+    assert run(project, script)[1] == ["This code has no probes, since its loader has no Python source file for it: m."]

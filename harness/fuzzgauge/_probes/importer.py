@@ -26,13 +26,18 @@ from .versions import Versions
 _USUAL_EXEC = SourceFileLoader.exec_module  # runs what `get_code` gives
 _MOST_NAMED = 8  # in one notice
 _RECOMPILED = "a decorator or an import hook compiled it anew"
-_NATIVE = "it is compiled to machine code"
 EVERYWHERE = "*"
 _OURS = __name__.partition(".")[0]
 
 
 def _is_within(module: str, package: str) -> bool:
     return module == package or module.startswith(package + ".")
+
+
+def _why_no_source(path: str) -> str:
+    if path.endswith(tuple(EXTENSION_SUFFIXES)):
+        return "it is compiled to machine code"
+    return "its loader has no Python source file for it"
 
 
 class Probes:
@@ -127,10 +132,12 @@ class Probes:
                 continue
             self._seen.add(name)
             namespace = object.__getattribute__(module, "__dict__")  # which leaves a lazy module asleep
-            path = namespace.get("__file__") or ""
-            if path.endswith(tuple(EXTENSION_SUFFIXES)):
-                self._miss(name, _NATIVE)
-            elif path.endswith(".py") and path not in self._versions and self.compile(namespace["__name__"], path):
+            path = str(namespace.get("__file__") or "")
+            if not path or path in self._versions:
+                continue
+            if not path.endswith(".py"):
+                self._miss(name, _why_no_source(path))
+            elif self.compile(namespace["__name__"], path):
                 with self._instrumenting():
                     self._probe_live(namespace, self._versions[path])
 
@@ -202,7 +209,7 @@ class Probes:
         if self.unprobed & {EVERYWHERE, module}:
             return None
         if not os.path.isfile(path) or path.endswith(".pyc"):
-            self._miss(module, "its loader has no source file for it")
+            self._miss(module, _why_no_source(path))
             return None
         if path not in self._versions:
             spared = self._spared_lines(module)
@@ -247,8 +254,8 @@ class Probes:
             spec.loader = self.loader(spec.name, spec.origin)
         elif spec.origin.endswith((".py", ".pyc")) and hasattr(loader, "exec_module"):
             vars(spec)["loader"] = ForeignLoader(spec, self)
-        elif spec.origin.endswith(tuple(EXTENSION_SUFFIXES)):
-            self._miss(spec.name, _NATIVE)
+        elif os.path.isfile(spec.origin):
+            self._miss(spec.name, _why_no_source(spec.origin))
         return spec
 
     @part_of_import
