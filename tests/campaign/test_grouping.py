@@ -204,6 +204,7 @@ WRAPPERS = {
     "from None": DECORATOR.format("raise KeyError from None", ""),
     "after the block": DECORATOR.format("kept = error", "raise KeyError('failed')"),
     "after the block, by a helper": DECORATOR.format("kept = [error]", "fail()") + "def fail(): raise KeyError",
+    "around a group": DECORATOR.format("kept = ExceptionGroup('all', [error])", "raise KeyError from kept"),
     "a generator's context": """
 import contextlib
 @contextlib.contextmanager
@@ -521,3 +522,41 @@ def test_a_campaign_confirms_each_bug_once(project, case):
     profile = "inputs: {n: {int: [0, 3]}}\n" + ("timeout: 100ms" if case == "hangs" else "")
     report = fuzzgauge.run(project.profile(code, profile), tests=12, stages="use", seed=1, jobs=1)
     assert sorted((f.call, f.status) for f in report.findings) == [(call, "confirmed") for call in calls]
+
+
+COLLECTING = """
+def f(n):
+    errors = []
+    for bit in (1, 2, 4):
+        try:
+            if n & bit == 1: [][n]
+            if n & bit == 2: raise KeyError(n)
+        except Exception as error:
+            errors.append(error)
+    if n & 4:
+        errors.append(TypeError(n))
+    if errors:
+        raise ExceptionGroup("all", errors)
+"""
+TASKS = """
+import asyncio
+def fail(why): stop(why)
+def stop(why): raise KeyError(why)
+async def a(n):
+    if n & 1: fail("a")
+async def b(n):
+    if n & 2: fail("b")
+async def f(n):
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(a(n))
+        tasks.create_task(b(n))
+"""
+
+
+@pytest.mark.parametrize(
+    ("code", "errors"), [(COLLECTING, ["IndexError", "KeyError", "TypeError"]), (TASKS, ["KeyError", "KeyError"])]
+)
+def test_a_leaf_is_one_finding_whatever_else_is_in_its_group(project, code, errors):
+    profile = project.profile(code, "inputs: {n: {int: [0, 7]}}")
+    report = fuzzgauge.run(profile, tests=60, stages="use", seed=1, jobs=1)
+    assert sorted((f.error, f.status) for f in report.findings) == [(error, "confirmed") for error in errors]

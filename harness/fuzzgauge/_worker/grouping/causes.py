@@ -52,14 +52,21 @@ def _link(error: BaseException, shown: bool) -> Link:
     return Link(kind.__name__, tuple(frames), shown, detail, victim)
 
 
+def _behind(error: BaseException) -> BaseException | None:
+    """A group that has been wrapped or logged stands for its first part, as it says nothing itself."""
+    if isinstance(error, BaseExceptionGroup):
+        return error.exceptions[0]
+    return error.__context__ if error.__cause__ is None else error.__cause__
+
+
 def _chain(error: BaseException, shown: bool = True) -> tuple[list[Link], BaseException]:
     """The links from this exception down, and the last exception."""
     links, seen = [_link(error, shown)], {id(error)}
     while len(links) < _MOST_LINKS:
-        cause = error.__context__ if error.__cause__ is None else error.__cause__
+        cause = _behind(error)
         if cause is None or id(cause) in seen:
             break
-        shown = shown and (error.__cause__ is not None or not error.__suppress_context__)
+        shown = shown and (cause is not error.__context__ or cause is error.__cause__ or not error.__suppress_context__)
         links.append(_link(cause, shown))
         seen.add(id(cause))
         error = cause
@@ -139,13 +146,23 @@ def _was_caught_under(error: BaseException, calls: set[FrameType]) -> bool:
     return frame is not None
 
 
+def _collected_with(error: BaseException, held: list[object]) -> Iterator[object]:
+    """The others in a list of errors that this one is in, as for a group. They are its peers, not its causes."""
+    for value in held:
+        is_of_errors = type(value) is list and value and issubclass(type(value[0]), BaseException)
+        if is_of_errors and any(item is error for item in cast(list[object], value)):
+            yield from cast(list[object], value)
+
+
 def _kept(
     error: BaseException, raisers: dict[int, list[str]], failure: BaseException, known: list[BaseException]
 ) -> BaseException | None:
     """The exception that was put aside in an `except` block, for this one to be raised after it."""
-    for value in _held(error, raisers):
+    held = _held(error, raisers)
+    no_causes = {id(other) for other in (*known, *_collected_with(error, held))}
+    for value in held:
         first: Any = value[0] if type(value) is list and value else value
-        if not issubclass(type(first), BaseException) or any(first is other for other in known):
+        if not issubclass(type(first), BaseException) or id(first) in no_causes:
             continue
         # The first frame of the failure caught it, and runs every test.
         calls = {level.tb_frame for level in list(_levels(failure.__traceback__))[1:]}
