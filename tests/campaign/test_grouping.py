@@ -348,6 +348,20 @@ def test_bugs_under_one_assert_are_apart(judged, case):
     assert_grouped(judged, *ASSERTS[case])
 
 
+@pytest.mark.parametrize("handler", ["raise", "raise KeyError from error"])
+def test_what_a_library_catches_by_itself_splits_nothing(judged, handler):
+    code = f"""
+    import tomllib
+    def f(text):
+        try:
+            tomllib.loads(text)
+        except ValueError as error:
+            {handler}
+    """
+    faults = [fault for fault, _ in judged(code, ["[a]\n[a]", "[a]\n[[a]]", "a = 1\n[a.b]", "a = 'b"])]
+    assert {(fault.id, fault.former) for fault in faults} == {(faults[0].id, "")}
+
+
 def test_a_cause_that_python_hides_is_shown(judged):
     ((_, shown),) = judged(LOGGED.format("log.exception('failed')") + TWO_BUGS, [1])
     assert "    if n % 2: [][n]\nIndexError\n\nTraceback" in shown

@@ -77,6 +77,17 @@ class Sites:
                 return is_handler and only is statement and last_name(caught) == cause.error
         return False
 
+    def _is_users(self, file: str) -> bool:
+        return file.startswith(self.covered) or file in self.named
+
+    def _without_internals(self, links: Sequence[Link]) -> Sequence[Link]:
+        """Leaves out what a library raised and caught by itself on the way to its own error."""
+        own = [i for i, link in enumerate(links) if any(self._is_users(file) for file, _ in link.frames)]
+        if not own or self._is_users(links[own[-1]].frames[-1][0]):
+            return links
+        is_printed = len(links) > 1 and links[1].shown  # released ids count a direct cause, wherever it was
+        return links[: max(own[-1], is_printed) + 1]
+
     def _causes(self, links: Sequence[Link]) -> str:
         """The first cause and what caught it. Wrappers further out only pass it on, as often as the input is nested."""
         if len(links) == 1 or (len(links) == 2 and self._is_translation(*links)):
@@ -89,6 +100,7 @@ class Sites:
 
     def failed(self, kind: str, error: str, links: Sequence[Link], key: str = "", former_key: str = "") -> Fault:
         """From an exception and those behind it. `key` is whatever else tells this failure from others."""
+        links = self._without_internals(links)
         frame, site = self._site(links[0], len(links) > 1)
         candidates = self._candidates(links[0].frames)
         if error == "RecursionError" and candidates:
