@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import builtins
 import contextlib
+import importlib
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,11 +25,14 @@ from .search_path import ahead_of_standard, locate, modules_in, root_of, script_
 _RIVALS = sys.stdlib_module_names | {"numpy", "psutil", "yaml"}
 # Whatever these import is what they would get with no project on the path.
 _OUR_SIDE = _RIVALS | {"fuzzgauge", "atheris", "hypothesis"}
-# Pickles or C code look these up in `sys.modules`, so they have to stay there.
+# Pickles, C code or they themselves look these up in `sys.modules`, so they have to stay there.
 _KEPT = {
-    *("asyncio", "collections", "concurrent", "copyreg", "datetime", "decimal", "encodings", "functools"),
-    *("importlib", "multiprocessing", "numpy", "pathlib", "pickle", "re", "threading", "warnings", "zoneinfo"),
+    *("asyncio", "collections", "concurrent", "copyreg", "dataclasses", "datetime", "decimal", "encodings"),
+    *("functools", "importlib", "multiprocessing", "numpy", "pathlib", "pickle", "re", "threading", "warnings"),
+    "zoneinfo",
 }
+# What we import after the target. C code among these would take the project's modules out of `sys.modules`.
+_LATE = ("asyncio", "concurrent.futures.process", "concurrent.futures.thread", "logging", "multiprocessing.pool")
 
 
 def _top(module: str) -> str:
@@ -63,6 +67,11 @@ class Shadows:
             for name, place in modules_in(root).items():
                 self._places.setdefault(name, {})[root] = place
         self.rivals = {name for name in self._places.keys() & _RIVALS if self._differs_from_ours(name)}
+        self._ours: dict[str, dict[str, ModuleType]] = {}
+        if self.rivals:
+            with self._as_before(""):
+                for name in _LATE:
+                    importlib.import_module(name)
         self._ours = {name: _take_out(name) for name in self.rivals - _KEPT}
         # Python itself would not have these on its path, so the order among them is our doing.
         self._added = {*script_roots(subject), *subject.folders} - {os.getcwd()}
