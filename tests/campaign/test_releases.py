@@ -25,7 +25,7 @@ def install(project, version):
 def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project, monkeypatch):
     project.profile(
         """
-        import importlib, importlib.util, os, pathlib, pkgutil, sqlite3
+        import importlib, importlib.util, linecache, os, pathlib, pkgutil
         HERE = pathlib.Path(__file__).parent
         EARLY = (HERE / "early.json").read_text()
         def f(x):
@@ -34,8 +34,7 @@ def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project
                 importlib.import_module(f"plugins.{found.name}")
             spec = importlib.util.spec_from_file_location("script", HERE / "tools" / ("script" + ".py"))
             spec.loader.exec_module(importlib.util.module_from_spec(spec))
-            with open("data/" + "rates" + ".txt") as file:
-                file.read()
+            linecache.getline("data/" + "rates" + ".txt", 1)
             os.path.exists("override" + ".ini")
             try:
                 import speedups
@@ -76,6 +75,8 @@ def test_what_the_target_writes_starts_no_release(project):
         logging.basicConfig(filename="app.log")
         def f(x):
             logging.error("%s", x)
+            with open("history.txt", "a") as history:
+                history.write("called")
             os.makedirs("output", exist_ok=True)
             pathlib.Path(f"output/{x}.txt").write_text(str(x))
             assert pathlib.Path(f"output/{x}.txt").read_text() == str(x)
@@ -113,6 +114,24 @@ def test_a_late_import_counts_though_it_kills_the_worker(project):
     project.write("late.py", "")
     report = fuzzgauge.run("p.yaml", stages="given", jobs=1)
     assert (report.release, report.exit_code) == (2, 0)
+
+
+def test_what_a_subprocess_may_load_counts(project):
+    project.profile("import subprocess, sys\nsubprocess.run([sys.executable, '-Sm', 'tool'])\nf = lambda x: 1", INPUTS)
+    project.write("tool.py", "")
+    assert [counted(run()) for _ in range(2)] == [(1, 20), (1, 40)]
+    project.write("tool.py", "pass")
+    assert counted(run()) == (2, 20)
+
+
+def test_measure_says_when_the_campaign_is_of_other_code(project):
+    project.profile("def f(x):\n    import late", INPUTS)
+    project.write("late.py", "")
+    calls = project.write("calls.csv", "x\n1\n")
+    run()
+    assert not any("has changed" in notice for notice in fuzzgauge.measure("p.yaml", calls).notices)
+    project.write("late.py", "pass")
+    assert any("code has changed" in notice for notice in fuzzgauge.measure("p.yaml", calls).notices)
 
 
 def test_a_project_that_is_moved_keeps_its_counts(project, monkeypatch):

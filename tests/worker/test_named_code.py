@@ -28,11 +28,12 @@ def test_the_project_gets_its_own_modules_and_we_get_the_standard_ones(project):
     own = ("queue", "logging", "random", "json", "selectors")
     for name in own:
         project.write(f"{name}.py", "OWN = True")
-    for name in ("asyncio", "concurrent", "multiprocessing", "heapq"):
+    for name in ("asyncio", "concurrent", "multiprocessing", "heapq", "dataclasses", "signal", "inspect"):
         project.write(f"{name}.py", "raise SystemExit('never imported by the target')")
-    code = f"async def f(x):\n    import {', '.join(own)}\n    assert {' and '.join(f'{n}.OWN' for n in own)}"
-    report = run(project.profile(code, INPUTS))
-    assert (errors(report), report.exit_code, report.profiles["default"].tests) == ([], 0, 10)
+    code = f"async def f(x: int):\n    import {', '.join(own)}\n    assert {' and '.join(f'{n}.OWN' for n in own)}"
+    report = fuzzgauge.run(project.profile(code, ""), stages="use,search", tests=200, jobs=1, seed=1)
+    assert (errors(report), report.exit_code) == ([], 0)
+    assert report.stages["search"].tests
 
 
 @pytest.mark.parametrize(

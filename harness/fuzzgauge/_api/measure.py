@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from .._campaign.releases import is_other_code
 from .._campaign.session import Session
 from .._errors import SetupError
 from .._files.text import edit_text
@@ -31,7 +32,7 @@ def _covered(session: Session, out: PathLike | None) -> tuple[set[str] | None, l
             return None, []
         release, rows = store.campaign.release, build_report(store, ()).criteria.rows
     changed = {
-        "code": release.code != session.survey.fingerprint,
+        "code": is_other_code(release, session),
         "profile": release.profile != session.profile.fingerprint,
     }
     return (

@@ -19,9 +19,7 @@ def open_release(store: Store, session: Session) -> Release:
     survey, releases = session.survey, store.campaign.releases
     code, profile = survey.fingerprint, session.profile.fingerprint
     alike = [r for r in reversed(releases.values()) if (r.code, r.profile) == (code, profile)]
-    keys = {key for release in alike for key in release.footprint} - survey.code.footprint.keys()
-    supervisor: Any = session.supervisors[0]
-    today = getattr(supervisor, "_watcher", supervisor).process.digests(sorted(keys)) if keys else {}
+    today = _today(session, alike)
     reasons = {release.number: _why_not(release, survey.code.footprint, today) for release in alike}
     release = next((release for release in alike if not reasons[release.number]), None)
     if release is None:
@@ -31,6 +29,21 @@ def open_release(store: Store, session: Session) -> Release:
             survey.notices.append(f"Release {release.number} starts with counts of its own, since {reason}.")
     store.switch(release.number)
     return release
+
+
+def is_other_code(release: Release, session: Session) -> bool:
+    """Whether its counts may be of other code than the session's, which must not have been briefed."""
+    survey = session.survey
+    if release.code != survey.fingerprint:
+        return True
+    return bool(_why_not(release, survey.code.footprint, _today(session, [release])))
+
+
+def _today(session: Session, releases: list[Release]) -> dict[str, str]:
+    """Today's digests of what their tests used, beyond what the import has used again."""
+    keys = {key for release in releases for key in release.footprint} - session.survey.code.footprint.keys()
+    supervisor: Any = session.supervisors[0]
+    return getattr(supervisor, "_watcher", supervisor).process.digests(sorted(keys)) if keys else {}
 
 
 def _why_not(release: Release, at_import: dict[str, str], today: dict[str, str]) -> str:

@@ -7,6 +7,7 @@ A key is a kind, a colon and a name. It holds no path of this machine, unless th
     exists:PLACE       whether a file or folder is there
     folder:PLACE       the names in a folder; `modules:PLACE` for those of modules alone
     distribution:NAME  which version is installed
+    sources:           all of the project's Python files, where the target starts a Python that we cannot watch
     entry points:, shadows:, python:
 
 Marks have no digest to compare:
@@ -20,6 +21,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import itertools
 import os
 import re
 import sys
@@ -30,11 +32,18 @@ from .installed import site
 from .search_path import STANDARD, ahead_of_standard, locate, modules_in, root_of
 
 PYTHON = "python:"
+SOURCES = "sources:"
 ABSENT = "absent"
 _VERSION = "version "
 _MARKS = ("wrote", "own", "changed")
 _LITTER = {"__pycache__", ".git", ".fuzzgauge", ".hypothesis", ".mypy_cache", ".pytest_cache", ".ruff_cache"}
 _MOST_DESCRIBED = 5
+_MOST_FOLDERS = 5000  # the working directory may be the root of the disk
+_WHOLES = {
+    "python": "Python",
+    "shadows": "which standard modules the project replaces",
+    "sources": "a Python file that the target's subprocess may load",
+}
 
 
 def _counts(key: str, footprint: Mapping[str, str]) -> bool:
@@ -56,7 +65,8 @@ def objections(then: Mapping[str, str], at_import: Mapping[str, str], now: Mappi
     """The keys that keep counts with the footprint `then` from going on. `now` has today's digests for it."""
     both = {**then, **at_import}
     mixed = [key for key in then if key.startswith("changed:")]
-    new = [key for key, digest in at_import.items() if key not in then and is_content(key, digest)]
+    output = {f"file:{key.removeprefix('wrote:')}" for key in then if key.startswith("wrote:")}
+    new = [key for key in sorted(at_import.keys() - then.keys() - output) if is_content(key, at_import[key])]
     return [*differences(then, {**now, **at_import}), *(key for key in (*mixed, *new) if _counts(key, both))]
 
 
@@ -73,7 +83,7 @@ def described(keys: Iterable[str]) -> str:
     names = []
     for key in keys:
         kind, _, name = key.removeprefix("changed:").partition(":")
-        whole = {"python": "Python", "shadows": "which standard modules the project replaces"}.get(kind, f"the {kind}")
+        whole = _WHOLES.get(kind, f"the {kind}")
         names.append(f"`{_shown(name)}`" if name else whole)
     names = list(dict.fromkeys(names))
     more = len(names) - _MOST_DESCRIBED
@@ -108,6 +118,18 @@ def _listing(folder: str) -> list[str]:
     except OSError:
         return []
     return sorted(name for name in names if not os.path.exists(os.path.join(folder, name, "campaign.sqlite")))
+
+
+def _sources(root: str) -> list[tuple[str, str]]:
+    """Without virtual environments and hidden folders."""
+    found: list[tuple[str, str]] = []
+    for folder, inner, files in itertools.islice(os.walk(root), _MOST_FOLDERS):
+        inner[:] = sorted(
+            name for name in inner if name[0] != "." and not os.path.exists(os.path.join(folder, name, "pyvenv.cfg"))
+        )
+        paths = [os.path.join(folder, name) for name in sorted(files) if name.endswith(".py")]
+        found += [(os.path.relpath(path, root), _content(path)) for path in paths]
+    return found
 
 
 def distribution_name(folder: str) -> str:
@@ -214,6 +236,8 @@ class Places:
                 return _VERSION + " ".join(folder.stem for folder in found if distribution_name(folder.name) == name)
             case "entry points":
                 return _VERSION + _digest(_entry_points(self.path))
+            case "sources":
+                return _digest([_sources(root) for root in dict.fromkeys((self._anchors["."], self._anchors["<>"]))])
             case "shadows":
                 names = {name for entry in ahead_of_standard(self.path) for name in modules_in(entry)}
                 return _digest(sorted(names & sys.stdlib_module_names))

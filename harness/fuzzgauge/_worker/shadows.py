@@ -29,7 +29,7 @@ _OUR_SIDE = _RIVALS | {"fuzzgauge", "atheris", "hypothesis"}
 _KEPT = {
     *("asyncio", "collections", "concurrent", "copyreg", "dataclasses", "datetime", "decimal", "encodings"),
     *("functools", "importlib", "multiprocessing", "numpy", "pathlib", "pickle", "re", "threading", "warnings"),
-    "zoneinfo",
+    *("signal", "zoneinfo"),
 }
 # What we import after the target. C code among these would take the project's modules out of `sys.modules`.
 _LATE = ("asyncio", "concurrent.futures.process", "concurrent.futures.thread", "logging", "multiprocessing.pool")

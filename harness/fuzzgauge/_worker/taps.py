@@ -6,11 +6,14 @@ not called for `os.stat`.
 
 from __future__ import annotations
 
+import _posixsubprocess
 import builtins
 import ctypes
 import functools
 import io
 import os
+import re
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from importlib.machinery import SourceFileLoader
@@ -18,6 +21,8 @@ from typing import Any, Literal, Protocol
 
 # `guess` is a file that C code may read or write, and `load` is a module's source.
 Access = Literal["read", "write", "update", "look", "list", "guess", "load"]
+_PYTHON = re.compile(r"python|\.py\b")
+_Telling = Callable[[Sequence[Any], dict[str, Any]], None]
 _Reading = Callable[[Sequence[Any], dict[str, Any]], tuple[Access, Any]]
 
 
@@ -25,6 +30,8 @@ class Listener(Protocol):
     def on_file(self, access: Access, path: str) -> None: ...
 
     def on_import(self, module: str) -> None: ...
+
+    def on_python(self) -> None: ...
 
 
 def _argument(args: Sequence[Any], options: dict[str, Any], place: int, name: str, default: Any = None) -> Any:
@@ -59,17 +66,12 @@ def _plainly(access: Access, place: int = 0, name: str = "path", default: str | 
 class _Tap:
     """No function, since one that is stored in a class would become a method, as a built-in does not."""
 
-    def __init__(self, real: Callable[..., Any], reading: _Reading, listener: Listener) -> None:
+    def __init__(self, real: Callable[..., Any], tell: _Telling) -> None:
         functools.update_wrapper(self, real)
-        self._real, self._reading, self._listener = real, reading, listener
+        self._real, self._tell = real, tell
 
     def __call__(self, /, *args: Any, **options: Any) -> Any:
-        access, path = self._reading(args, options)
-        # Asking any other object for its path would run the target's code once more.
-        if type(path) is bytes or type(path).__module__.startswith("pathlib") or type(path) is os.DirEntry:
-            path = os.fsdecode(path)
-        if isinstance(path, str) and path and options.get("dir_fd") is None:
-            self._listener.on_file(access, path)
+        self._tell(args, options)
         return self._real(*args, **options)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -81,9 +83,32 @@ class _Tap:
         return repr(self._real)
 
 
+def _tap_launchers(listener: Listener) -> None:
+    def tell(args: Sequence[Any], options: dict[str, Any]) -> None:
+        command = _argument(args, options, 0, "command")
+        words = command if type(command) in (list, tuple) else [command]
+        if any(_PYTHON.search(os.fsdecode(word)) for word in words if _is_plain_path(word)):
+            listener.on_python()
+
+    launchers = (_posixsubprocess, "fork_exec"), (subprocess, "_fork_exec"), (os, "system"), (os, "posix_spawn")
+    for owner, name in launchers:
+        if hasattr(owner, name):
+            setattr(owner, name, _Tap(getattr(owner, name), tell))
+
+
+def _is_plain_path(path: Any) -> bool:
+    """Asking any other object for its path would run the target's code once more."""
+    return isinstance(path, str) or type(path) in (bytes, os.DirEntry) or type(path).__module__.startswith("pathlib")
+
+
 def _tap(owners: Sequence[Any], name: str, reading: _Reading, listener: Listener) -> None:
+    def tell(args: Sequence[Any], options: dict[str, Any]) -> None:
+        access, path = reading(args, options)
+        if _is_plain_path(path) and (path := os.fsdecode(path)) and options.get("dir_fd") is None:
+            listener.on_file(access, path)
+
     real = getattr(owners[0], name)
-    tap = _Tap(real, reading, listener)
+    tap = _Tap(real, tell)
     for owner in owners:
         setattr(owner, name, tap)
     for able in (os.supports_dir_fd, os.supports_effective_ids, os.supports_fd, os.supports_follow_symlinks):
@@ -117,6 +142,7 @@ def install(listener: Listener) -> None:
         _tap([os], name, _plainly("write", 1, "dst"), listener)
     _tap([os], "mkdir", _plainly("write"), listener)
     _tap([ctypes], "_dlopen", _plainly("read"), listener)
+    _tap_launchers(listener)
     path_stats = SourceFileLoader.path_stats
 
     def noted_stats(loader: SourceFileLoader, path: str) -> Any:

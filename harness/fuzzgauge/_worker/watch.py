@@ -19,7 +19,7 @@ from .. import _clock
 from .._probes.importer import Probes
 from .._profile.subject import Subject
 from . import taps
-from .footprint import ABSENT, PYTHON, Places, change_notice, described, distribution_name, is_content
+from .footprint import ABSENT, PYTHON, SOURCES, Places, change_notice, described, distribution_name, is_content
 from .search_path import STANDARD
 from .taps import Access
 
@@ -28,6 +28,7 @@ _SYSTEM = ("/dev/", "/proc/", "/sys/", "/run/", "/var/run/")
 _TOOLS = re.compile(r"/(__pycache__|\.hypothesis|\.fuzzgauge)(/|$)")
 _METADATA = re.compile(r"(.*\.(?:dist|egg)-info)(?:/(.*))?$")
 _METADATA_READERS = ("importlib.metadata", "importlib_metadata", "pkg_resources")
+_SOURCE_READERS = ("inspect", "traceback", "warnings")
 _QUOTED = re.compile(rb"""["']([\w./-]{1,200})["']""")
 _CODE = (".py", ".so")
 _RECHECK_SECONDS = 0.25
@@ -59,7 +60,7 @@ def _caller() -> str:
             return "metadata"
         if frame.f_code.co_name == "_iter_file_finder_modules":
             return "modules"
-        if module in ("linecache", "inspect") or module.startswith("hypothesis.") or file.startswith(_PACKAGE):
+        if module in _SOURCE_READERS or module.startswith("hypothesis.") or file.startswith(_PACKAGE):
             return "us"
         if not _is_standard(file):
             break
@@ -92,6 +93,7 @@ class Watch:
         self._written: dict[str, str] = {}  # likewise, those that it has opened for writing
         self._made: set[str] = set()  # those that it missed and then wrote, and that are still to be tracked
         self._listed: dict[str, str] = {}
+        self._quoted: set[str] = set()  # the names of files that modules spell out
         self._inside = threading.local()  # so that the taps pass over what we open ourselves
         self._importing = True
         self._count, self._next_recheck = 0, -math.inf
@@ -112,7 +114,7 @@ class Watch:
         finally:
             self._inside.busy = False
 
-    def _in_passing(self, work: Callable[[], None]) -> None:
+    def _in_passing(self, work: Callable[[], object]) -> None:
         """For work in the middle of the target's, which must not fail or be slowed by it."""
         with self._unseen(), self._probes.off_the_clock(), contextlib.suppress(Exception):
             work()
@@ -127,6 +129,10 @@ class Watch:
         caller = "target" if access == "load" else _caller()
         if caller != "us":
             self._in_passing(lambda: self._note_access(access, path, caller))
+
+    def on_python(self) -> None:
+        if SOURCES not in self._keys:
+            self._in_passing(lambda: self._add(SOURCES))
 
     def digests(self, keys: list[str]) -> dict[str, str]:
         with self._unseen():
@@ -193,6 +199,7 @@ class Watch:
         with contextlib.suppress(OSError), open(source, "rb") as file:
             words = {word.decode() for word in _QUOTED.findall(file.read())}
             names = [word for word in words if "." in os.path.basename(word).strip(".") and word != "__init__.py"]
+            self._quoted.update(map(os.path.basename, names))
             home = os.path.dirname(source)
             near = [home, os.path.dirname(home), self._folder]
             inner = [os.path.join(folder, word) for folder in near for word in words.intersection(os.listdir(folder))]
@@ -274,7 +281,7 @@ class Watch:
 
     def _note_writing(self, path: str, place: str) -> None:
         self._written[path] = place
-        if path in self._missed or f"exists:{place}" in self._keys:
+        if path in self._missed or f"exists:{place}" in self._keys or os.path.basename(path) in self._quoted:
             self._add(f"wrote:{place}", "")
         if path in self._missed:
             self._made.add(path)
