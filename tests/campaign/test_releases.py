@@ -25,7 +25,7 @@ def install(project, version):
 def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project, monkeypatch):
     project.profile(
         """
-        import importlib, importlib.util, linecache, os, pathlib, pkgutil
+        import importlib, importlib.util, linecache, numpy, os, pathlib, pkgutil
         HERE = pathlib.Path(__file__).parent
         EARLY = (HERE / "early.json").read_text()
         def f(x):
@@ -35,6 +35,7 @@ def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project
             spec = importlib.util.spec_from_file_location("script", HERE / "tools" / ("script" + ".py"))
             spec.loader.exec_module(importlib.util.module_from_spec(spec))
             linecache.getline("data/" + "rates" + ".txt", 1)
+            numpy.loadtxt("data/" + "table" + ".txt")
             os.path.exists("override" + ".ini")
             try:
                 import speedups
@@ -44,7 +45,7 @@ def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project
         INPUTS,
     )
     files = ["early.json", "late.py", "plugins/one.py", "tools/script.py", "data/rates.txt"]
-    for name in [*files, "plugins/__init__.py", "unused.py"]:
+    for name in [*files, "plugins/__init__.py", "unused.py", "data/table.txt"]:
         project.write(name, "1")
     install(project, "1.0")
     monkeypatch.syspath_prepend(project.folder / "site")
@@ -61,11 +62,12 @@ def test_a_change_to_anything_that_is_used_starts_a_release_and_is_named(project
 
     for name in ("plugins/two.py", "override.ini", "speedups.py"):
         project.write(name, "1")
+    project.write("data/table.txt", "2")
     install(project, "2.0")
     report = run()
     assert counted(report) == (3, 20)
     (notice,) = [notice for notice in report.notices if "Release 3" in notice]
-    assert all(name in notice for name in ("`plugins`", "override.ini", "`speedups`", "`dep`"))
+    assert all(name in notice for name in ("`plugins`", "override.ini", "`speedups`", "`dep`", "table.txt"))
 
 
 def test_what_the_target_writes_starts_no_release(project):

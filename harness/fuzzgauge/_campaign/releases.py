@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import Any
 
 from .._store.database import Store
 from .._store.records import Release
@@ -42,8 +41,7 @@ def is_other_code(release: Release, session: Session) -> bool:
 def _today(session: Session, releases: list[Release]) -> dict[str, str]:
     """Today's digests of what their tests used, beyond what the import has used again."""
     keys = {key for release in releases for key in release.footprint} - session.survey.code.footprint.keys()
-    supervisor: Any = session.supervisors[0]
-    return getattr(supervisor, "_watcher", supervisor).process.digests(sorted(keys)) if keys else {}
+    return session.supervisors[0]._watcher.process.digests(sorted(keys)) if keys else {}
 
 
 def _why_not(release: Release, at_import: dict[str, str], today: dict[str, str]) -> str:

@@ -21,6 +21,8 @@ from typing import Any, Literal, Protocol
 
 # `guess` is a file that C code may read or write, and `load` is a module's source.
 Access = Literal["read", "write", "update", "look", "list", "guess", "load"]
+# Standard modules that keep `open` under a name of their own, and may have been imported before us.
+_OPEN_ALIASES = (("bz2", "_builtin_open"), ("tokenize", "_builtin_open"), ("tarfile", "bltn_open"))
 _PYTHON = re.compile(r"python|\.py\b")
 _Telling = Callable[[Sequence[Any], dict[str, Any]], None]
 _Reading = Callable[[Sequence[Any], dict[str, Any]], tuple[Access, Any]]
@@ -132,6 +134,9 @@ class _Imports:
 
 def install(listener: Listener) -> None:
     _tap([builtins, io], "open", _open, listener)
+    for module, name in _OPEN_ALIASES:
+        if hasattr(sys.modules.get(module), name):
+            setattr(sys.modules[module], name, builtins.open)
     _tap([io], "open_code", _plainly("read"), listener)
     _tap([os], "open", _os_open, listener)
     for name in ("stat", "access"):

@@ -31,6 +31,7 @@ _METADATA_READERS = ("importlib.metadata", "importlib_metadata", "pkg_resources"
 _SOURCE_READERS = ("inspect", "traceback", "warnings")
 _QUOTED = re.compile(rb"""["']([\w./-]{1,200})["']""")
 _CODE = (".py", ".so")
+_MOST_GUESSED_BYTES = 2**26
 _RECHECK_SECONDS = 0.25
 # A target may make names of its inputs, without end.
 _MOST_ABSENT, _MOST_REMEMBERED = 200, 10_000
@@ -259,6 +260,8 @@ class Watch:
     def _note_reading(self, access: Access, path: str, place: str) -> None:
         if os.path.isfile(path) and access != "look":
             self._track(path, place, access)
+        elif os.path.isfile(path) and os.path.getsize(path) < _MOST_GUESSED_BYTES:
+            self._track(path, place, "guess")  # a look is often all that we see before C code reads it
         elif os.path.exists(path):
             self._add(f"exists:{place}")
         elif len(self._missed) < _MOST_ABSENT:
