@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -85,3 +86,27 @@ def test_a_run_that_our_own_error_left_incomplete_fails(project):
     project.write("conftest.py", spoiler)
     output, results = run_pytest(project, "-o", "fuzzgauge_tests=20")
     assert results == {"fuzz_clean.yaml": ["failure"]} and "A stage was dropped." in output
+
+
+def test_the_plugin_judges_an_input_as_run_and_replay_do(project):
+    code = """
+        import threading, warnings
+        def f(x):
+            warnings.warn("only pytest's own process makes this an error")
+            if x == 1:
+                thread = threading.Thread(target=lambda: {}[x])
+                thread.start(), thread.join()
+            if x == 2:
+                raise ExceptionGroup("mixed", [ValueError(), IndexError()])
+            if x == 3:
+                raise ExceptionGroup("fair", [ValueError()])
+            return [(1 // (x - 4) for _ in "a")]
+    """
+    project.write("subject.py", code)
+    project.write("fuzz_p.yaml", CLEAN + "raises: [ValueError]")
+    report = fuzzgauge.run("fuzz_p.yaml", tests=100, stages="use", seed=0, jobs=1)
+    assert {finding.error for finding in report.findings} == {"KeyError", "IndexError", "ZeroDivisionError"}
+    ids = {finding.id for finding in report.findings}
+    assert {finding.id for finding in fuzzgauge.replay("fuzz_p.yaml").findings if finding.fails} == ids
+    output, results = run_pytest(project, "-Werror", "-o", "fuzzgauge_tests=100")
+    assert results == {"fuzz_p.yaml": ["failure"]} and set(re.findall(r"\((f[0-9a-f]{7}), found", output)) == ids

@@ -13,7 +13,7 @@ PROFILE = "inputs: {x: {int: [0, 9]}}"
 RUN = ("run", "p.yaml", "--tests=50", "--stages=use", "--jobs=1", "--seed=1")
 AS_ON_WINDOWS = """
 import os, sys
-del os.fork
+del os.fork, os.O_NONBLOCK
 sys.modules.update(dict.fromkeys(["fcntl", "resource", "termios", "pwd", "grp"]))
 """
 
@@ -75,3 +75,8 @@ def test_without_fork_the_command_and_the_api_say_why(project):
     assert done.returncode == 2 and "under WSL" in done.stderr and "Traceback" not in done.stderr
     done = python(AS_ON_WINDOWS + "from fuzzgauge import *; print(stats.tests_needed(0.01, 0.95)); run('m:f')")
     assert done.stdout == "299\n" and "SetupError: fuzzgauge needs fork()" in done.stderr
+
+
+def test_without_fork_calls_are_still_recorded(project):
+    python(AS_ON_WINDOWS + "import fuzzgauge; fuzzgauge.record('calls.jsonl')(lambda x: x)(7)")
+    assert (project.folder / "calls.jsonl").read_text() == '{"x": 7}\n'

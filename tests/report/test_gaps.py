@@ -23,7 +23,7 @@ def test_an_incomplete_run_is_an_error():
 def test_a_finding_without_an_input_says_so_and_offers_no_replay():
     outcome = Outcome("p.yaml", 1, made(finding(call="", status="flaky")))
     console = Console(file=io.StringIO(), width=120)
-    print_report(console, outcome.report)
+    print_report(console, outcome.report, whole=True)
     for text in (console.file.getvalue(), render_junit([outcome]), render_markdown([outcome])):
         assert NO_INPUT in text and "Replay" not in text
     assert ElementTree.fromstring(render_junit([outcome])).get("failures") == "1"

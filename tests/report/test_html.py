@@ -288,3 +288,14 @@ def test_in_a_browser(browser, tmp_path, scene):
         assert page.evaluate(colours) == ["rgb(16, 19, 24)", "rgb(154, 164, 180)"]
     assert (complaints, requests) == ([], [file.as_uri()])
     page.close()
+
+
+def test_an_incomplete_run_and_a_finding_without_an_input_do_not_look_like_a_pass(tmp_path):
+    def spoil(campaign):
+        campaign.release.setting.broken = ["search"]
+        for finding in campaign.findings.values():
+            finding.examples = []
+
+    html = render_html(*synthetic(tmp_path, [1], change=spoil), "p.yaml")
+    assert '<header class="red">' in html and "The run is incomplete" in html
+    assert "no single input can be blamed" in html and 'class="replay"' not in html

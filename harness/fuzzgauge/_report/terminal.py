@@ -55,7 +55,7 @@ def _print_finding(console: Console, finding: Finding, whole: bool, brief: bool)
         origins += [", ".join(filter(None, [f"found by {finding.stage}", status])), status]
     origin = next((text for text in origins if head.cell_len + len(text) + 2 <= console.width), origins[-1])
     console.print(head.append(f"  {visible(origin)}" * bool(origin), "dim"))
-    if not finding.call:
+    if whole and not finding.call:  # else its message, below, says so
         _indented(console, NO_INPUT)
     for call in filter(None, [finding.call, *finding.other_calls * whole]):
         cut = (

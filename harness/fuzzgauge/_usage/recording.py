@@ -19,6 +19,7 @@ from .._annotations import parameters_of
 from .coding import encode
 
 _log = logging.getLogger("fuzzgauge")  # not a warning, which a filter can turn into an exception
+_APPEND = os.O_WRONLY | os.O_APPEND | os.O_CREAT | getattr(os, "O_NONBLOCK", 0)  # Windows has none
 
 
 def complain(message: str, error: Exception) -> None:
@@ -42,7 +43,7 @@ class Log:
             call = {(names[i] if i < len(names) else f"arg{i}"): arg for i, arg in enumerate(args)} | named
             line = json.dumps({name: encode(value) for name, value in call.items() if name}) + "\n"
             # Opened each time, so that the log can be rotated. It holds real data, so it is private.
-            descriptor = os.open(self.path, os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_NONBLOCK, 0o600)
+            descriptor = os.open(self.path, _APPEND, 0o600)
             try:
                 os.write(descriptor, line.encode())
             finally:
