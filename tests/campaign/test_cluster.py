@@ -178,6 +178,21 @@ def test_a_worker_with_other_code_is_refused_by_name(project, cluster, monkeypat
     assert "`a`" not in str(error.value)
 
 
+def test_what_the_target_imports_is_compared_too(project, cluster, monkeypatch):
+    for folder, n in [(project.folder / "site", 1), (cluster.folder / "a/site", 1), (cluster.folder / "b/site", 2)]:
+        (folder / f"versioned-{n}.dist-info").mkdir(parents=True)
+        (folder / f"versioned-{n}.dist-info/RECORD").write_text("versioned.py,,\n")
+        for name in ("versioned.py", "loose.py"):
+            (folder / name).write_text(f"N = {n}\n")
+    monkeypatch.syspath_prepend(project.folder / "site")
+    options = {"cluster": cluster.address, "stages": "use", "tests": 10, "jobs": 1}
+    report = fuzzgauge.run(project.profile("import versioned\ndef f(x): pass", PROFILE), **options)
+    (notice,) = [notice for notice in report.notices if "other versions" in notice]
+    assert "`b`" in notice and "`versioned`" in notice
+    with pytest.raises(fuzzgauge.SetupError, match=r"worker `b` .*: what the target loads differs .*`loose`"):
+        fuzzgauge.run(project.profile("import loose\ndef f(x): pass", PROFILE), **options)
+
+
 def test_other_versions_are_refused_by_name(cluster, monkeypatch):
     with contextlib.closing(scheduler.Scheduler(cluster.address)) as link:
         workers = link.workers()

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import fuzzgauge
+from fuzzgauge._campaign.session import Session
 
 INPUTS = "inputs: {x: {int: [0, 9]}}"
 BROKEN = "def f(x):\n    raise KeyError"
@@ -77,6 +78,11 @@ def test_the_target_may_bring_its_own_version_of_a_library_of_ours(project):
     project.profile(code, INPUTS)
     done = project.cli("run", "p.yaml", "--tests", 200, "--jobs", 1, env={"PYTHONPATH": str(project.folder / "site")})
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_a_process_without_probes_has_no_notice_and_watches_nothing(project):
+    with Session(project.profile("assert type(open) is type(len)\ndef f(x): pass", INPUTS), plain=True) as session:
+        assert (session.survey.notices, session.survey.code.criteria) == ([], [])
 
 
 def test_a_thread_that_threading_does_not_know_of_still_serves_tests(project):

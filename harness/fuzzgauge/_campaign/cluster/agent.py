@@ -66,11 +66,12 @@ class _Agent:
             places = ", ".join(dict.fromkeys((*survey.sites.covered, *survey.sites.named))) or "Python itself"
             raise SetupError(f"its covered code differs from this machine's ({places})")
         differing = footprint.differences(self.orders.footprint, survey.code.footprint)
-        if files := [key for key in differing if footprint.is_content(key, self.orders.footprint[key])]:
+        contents = [key for key in differing if footprint.is_content(key, self.orders.footprint[key])]
+        if files := [key for key in contents if not key.startswith("file:/")]:  # those are each machine's own
             raise SetupError(f"what the target loads differs from this machine's: {footprint.described(files)}")
         self.paths.pair(survey.sites, self.orders.sites)
         supervisor.brief(self.profile, self.orders.w)
-        return [key for key in differing if footprint.is_version(self.orders.footprint[key])]
+        return [key for key in differing if key in contents or footprint.is_version(self.orders.footprint[key])]
 
     def _run(self, supervisor: Supervisor, request: bytes) -> list[Tally]:
         tallies = supervisor.run(self.paths.batch_of(request))
