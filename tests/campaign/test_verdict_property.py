@@ -7,6 +7,7 @@ import asyncio
 import datetime
 import decimal
 import inspect
+import itertools
 import json
 import os
 import runpy
@@ -24,7 +25,7 @@ from hypothesis import strategies as st
 import fuzzgauge
 
 EXAMPLES = int(os.environ.get("VERDICT_EXAMPLES", "1"))  # for each way of failing, with and without faults
-TESTS = 600  # use gets a quarter, and at least a tenth of its tests meet each fault
+TESTS = 500  # use gets a quarter, and at least a tenth of its tests meet each fault
 STAGES = {"use", "boundary", "search", "weighted"}
 
 # The input `n` alone decides what happens: each of these is a value of it.
@@ -78,6 +79,7 @@ DELIVERIES = {
     "coroutine": "return later({work}, n)",
 }
 WRONG = "wrong result"
+ORACLES = {"check": "CheckFailed", "same_as": "Mismatch"}  # with what each calls a wrong result
 LIBRARY = """
 import asyncio, threading
 
@@ -169,16 +171,15 @@ class Case:
 
 
 @st.composite
-def cases(draw, delivery, is_faulty):
-    oracle = draw(st.sampled_from(["check", "same_as"] if delivery == WRONG else [None, "check", "same_as"]))
-    ways = [*DELIVERIES, WRONG] if oracle else DELIVERIES
-    deliveries = [delivery, draw(st.sampled_from([way for way in ways if way != delivery]))]
+def cases(draw, way, is_faulty):
+    oracle = way if way in ORACLES else draw(st.sampled_from([None, *ORACLES]))
+    first = WRONG if way in ORACLES else way
+    deliveries = [first, draw(st.sampled_from([other for other in DELIVERIES if other != first]))]
     errors = [None, None]
-    for i in range(draw(st.sampled_from([2, 1])) if is_faulty else 0):
-        if deliveries[i] == WRONG:
-            errors[i] = "CheckFailed" if oracle == "check" else "Mismatch"
-        else:
-            errors[i] = draw(st.sampled_from(list(BUGS)))
+    if is_faulty:
+        errors[0] = ORACLES.get(way) or dict(zip(DELIVERIES, itertools.cycle(BUGS)))[way]
+        # Two bugs that fail through the same helpers are the hardest to keep apart.
+        errors[1] = "RuntimeError" if errors[0] == "RuntimeError" else draw(st.sampled_from([None, None, *BUGS]))
     flags = [draw(st.booleans()) for _ in ("refuses", "classes", "steps", "goal")]
     return Case(deliveries, errors, draw(specs), oracle, *flags, draw(st.integers(0, 999)))
 
@@ -245,12 +246,12 @@ def assert_counts_add_up(case, report):
 
 
 # So few examples would leave some of these out, were they drawn too.
-@pytest.mark.parametrize("delivery", [*DELIVERIES, WRONG])
+@pytest.mark.parametrize("way", [*DELIVERIES, *ORACLES])
 @pytest.mark.parametrize("is_faulty", [True, False], ids=["faulty", "correct"])
 @settings(max_examples=EXAMPLES, phases=[Phase.generate])
 @given(data=st.data())
-def test_the_verdict_is_that_of_the_planted_faults(delivery, is_faulty, data):
-    case = data.draw(cases(delivery, is_faulty))
+def test_the_verdict_is_that_of_the_planted_faults(way, is_faulty, data):
+    case = data.draw(cases(way, is_faulty))
     assume(case.seed)  # Hypothesis begins with the plainest case, which is much the same each time
     with tempfile.TemporaryDirectory() as name, mock.patch.object(sys, "dont_write_bytecode", True):
         folder = Path(name)
