@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._campaign.exporting import Exporter, Found
 from .._campaign.replaying import runnable_examples
 from .._campaign.session import Session
 from .._errors import SetupError
-from .._profile.model import Input
-from .._profile.subject import Name
-from .._report.regression import MARK, Case, RegressionFile
+from .._report.regression import MARK
 from .._report.results import Result
+from .._report.words import counted
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
-from .._store.records import StoredFinding
-from .._values.recipes import realise
-from .._worker.bench import Bench
-from .._worker.tally import Example
 from . import options
 from .options import PathLike
 
@@ -31,53 +27,27 @@ class Export(Result):
     files: list[str]
     tests: int
     findings: list[str]  # the ids of those written
-    left_out: list[str]  # those with no input that the profile allows and that can be written as source
+    left_out: list[str]  # those of which no test was written
+    notices: list[str] = field(default_factory=list)  # why, for each input that was left out
 
 
-def _refusals(bench: Bench) -> list[Name]:
-    return [Name(f"{kind.__module__}:{kind.__qualname__}") for kind in bench.loaded.refusals]
-
-
-def _is_lazy(bench: Bench, values: Input, safe: bool) -> bool:
-    profile, target = bench.profile, bench.loaded.target
-    functions = [target, bench.loaded.check, bench.loaded.reference]
-    functions += [getattr(target, operation.method, None) for operation in profile.operations]
-    kinds = (inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction)
-    if not safe or any(is_kind(function) for function in functions for is_kind in kinds):
-        return True
-    args, keywords = profile.parameters.split(realise(values))
-    try:  # a plain function may hand back a generator
-        result = target(*args, **keywords)
-    except BaseException:
-        return False
-    return inspect.isgenerator(result) or inspect.iscoroutine(result) or inspect.isasyncgen(result)
-
-
-def _cases(bench: Bench, examples: list[Example], safe: bool) -> list[Case]:
-    expected = {kind.name: kind.expect for kind in bench.profile.classes + bench.profile.weightings}
-    return [
-        Case(
-            e.values,
-            expected.get(e.drawn_from or "") or bench.space.classify(e.values)[1],
-            _is_lazy(bench, e.values, safe),
-        )
-        for e in examples
-    ]
-
-
-def _to_pytest(session: Session, found: list[tuple[StoredFinding, list[Example]]], path: Path) -> dict[str, int]:
+def _to_pytest(session: Session, found: Found, path: Path) -> tuple[dict[str, int], list[str]]:
+    """The number of tests of each finding, and what was left out."""
     if path.is_file() and not path.read_bytes().startswith(MARK.encode()):
         raise SetupError("this file was not written by `fuzzgauge export`, so it is left alone; choose another", path)
-    file = RegressionFile(session.profile, session.errand(_refusals), session.survey.signature.defaults)
-    written = {
-        f.id: file.add(f, session.errand(_cases, examples, f.kind in ("exception", "check"))) for f, examples in found
-    }
-    if file.tests:
-        options.write_file(path, file.text(path.absolute().parent))
-    return written
+    chosen = Exporter(session, path).choose(found)
+    if chosen.cases:
+        options.write_file(path, chosen.text)
+    notices = [
+        f"Left out {counted(n, 'input')} of {name}: {reason}."
+        for name, reasons in chosen.reasons.items()
+        for reason, n in Counter(reasons).items()
+    ]
+    written = Counter(case.finding.id for case in chosen.cases)
+    return {finding.id: written[finding.id] for finding, _ in found}, notices
 
 
-def _to_corpus(session: Session, found: list[tuple[StoredFinding, list[Example]]]) -> dict[str, list[Path]]:
+def _to_corpus(session: Session, found: Found) -> dict[str, list[Path]]:
     profile = session.profile
     if profile.corpus is None:
         raise SetupError("the profile names no folder to save into; add `corpus: FOLDER`", profile.subject.file)
@@ -106,21 +76,22 @@ def export(
     """
     if output and corpus:
         raise SetupError("give --output or --corpus, not both")
-    with Session(os.fspath(profile)) as session, Store(campaign_folder(session.profile.name, out)) as store:
+    with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
         session.brief()
         found = [
             (finding, runnable_examples(session, store, finding))
             for finding in options.chosen(store.campaign.findings, ids)
         ]
         if corpus:
-            saved = _to_corpus(session, found)
-            files, written = (
-                [path for paths in saved.values() for path in paths],
-                {name: len(paths) for name, paths in saved.items()},
-            )
+            saved, notices = _to_corpus(session, found), list[str]()
+            files = [path for paths in saved.values() for path in paths]
+            written = {name: len(paths) for name, paths in saved.items()}
         else:
             name = re.sub(r"\W", "_", session.profile.name).removeprefix("fuzz_")
-            written = _to_pytest(session, found, path := Path(output or f"test_fuzz_{name}.py"))
+            written, notices = _to_pytest(session, found, path := Path(output or f"test_fuzz_{name}.py"))
             files = [path] * any(written.values())
-    done = [name for name, n in written.items() if n]
-    return Export(list(map(str, files)), sum(written.values()), done, [name for name in written if name not in done])
+    for finding in (finding for finding, examples in found if not examples):
+        why = "the profile no longer allows any of its inputs" if finding.examples else "no input is known"
+        notices.append(f"Left out {finding.id}: {why}.")
+    done, left_out = ([name for name, n in written.items() if bool(n) == wanted] for wanted in (True, False))
+    return Export(list(map(str, files)), sum(written.values()), done, left_out, notices)

@@ -22,11 +22,16 @@ def runnable_examples(session: Session, store: Store, finding: StoredFinding) ->
     return session.errand(still_in_space, examples)
 
 
+def chances_of(finding: StoredFinding) -> int:
+    """How often an example has to pass before it counts as fixed."""
+    return _FLAKY_CHANCES if finding.status == "flaky" and finding.kind != "hang" else 1
+
+
 def still_failing(supervisor: Supervisor, finding: StoredFinding, examples: list[Example]) -> list[list[Tally]]:
     """The tallies of each example, which starts in a fresh worker. That of a flaky finding gets many chances."""
 
     def outcome(example: Example) -> list[Tally]:
-        for chance in range(_FLAKY_CHANCES if finding.status == "flaky" and finding.kind != "hang" else 1):
+        for chance in range(chances_of(finding)):
             tallies = replay(supervisor, example, fresh=not chance)
             if any(tally.failures for tally in tallies):
                 break

@@ -32,12 +32,8 @@ def export(profile: str, ids: tuple[str, ...], output: str | None, corpus: bool,
             console(),
             f"Wrote {counted(result.tests, 'test')} of {counted(len(result.findings), 'finding')} to {place}.",
         )
-    if result.left_out:
-        say(
-            console(),
-            "Left out, having no input that the profile allows and that can be written down: "
-            f"{', '.join(result.left_out)}.",
-        )
-    elif not result.files:
+    for notice in result.notices:
+        say(console(), notice)
+    if not result.files and not result.left_out:
         say(console(), "The campaign has no findings.")
     return 0

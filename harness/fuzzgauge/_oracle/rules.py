@@ -106,6 +106,10 @@ class Rules:
         # Only now, so that the check has had the lazy parts unused.
         return result if same_as else finish(result, self.keep_results)
 
+    def start(self, call: Call) -> Any:
+        """Makes the object of a sequence of steps."""
+        return unwrapped(call())
+
     def step(
         self,
         method: str,

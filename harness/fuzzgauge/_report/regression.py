@@ -2,197 +2,166 @@
 
 from __future__ import annotations
 
-import ast
 import os
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._profile.model import Input, Profile
+from .._profile.model import Input, Parameters, Profile
 from .._profile.subject import Name
 from .._store.records import StoredFinding
-from .._values.literal import arguments
-from .._values.recipes import OMITTED
+from .._values.literal import arguments, is_name
+from .._values.recipes import OMITTED, Built, recipes_in
+from .oracle_copy import oracle_copy
 
 MARK = "# Regression tests written by `fuzzgauge export`. Each fails until its fault is fixed."
-
-_OUTCOME = '''
-def outcome(call, refusals=REFUSALS):
-    """What the call returns, or REFUSED."""
-    try:
-        return call()
-    except refusals as error:
-        if isinstance(error, (AssertionError, MemoryError)) and type(error) not in REFUSALS:
-            raise
-        return REFUSED
-'''
-_SAME = """
-def same(a, b):
-    a, b = (list(itertools.islice(x, 10_000)) if hasattr(x, "__next__") else x for x in (a, b))
-    return a == b or repr(a) == repr(b)  # NaN is not equal to itself
-"""
-_FINISH = '''
-def finish(result):
-    """Runs a coroutine or generator to its end."""
-
-    async def collect(items):
-        return [item async for item in items]
-
-    if inspect.iscoroutine(result):
-        result = asyncio.run(result)
-    if inspect.isasyncgen(result):
-        return asyncio.run(collect(result))
-    return list(result) if inspect.isgenerator(result) else result
-'''
-_ISOLATED = '''
-def isolated(test):
-    """Runs the test in a child process with limits, since it may hang or end its process."""
-
-    def child(done):
-        resource.setrlimit(resource.RLIMIT_DATA, ({memory}, {memory}))
-        test()
-        done.set()
-
-    @functools.wraps(test)
-    def parent():
-        context = multiprocessing.get_context("fork")
-        process = context.Process(target=child, args=(done := context.Event(),))
-        process.start()
-        process.join({timeout})
-        process.kill()
-        assert done.is_set(), f"it did not end well within {timeout} s; exit code {{process.exitcode}}"
-
-    return parent
-'''
-_NEEDS = {
-    "same": ("itertools",),
-    "finish": ("asyncio", "inspect"),
-    "isolated": ("functools", "multiprocessing", "resource"),
-}
+_DIVIDER = (
+    "# The tests end here, and you need not read on. The rest is fuzzgauge's own way to judge a call, copied so that\n"
+    "# these tests agree with it: it runs lazy results, waits for threads and tasks, and compares results."
+)
 _DEADLY = ("hang", "crash", "exit", "memory")
 
 
 @dataclass(frozen=True)
 class Case:
+    """One test. Its values hold no recipes but those of factories that the profile names."""
+
+    finding: StoredFinding
+    name: str  # of the test
     values: Input
+    class_name: str
     expect: str
-    lazy: bool  # a call may give a coroutine or generator
+    may_refuse: bool  # an exception from one of its factories means that it is no input
+    tries: int = 1
 
 
 class RegressionFile:
-    def __init__(self, profile: Profile, refusals: list[Name], defaults: dict[str, Any]) -> None:
+    def __init__(self, profile: Profile, refusals: list[Name], defaults: dict[str, Any], folder: Path) -> None:
         self.profile, self.subject, self.refusals, self.defaults = profile, profile.subject, refusals, defaults
-        self.imports: set[str] = set()
-        self.helpers: set[str] = set()
-        self.tests: list[str] = []
+        self.folder = folder
+        self._imports: set[str] = set()
+
+    def _free(self, name: str) -> str:
+        """A name of ours that hides no module of the user's."""
+        taken = {module.partition(".")[0] for module in self._imports}
+        while name in taken:
+            name += "_"
+        return name
 
     def _named(self, name: Name) -> str:
         if name.module == "builtins":
             return name.attribute
-        self.imports.add(name.module)
+        self._imports.add(name.module)
         return f"{name.module}.{name.attribute}"
 
-    def _using(self, helper: str, *args: str) -> str:
-        self.helpers.add(helper)
-        return f"{helper}({', '.join(args)})"
+    def _call(self, function: str, parameters: Parameters, values: Input, case: Case) -> str:
+        """A function of no arguments."""
+        args = parameters.source(values, self._imports)
+        if not any(isinstance(recipe, Built) for recipe in recipes_in(values)) and "self" not in parameters.names:
+            return f"lambda: {function}({args})"
+        self._imports.add("functools")
+        lenient = ", may_refuse=True" * case.may_refuse
+        return f"{self._free('judge')}.made(lambda: functools.partial({function}, {args}){lenient})"
 
-    def _judged(self, call: str, reference: str | None, expect: str, keep: bool) -> list[str]:
-        """Lines that hold the call to what is expected of it. With `keep`, they leave its outcome in `result`."""
-        refusable = bool(self.refusals) and expect != "accept"
-        outcome = self._using("outcome", f"lambda: {call}") if refusable or expect == "reject" else call
-        if expect == "reject":
-            return [f"assert {outcome} is REFUSED"]
-        lines = [f"result = {outcome}" if keep or reference else outcome]
-        if reference:
-            lines.append(
-                f"assert {self._using('same', 'result', self._using('outcome', f'lambda: {reference}', 'Exception'))}"
-            )
-        return lines
+    def _check(self, check: Name, case: Case) -> str:
+        """It sees the inputs as they went in, but `self` as the call left it."""
+        profile, result, call = self.profile, self._free("result"), self._free("call")
+        parts = [result]
+        for place, (name, value) in enumerate(zip(profile.parameters.names, case.values)):
+            if name == "self" and value is not OMITTED:
+                used = f"{call}.args[{place}]" if place < profile.parameters.by_place else f"{call}.keywords['self']"
+                parts.append(used if profile.listed else f"self={used}")
+            else:
+                given = self.defaults.get(name) if value is OMITTED else value
+                parts.append(arguments(() if profile.listed else (name,), (given,), self._imports))
+        return f"lambda {result}: {self._named(check)}({', '.join(parts)})"
 
-    def _body(self, case: Case) -> list[str]:
+    def _single(self, case: Case) -> list[str]:
+        subject, parameters, rules = self.subject, self.profile.parameters, self._free("rules")
+        lines, parts = [], [self._call(self._named(subject.target), parameters, case.values, case)]
+        if subject.check and "self" in parameters.names:
+            lines, parts = [f"{self._free('call')} = {parts[0]}"], [self._free("call")]
+        if subject.same_as:
+            parts.append(f"same_as={self._call(self._named(subject.same_as), parameters, case.values, case)}")
+        if subject.check:
+            parts.append(f"check={self._check(subject.check, case)}")
+        if len(parts) > 1:
+            return [*lines, f"{rules}.call(", *(f"    {part}," for part in parts), ")"]
+        return [f"{rules}.call({parts[0]})"]
+
+    def _sequence(self, case: Case) -> list[str]:
         profile, subject = self.profile, self.subject
-
-        def finished(call: str) -> str:
-            return self._using("finish", call) if case.lazy else call
-
-        args = profile.parameters.source(case.values, self.imports)
-        call, reference = (
-            finished(f"{self._named(name)}({args})") if name else None for name in (subject.target, subject.same_as)
-        )
-        assert call
-        if profile.operations:
-            lines = [f"obj = {call}", *[f"twin = {reference}"] * bool(reference)]
-            for name, values in case.values[-1]:
-                operation = next(operation for operation in profile.operations if operation.name == name)
-                step = f"{operation.method}({operation.parameters.source(values, self.imports)})"
-                lines += self._judged(
-                    finished(f"obj.{step}"), reference and finished(f"twin.{step}"), operation.expect, False
-                )
-                lines += (
-                    [f"assert {finished(f'{self._named(subject.check)}(obj)')} is not False"] if subject.check else []
-                )
-            return lines
-        lines = self._judged(call, reference, case.expect, bool(subject.check))
-        if subject.check and case.expect != "reject":
-            names = profile.parameters.names
-            values = tuple(
-                self.defaults.get(name) if value is OMITTED else value for name, value in zip(names, case.values)
+        rules, obj, twin = map(self._free, ("rules", "obj", "twin"))
+        lines = [
+            f"{owner} = {rules}.start({self._call(self._named(name), profile.parameters, case.values[:-1], case)})"
+            for owner, name in ((obj, subject.target), (twin, subject.same_as))
+            if name
+        ]
+        operations = {operation.name: operation for operation in profile.operations}
+        for name, values in case.values[-1]:
+            operation = operations[name]
+            own, other = (
+                self._call(_method(owner, operation.method), operation.parameters, values, case)
+                for owner in (obj, twin)
             )
-            inputs = arguments(() if profile.listed else names, values, self.imports)
-            excuse = "result is REFUSED or " * (bool(self.refusals) and case.expect != "accept")
-            lines.append(f"assert {excuse}{finished(f'{self._named(subject.check)}(result, {inputs})')} is not False")
+            parts = [repr(operation.method), own, obj, *[other, twin] * bool(subject.same_as)]
+            parts += [f"expect={operation.expect!r}, name={name!r}"] * (operation.expect != "either")
+            lines.append(f"{rules}.step({', '.join(parts)})")
+            lines += [f"{rules}.check({self._named(subject.check)}, {obj})"] if subject.check else []
         return lines
 
-    def add(self, finding: StoredFinding, cases: list[Case]) -> int:
-        """Gives the number of tests written. An input that has no source, such as a strategy's object, is left out."""
-        written = 0
-        for case in cases:
-            name = f"test_{''.join(filter(str.isalnum, finding.id))}" + f"_{written + 1}" * bool(written)
-            body = textwrap.indent("\n".join([repr(f"{finding.error} at {finding.where}"), *self._body(case)]), "    ")
-            test = "@isolated\n" * (finding.kind in _DEADLY) + f"def {name}():\n{body}\n"
-            try:
-                ast.parse(test)
-            except SyntaxError:
-                continue
-            self.helpers |= {"isolated"} if finding.kind in _DEADLY else set()
-            self.tests.append(test)
-            written += 1
-        return written
+    def _test(self, case: Case) -> str:
+        finding, rules, test = case.finding, self._free("rules"), self._free("test")
+        lines = self._sequence(case) if self.profile.operations else self._single(case)
+        options = [f"expect={case.expect!r}, name={case.class_name!r}"] * (case.expect != "either")
+        options += [f"tries={case.tries}"] * (case.tries > 1) + ["apart=True"] * (finding.kind in _DEADLY)
+        if len(lines) == 1 and not self.profile.operations:
+            head, test = [], f"lambda {rules}: {lines[0]}"
+        else:
+            head = ["", f"def {test}({rules}):", *(f"    {line}" for line in lines), ""]
+        body = [repr(f"{finding.error} at {finding.where}"), *head]
+        body.append(f"{self._free('judge')}({', '.join([test, *options])})")
+        return f"def {case.name}():\n" + textwrap.indent("\n".join(body), "    ")
 
-    def _importing(self, folder: Path) -> list[str]:
+    def can_write(self, case: Case) -> bool:
+        try:
+            compile(self._test(case), case.name, "exec")
+        except (TypeError, ValueError, SyntaxError, RecursionError, MemoryError):
+            return False
+        return True
+
+    def _importing(self) -> list[str]:
         """Modules that lie beside the profile are looked for from where the test file is."""
         scripts, homes, lines = self.subject.scripts, [], []
-        for module in sorted(self.imports):
+        for module in sorted(self._imports):
             top = module.partition(".")[0]
             if script := scripts.get(module):
                 homes.append(Path(script).parents[module.count(".") + script.endswith("__init__.py")])
             else:
                 places = [*map(Path, self.subject.folders), *(Path(path).parent for path in scripts.values())]
                 homes += [
-                    place
-                    for place in places
-                    if (place / f"{top}.py").exists() or (place / top / "__init__.py").exists()
+                    place for place in places if (place / f"{top}.py").exists() or any((place / top).rglob("*.py"))
                 ][:1]
             odd = script and "." not in module and Path(script).stem not in (module, "__init__")
             lines.append(f"{module} = __import__({Path(script).stem!r})" if script and odd else f"import {module}")
         ways = [
-            f"sys.path.insert(0, str(Path(__file__).parent / {os.path.relpath(home, folder)!r}))"
+            f"sys.path.insert(0, os.path.abspath(os.path.join(__file__, '..', {os.path.relpath(home, self.folder)!r})))"
             for home in dict.fromkeys(homes)
         ]
-        return [*["import sys", "from pathlib import Path", "", *ways, ""] * bool(ways), *lines]
+        return [*["import os", "import sys", "", *ways, ""] * bool(ways), *lines]
 
-    def text(self, folder: Path) -> str:
-        refusals = (
-            ", ".join(map(self._named, self.refusals)) + "," * (len(self.refusals) == 1)
-            if "outcome" in self.helpers
-            else ""
-        )
-        self.imports.update(module for helper in self.helpers for module in _NEEDS.get(helper, ()))
-        head = [MARK, *self._importing(folder)]
-        head += ["", f"REFUSALS = ({refusals})", "REFUSED = object()"] * ("outcome" in self.helpers)
-        # The limits are a test's own, so the process that pytest forks gets some on top.
-        isolated = _ISOLATED.format(memory=self.profile.memory + 2**30, timeout=round(self.profile.timeout + 1, 3))
-        sources = {"outcome": _OUTCOME, "same": _SAME, "finish": _FINISH, "isolated": isolated}
-        helpers = [source for name, source in sources.items() if name in self.helpers]
-        return "\n\n\n".join(part.strip("\n") for part in ("\n".join(head), *helpers, *self.tests)) + "\n"
+    def text(self, cases: list[Case]) -> str:
+        self._imports = set()
+        refusals = ", ".join(map(self._named, self.refusals)) + "," * (len(self.refusals) == 1)
+        for _ in range(2):  # the first round finds the modules, whose names the second keeps clear of
+            tests = [self._test(case) for case in cases]
+        check, profile, maker = self.subject.check, self.profile, self._free("_judge_class")
+        settings = f"({refusals}), {check.attribute if check else ''!r}, {profile.timeout!r}, {profile.memory!r}"
+        head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
+        judge = f"# Refusals, the check's name, timeout and memory.\n{self._free('judge')} = {maker}()({settings})"
+        return "\n\n\n".join(["\n".join(head), *tests, f"{_DIVIDER}\n{oracle_copy(maker)}", judge]) + "\n"
+
+
+def _method(owner: str, name: str) -> str:
+    return f"{owner}.{name}" if is_name(name) else f"getattr({owner}, {name!r})"

@@ -48,6 +48,11 @@ def declare(name: str, may_refuse: bool = False) -> None:
     _declared[name] = may_refuse
 
 
+def declared() -> dict[str, bool]:
+    """Whether each factory or strategy that the profile names may refuse its arguments."""
+    return dict(_declared)
+
+
 @cache
 def resolve(name: str) -> Any:
     if name not in _declared:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from .._oracle.equality import Incomparable
-from .._oracle.lazy import SCALARS, finish, unwrapped
+from .._oracle.lazy import SCALARS, finish
 from .._oracle.rules import Broken, Call, Rules, error_name
 from .._profile.model import Input, InputClass, Parameters, Profile
 from .._profile.space import Space, arguments_of
@@ -78,8 +78,9 @@ class Caller:
     def _sequence(self, values: Input) -> Any:
         parameters, loaded, words = self.profile.parameters, self.loaded, self.words
         words[STEPS] = 0
-        made = unwrapped(_bound(loaded.target, parameters, realise(values[:-1]))())
-        twin = unwrapped(_bound(loaded.reference, parameters, realise(values[:-1]))()) if loaded.reference else None
+        made, twin = self.rules.start(_bound(loaded.target, parameters, realise(values[:-1]))), None
+        if loaded.reference is not None:
+            twin = self.rules.start(_bound(loaded.reference, parameters, realise(values[:-1])))
         results = []
         for name, args in values[-1]:
             operation = self.operations[name]

@@ -1,0 +1,123 @@
+"""One test outside a campaign: what an exported test calls."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import resource
+import select
+import signal
+import sys
+import time
+import traceback
+import unittest
+from collections.abc import Callable
+from typing import Any
+
+from .background import GRACE, Background
+from .rules import Broken, Call, Rules, is_discard, not_refused, refused
+
+Test = Callable[[Rules], Any]
+_THREADS_PAUSE = 0.05
+_START_SECONDS = 1.0  # for a child process, on top of the test's own time
+
+
+def _in_words(error: BaseException) -> BaseException:
+    if not isinstance(error, Broken):
+        return error
+    if error.cause and not str(error):
+        return error.cause
+    failure = AssertionError(f"{error.error}: {error}")
+    failure.__cause__ = error.cause
+    return failure
+
+
+def _limit_memory(more: int) -> None:
+    with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
+        wanted = int(sizes.read().split()[5]) * resource.getpagesize() + more
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        resource.setrlimit(resource.RLIMIT_DATA, (wanted if hard < 0 else min(wanted, hard), hard))
+
+
+class Judge:
+    def __init__(self, refusals: tuple[type[BaseException], ...], check_name: str, timeout: float, memory: int) -> None:
+        self.rules, self.timeout, self.memory = Rules(refusals, check_name), timeout, memory
+        self._seconds = 0.0  # that the slowest call took
+        self._unmade: Exception | None = None
+
+    def __call__(self, test: Test, expect: str = "either", name: str = "", tries: int = 1, apart: bool = False) -> None:
+        """Raises unless the test passes. One that may hang or end its process runs `apart`, in a child."""
+        if apart:
+            self._in_child(lambda: self(test, expect, name, tries), tries)
+            return
+        for _ in range(tries):
+            if failures := self._failures(test, expect, name):
+                raise _in_words(failures[0])
+
+    def made(self, make: Callable[[], Call], may_refuse: bool = False) -> Call:
+        """A call with its objects built. What a factory raises is not the target's answer."""
+        try:
+            return make()
+        except Exception as error:
+            self._unmade = unittest.SkipTest(f"the input is refused: {error!r}") if may_refuse else error
+            raise
+
+    def _failures(self, test: Test, expect: str, name: str) -> list[BaseException]:
+        errors: list[BaseException] = []
+        self._unmade = None
+        gc.collect()  # what other tests left is not this one's
+        with Background().watching() as background:
+            started = time.perf_counter()
+            try:
+                test(self.rules)
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
+                errors.append(error)
+            self._seconds = max(self._seconds, time.perf_counter() - started)
+            errors += background.settle()
+            background.pause(_THREADS_PAUSE)
+            gc.collect()
+            errors += background.settle() + background.take_strays()
+        if self._unmade:
+            raise self._unmade
+        if not errors:
+            return [not_refused(name)] if expect == "reject" else []
+        if unexcused := [leaf for error in errors for leaf in self.rules.unexcused(error)]:
+            return [error for error in unexcused if not is_discard(error)]
+        return [refused(errors[0])] if expect == "accept" else []
+
+    def _in_child(self, work: Call, tries: int) -> None:
+        reading, writing = os.pipe()
+        if not (child := os.fork()):
+            try:
+                os.write(writing, self._outcome(work).encode(errors="replace")[-4000:])
+            finally:
+                os._exit(0)
+        os.close(writing)
+        with open(reading, "rb", buffering=0) as pipe:
+            has_ended = select.select([pipe], [], [], self.timeout + _START_SECONDS + (tries - 1) * GRACE)[0]
+            said = pipe.read(4000).decode(errors="replace") if has_ended else self._late()
+        if not has_ended:
+            os.kill(child, signal.SIGKILL)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if said != "passed":
+            raise AssertionError(said or f"the process ended with status {status}")
+
+    def _late(self) -> str:
+        return f"Timeout: no answer within {self.timeout:g} s"
+
+    def _outcome(self, work: Call) -> str:
+        self._seconds = 0.0
+        with Background().watching():  # what it imports is no part of the test's memory
+            _limit_memory(self.memory)
+        try:
+            work()
+        except unittest.SkipTest:
+            return "passed"
+        except BaseException:
+            return traceback.format_exc()
+        finally:
+            sys.stdout.flush()
+        return "passed" if self._seconds <= self.timeout else self._late()

@@ -1,0 +1,164 @@
+"""A pass means that the code ran to its end, and a finding is the target's fault."""
+
+import pytest
+
+import fuzzgauge
+
+NUMBER = "inputs: {n: {int: [0, 99]}}\n"
+
+
+def run(project, code, profile=NUMBER, **options):
+    options = {"tests": 500, "stages": "use", "seed": 1, "jobs": 1} | options
+    return fuzzgauge.run(project.profile(code, profile), **options)
+
+
+def found(report):
+    return sorted((finding.error, finding.call, finding.status) for finding in report.findings)
+
+
+def says(report, words):
+    return any(words in notice for notice in report.notices)
+
+
+LATE_FAILURES = {
+    "thread": "import threading\ndef f(n): threading.Thread(target=lambda: 1 // (n - 77)).start()",
+    "task": "import asyncio\nasync def g(n): 1 // (n - 77)\nasync def f(n): asyncio.create_task(g(n))",
+    "coroutine": "async def g(n): 1 // (n - 77)\nasync def f(n): return g(n)",
+    "finaliser": """
+        class f:
+            def __init__(self, n): self.n, self.cycle = n, self
+            def __del__(self): 1 // (self.n - 77)
+        """,
+}
+
+
+@pytest.mark.parametrize("case", LATE_FAILURES)
+def test_a_failure_outside_the_call_counts_as_one_inside_would(project, case):
+    plain = run(project, "def f(n): 1 // (n - 77)", tests=300, out="plain")
+    report = run(project, LATE_FAILURES[case], tests=300)
+    assert found(report) == [("ZeroDivisionError", "f(n=77)", "confirmed")]
+    assert report.profiles["default"].failures == plain.profiles["default"].failures > 0
+
+
+@pytest.mark.parametrize("cycle", [False, True])
+def test_a_crash_while_a_result_is_freed_is_blamed_on_its_input(project, cycle):
+    code = f"""
+    import os
+    class f:
+        def __init__(self, n): self.n, self.cycle = n, {cycle} and self
+        def __del__(self): self.n == 77 and os.abort()
+    """
+    assert found(run(project, code, tests=300)) == [("SIGABRT", "f(n=77)", "confirmed")]
+    assert fuzzgauge.replay("p.yaml").exit_code == 1
+
+
+def test_a_crash_that_no_input_repeats_is_reported_and_the_goal_is_not_met(project):
+    code = """
+    import os
+    class Node:
+        def __init__(self): self.cycle = self
+        def __del__(self):
+            open("died", "w").close()
+            os.abort()
+    def f(n):
+        if n == 77 and not os.path.exists("died"): Node()
+    """
+    report = run(project, code, NUMBER + "goal: {failure_rate: 1e-2}", tests=1000)
+    assert [(finding.error, finding.status) for finding in report.findings] == [("SIGABRT", "flaky")]
+    assert (report.goal.met, report.exit_code) == (False, 1)
+
+
+def test_work_that_never_ends_is_named(project):
+    code = "import threading\ndef serve(): threading.Event().wait()\ndef f(n): threading.Thread(target=serve).start()"
+    report = run(project, code, tests=5)
+    assert (report.exit_code, says(report, "serve still running")) == (0, True)
+
+
+def test_the_leaves_of_a_group_are_findings_and_their_test_one_failure(project):
+    code = """
+    import asyncio, fuzzgauge
+    async def ratio(n): 1 // n
+    async def lookup(n): n or {}[n]
+    async def skip(n): n < 2 and fuzzgauge.discard()
+    async def f(n):
+        async with asyncio.TaskGroup() as group:
+            for work in (skip, ratio, lookup): group.create_task(work(n))
+    """
+    report = run(project, code, "inputs: {n: {int: [0, 1]}}", tests=20)
+    assert [(error, call) for error, call, _ in found(report)] == [
+        ("KeyError", "f(n=0)"),
+        ("ZeroDivisionError", "f(n=0)"),
+    ]
+    assert report.profiles["default"].failures == report.profiles["default"].tests == 20
+
+
+SEES_PROBES = """
+import sys
+def sized(n):
+    if n == 77 and len(sys._getframe().f_code.co_code) > 200: raise KeyError
+def f(n):
+    sized(n)
+    if n == 5: raise IndexError
+"""
+
+
+def test_a_failure_that_only_the_probes_cause_is_ours_and_counts_for_nothing(project):
+    plain = run(project, "def f(n):\n    if n == 5: raise IndexError", tests=2000, out="plain")
+    report = run(project, SEES_PROBES, tests=2000)
+    assert found(report) == [("IndexError", "f(n=5)", "confirmed")]
+    assert says(report, "only with fuzzgauge's probes")
+    use = report.profiles["default"]
+    assert (use.tests, use.failures) == (2000, plain.profiles["default"].failures)
+
+
+def test_the_message_belongs_to_the_call_even_where_it_is_empty(project):
+    code = "def f(name, n):\n    if n > 50: raise OSError(name)"
+    (finding,) = run(project, code, "inputs: {name: {text: [0, 12], alphabet: '[XY]'}, n: {int: [0, 99]}}").findings
+    assert (finding.call, finding.message) == ("f(name='', n=51)", "")
+
+
+def test_only_operations_that_ran_are_tests(project):
+    code = """
+    class f:
+        def __init__(self, n):
+            if n: raise ValueError
+        def put(self):
+            with open("calls", "a") as file: file.write("x")
+    """
+    report = run(project, code, "raises: ValueError\ninputs: {n: {int: [0, 4]}}\nsteps: 2\nclasses: {put: {}}")
+    assert 0 < report.profiles["default"].classes["put"].tests == len((project.folder / "calls").read_text()) < 400
+
+
+def test_a_factory_that_raises_in_a_step_is_a_mistake_in_the_profile(project):
+    code = "class f:\n    def put(self, item): pass\ndef make(): return typo"
+    profile = "raises: [Exception]\nsteps: 2\nclasses: {put: {inputs: {item: {build: 'subject:make'}}}}"
+    with pytest.raises(fuzzgauge.SetupError, match="NameError"):
+        run(project, code, profile)
+
+
+def test_a_stage_that_breaks_is_dropped_and_the_others_go_on(project):
+    code = """
+    from fuzzgauge._worker.boundary import BoundaryStage
+    BoundaryStage.run = None
+    def f(n): return n
+    """
+    report = run(project, code, stages=None, tests=2000)
+    assert (report.exit_code, says(report, "The boundary stage was dropped")) == (70, True)
+    assert all(report.stages[stage].tests for stage in ("use", "search"))
+    assert "TypeError" in (project.folder / ".fuzzgauge/p/errors.log").read_text()
+    assert (project.folder / ".fuzzgauge/p/report.html").is_file()
+
+
+def test_every_stage_runs_under_a_frozen_clock(project):
+    code = """
+    import time
+    time.time = time.monotonic = time.perf_counter = lambda: 0.0
+    def f(n): return n
+    """
+    report = run(project, code, stages=None, tests=None, time="2s")
+    assert (report.ended, report.exit_code) == ("time", 0)
+    assert report.stages["use"].tests
+
+
+def test_beside_a_plateau_the_time_is_a_ceiling(project):
+    assert run(project, "def f(n): return n", stages="search", tests=None, time="1h", plateau=0.2).ended == "plateau"
