@@ -8,12 +8,14 @@ import pytest
 import fuzzgauge
 from fuzzgauge._profile.space import Space
 from fuzzgauge._values.choice import Choice
+from fuzzgauge._values.grammar import Grammar
 from fuzzgauge._values.integers import Int
 from fuzzgauge._values.join import Join
 from fuzzgauge._values.lists import List
-from fuzzgauge._values.records import Tuple
+from fuzzgauge._values.records import Build, Tuple
 from fuzzgauge._values.regex import Regex
-from fuzzgauge._values.spec import Const, Dice
+from fuzzgauge._values.spec import Const, Dice, DrawError
+from fuzzgauge._values.strategy import Strategy
 from fuzzgauge._values.text import Bytes, Text
 from fuzzgauge._values.wrappers import Where
 from fuzzgauge._worker.weighting import Weighting
@@ -72,6 +74,21 @@ def test_a_long_join_is_cut_up_in_few_looks():
     text = Counted(0, 2000)
     assert Join([text, Const("="), text, text]).contains("a" * 1500 + "=" + "b" * 3000)
     assert text.looks < 10
+
+
+def test_parsing_gives_up_on_a_text_with_countless_readings():
+    word = Counted(0, 5000)
+    grammar = Grammar({"start": [("<word><word><word>!", 1)], "word": word})
+    assert not grammar.contains("z" * 4000)
+    assert word.looks < 30_000
+    assert grammar.contains("z" * 100 + "!")
+
+
+def test_a_rule_of_a_grammar_gives_a_value_and_never_its_recipe():
+    flags = Grammar({"start": List(Strategy("hypothesis.strategies:booleans"), 1, 1)})
+    assert set(flags.draw(Dice(1).rng, 20)) == {"[True]", "[False]"}
+    with pytest.raises(DrawError, match="cannot be a `build`"):
+        Grammar({"start": Build("builtins:str", [], [], False)}).draw(Dice(1).rng, 1)
 
 
 def test_shrinking_gives_up_where_nothing_is_allowed():

@@ -129,7 +129,7 @@ def parse(text: str) -> Any:
     except SyntaxError as error:
         raise ValueError(f"not a Python literal ({error.msg})") from None
     except (TypeError, ArithmeticError, LookupError, OSError, RecursionError, MemoryError) as error:
-        raise ValueError(f"not a valid value ({error or type(error).__name__})") from None
+        raise ValueError(f"not a valid value ({str(error) or type(error).__name__})") from None
 
 
 def _value(node: ast.expr | None) -> Any:

@@ -5,7 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from .recipes import Built, realise, recipes_in
 from .spec import DrawError, Spec
+
+_MOST_STATES = 200_000  # in one parse
+_MOST_WAYS = 600_000  # to those states; an ambiguous grammar has many to each
+_WAYS_PER_LEAF, _CHARACTERS_PER_WAY = 5, 50  # what reading a spec's value costs, in ways
 
 
 class Ref(NamedTuple):
@@ -50,6 +55,10 @@ def branch(rule: str, pieces: tuple[str | Node, ...]) -> Node:
 
 
 def spelled(value: Any) -> str:
+    if type(value) not in (str, int, float):
+        if any(type(recipe) is Built for recipe in recipes_in(value)):
+            raise DrawError("a rule of a grammar cannot be a `build`; put the grammar among the `args` of the `build`")
+        value = realise(value)
     try:
         return str(value)
     except ValueError:
@@ -69,7 +78,17 @@ def parse(rules: Rules, text: str) -> Node | None:
     memo: dict[tuple[str, int], dict[int, Node]] = {}
     open_now: set[tuple[str, int]] = set()
     done: set[tuple[str, int]] = set()
-    effort, left_recursive = 0, False
+    effort, ways, left_recursive = 0, 0, False
+
+    def spend(more: int) -> None:
+        nonlocal ways
+        if (ways := ways + more) > _MOST_WAYS:
+            raise _TooHard
+
+    def onward(name: str, start: int) -> list[tuple[int, Node]]:
+        ends = list(derive(name, start).items())
+        spend(len(ends))
+        return ends
 
     def derive(name: str, start: int) -> dict[int, Node]:
         nonlocal effort, left_recursive
@@ -80,7 +99,9 @@ def parse(rules: Rules, text: str) -> Node | None:
         done.add(key)
         found, rule = memo.setdefault(key, {}), rules[name]
         if isinstance(rule, Spec):
-            found.update((end, leaf(name, value)) for end, value in rule.spellings(text, start))
+            for end, value in rule.spellings(text, start):
+                spend(_WAYS_PER_LEAF + (end - start) // _CHARACTERS_PER_WAY)
+                found[end] = leaf(name, value)
             return found
         open_now.add(key)
         for alternative in rule:
@@ -94,13 +115,11 @@ def parse(rules: Rules, text: str) -> Node | None:
                     }
                 else:
                     reached = {
-                        end: (*so_far, node)
-                        for at, so_far in reached.items()
-                        for end, node in list(derive(piece.rule, at).items())
+                        end: (*so_far, node) for at, so_far in reached.items() for end, node in onward(piece.rule, at)
                     }
                 if not reached:
                     break
-                if (effort := effort + len(reached)) > 200_000:
+                if (effort := effort + len(reached)) > _MOST_STATES:
                     raise _TooHard
             for end, pieces in reached.items():
                 if end not in found:
