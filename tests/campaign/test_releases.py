@@ -136,6 +136,14 @@ def test_measure_says_when_the_campaign_is_of_other_code(project):
     assert any("code has changed" in notice for notice in fuzzgauge.measure("p.yaml", calls).notices)
 
 
+def test_names_without_end_are_covered_by_their_folder(project):
+    project.profile("import os\ndef f(x):\n    for n in range(300): os.path.exists(f'flags/{x}-{n}')", INPUTS)
+    project.write("flags/one", "")
+    assert [counted(run()) for _ in range(2)] == [(1, 20), (1, 40)]
+    project.write("flags/two", "")
+    assert counted(run()) == (2, 20)
+
+
 def test_a_project_that_is_moved_keeps_its_counts(project, monkeypatch):
     project.write("a/p.yaml", f"target: subject:f\n{INPUTS}")
     project.write("a/subject.py", "def f(x):\n    import late\n    open(__file__[:-2] + 'txt').close()")

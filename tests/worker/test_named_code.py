@@ -60,6 +60,12 @@ def test_the_project_gets_its_own_modules_and_we_get_the_standard_ones(project):
             "target: m:f",
             r"importing `m` raised PackageNotFoundError: .*m.py:2",
         ),
+        (
+            {f"{name}/__init__.py": "from new import core\ndef f(x): return core.N" for name in ("new", "old")}
+            | {"new/core.py": "N = 1", "old/core.py": "N = 2"},
+            "target: new:f\nsame_as: old:f",
+            "p.yaml:2: `same_as` imports the target's `new.core` in place of .*old/core.py",
+        ),
         ({"m.py": "pass\nimport absent"}, "target: m:f", r"importing `m` raised ModuleNotFoundError.*absent.*m.py:2"),
         ({"m.py": "def __getattr__(name):\n    import absent"}, "target: m:f", "getting `m.f` raised .*absent"),
     ],

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import ast
+import filecmp
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from types import FunctionType, MethodType
@@ -24,10 +25,23 @@ def vet(subject: Subject, target: object, reference: object) -> list[str]:
             "could never differ. To compare with an older copy, give the copy another name, also in its imports"
         )
         raise SetupError(cause, subject.file, subject.same_as.line)
-    if borrowed := _borrowed(subject.target.module, subject.same_as.module):
+    package, copy = subject.target.module.partition(".")[0], _copy(subject.target.module, subject.same_as.module)
+    if copy is None:
+        return []
+    loaded = [file for name in list(sys.modules) if f"{name}.".startswith(f"{copy}.") and (file := _file(name))]
+    for name, own in _borrowed(package, copy, loaded).items():
+        unused = copy + name.removeprefix(package) not in sys.modules
+        if unused and own.is_file() and (theirs := _file(name)) and not filecmp.cmp(own, theirs, shallow=False):
+            cause = (
+                f"`same_as` imports the target's `{name}` in place of {own}, so what differs between the two would "
+                f"never show. Change `{package}` to `{copy}` in its imports"
+            )
+            raise SetupError(cause, subject.file, subject.same_as.line)
+    if borrowed := _borrowed(package, copy, map(str, _folder(copy).rglob("*.py"))):
+        names = ", ".join(f"`{name}`" for name in borrowed)
         return [
-            f"`same_as` looks like a copy of the target's package, but imports the target's {', '.join(borrowed)} in "
-            "place of its own. A change there cannot show as a difference."
+            f"`same_as` looks like a copy of the target's package, but imports the target's {names} in place of its "
+            "own. A change there cannot show as a difference."
         ]
     return []
 
@@ -74,19 +88,30 @@ def _imported_by(file: str) -> Iterator[str]:
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def _borrowed(target: str, reference: str) -> list[str]:
-    """The modules of the target's package that a renamed copy imports, though it has its own."""
+def _copy(target: str, reference: str) -> str | None:
+    """The reference's package, if it is laid out like the target's under another name."""
     package, _, inner = target.partition(".")
     copy = reference.removesuffix(f".{inner}") if inner else reference
-    home = _file(copy)
-    if copy == package or (inner and copy == reference) or not home or not home.endswith("__init__.py"):
-        return []
-    folder = Path(home).parent
-    imported = {name for file in folder.rglob("*.py") for name in _imported_by(str(file))}
-    borrowed = []
+    if copy == package or (inner and copy == reference):
+        return None
+    return copy if (_file(copy) or "").endswith("__init__.py") else None
+
+
+def _folder(package: str) -> Path:
+    return Path(_file(package) or "").parent
+
+
+def _borrowed(package: str, copy: str, files: Iterable[str]) -> dict[str, Path]:
+    """The modules of the target's package that these files of the copy import, each with the copy's own file."""
+    imported = {name for file in files for name in _imported_by(file)}
+    borrowed = {}
     for name in sorted(imported):
         top, *parts = name.split(".")
-        own = folder.joinpath(*parts)
-        if top == package and parts and (own.is_dir() or own.with_suffix(".py").is_file()):
-            borrowed.append(f"`{name}`")
-    return borrowed or [f"`{package}`" for name in imported if name == package]
+        if top != package or not parts:
+            continue
+        own = _folder(copy).joinpath(*parts)
+        if own.is_dir():
+            borrowed[name] = own / "__init__.py"
+        elif own.with_suffix(".py").is_file():
+            borrowed[name] = own.with_suffix(".py")
+    return borrowed or ({package: _folder(copy) / "__init__.py"} if package in imported else {})

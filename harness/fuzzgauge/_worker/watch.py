@@ -102,6 +102,9 @@ class Watch:
     def start(self, probes: Probes) -> None:
         self._probes = probes
         self._temporary = os.path.realpath(tempfile.tempdir or os.environ.get("TMPDIR") or "/tmp")
+        self._older: set[str] | None = None  # what is in it already
+        with contextlib.suppress(OSError):
+            self._older = {"", os.curdir, *os.listdir(self._temporary)}
         self._born = time.time_ns()  # as files are dated
         self._places = Places(self._subject, self._folder)
         self._modules = set(sys.modules) - {"numpy"}  # which the target may use, and need not load
@@ -127,9 +130,27 @@ class Watch:
     def on_file(self, access: Access, path: str) -> None:
         if (access, path) in self._seen or getattr(self._inside, "busy", False):
             return
+        if self._is_scratch(path) or self._is_one_more_miss(access, path):
+            return
         caller = "target" if access == "load" else _caller()
         if caller != "us":
             self._in_passing(lambda: self._note_access(access, path, caller))
+
+    # A target may use a new name in every test, so these two have to be quick.
+
+    def _is_scratch(self, path: str) -> bool:
+        """Whether it lies in something that has been made in the temporary folder since the start."""
+        inside = path.removeprefix(self._temporary + os.sep)
+        if inside == path or self._older is None or ".." in inside:
+            return False
+        return inside.partition(os.sep)[0] not in self._older
+
+    def _is_one_more_miss(self, access: Access, path: str) -> bool:
+        """Whether it is absent, and the listing of its folder already says so."""
+        if len(self._missed) < _MOST_ABSENT or access in ("write", "update") or _stamp(path):
+            return False
+        folder = path[: path.rfind(os.sep) + 1]
+        return os.path.normpath(os.path.join(self._folder, folder)) in self._listed or not _stamp(folder or os.curdir)
 
     def on_python(self) -> None:
         if SOURCES not in self._keys:
