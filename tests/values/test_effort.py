@@ -106,6 +106,15 @@ def test_slow_draws_of_a_weighting_come_a_few_at_a_time(monkeypatch):
     assert [len(block) for block in Weighting(slow).blocks(space, Dice(1), 64)] == [2] * 32
 
 
+def test_a_weighting_whose_condition_seldom_holds_hands_back_control_and_gives_up_in_the_end():
+    tries = []
+    blocks = Weighting(Where(Tuple([Int(0, 9)]), tries.append, "never")).blocks(object.__new__(Space), Dice(1), 64)
+    assert next(blocks) == []
+    assert len(tries) == 2
+    with pytest.raises(DrawError, match="never holds for hardly any draw"):
+        list(blocks)
+
+
 @pytest.mark.parametrize("spec", ["{join: [a, {int: [0, 9]}]}", "{grammar: {start: {bits: 20000}}}"])
 def test_a_spec_that_cannot_give_values_is_a_mistake_in_the_profile(project, spec):
     with pytest.raises(fuzzgauge.SetupError, match=r"cannot put int and str|too long to print"):

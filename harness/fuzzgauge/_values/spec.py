@@ -335,12 +335,16 @@ def interleaved(streams: Iterable[Iterator[T]]) -> Iterator[T]:
             waiting.popleft()
 
 
+def is_hopeless(tried: int, kept: int) -> bool:
+    return tried > 20_000 * (kept + 1)
+
+
 def draw_until(draw: Callable[[int], list[T]], n: int, complaint: str) -> list[T]:
     """n values from a `draw` that throws some away."""
     kept: list[T] = []
     tried = 0
     while len(kept) < n:
-        if tried > 20_000 * (len(kept) + 1):
+        if is_hopeless(tried, len(kept)):
             raise DrawError(complaint)
         wanted = min(4096, max(n - len(kept), tried // 4))
         kept += draw(wanted)

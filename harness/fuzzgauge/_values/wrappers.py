@@ -13,7 +13,23 @@ from numpy.random import Generator
 from .choice import Choice, Samples
 from .corner import Corner
 from .edits import mistype, simplifications
-from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, draw_until, fixed_edges, is_inert, same, sifted
+from .spec import (
+    MAYBE,
+    NO,
+    YES,
+    Const,
+    Dice,
+    DrawError,
+    Edge,
+    Keeps,
+    Spec,
+    draw_until,
+    fixed_edges,
+    is_hopeless,
+    is_inert,
+    same,
+    sifted,
+)
 
 
 class Wrapper(Spec):
@@ -179,12 +195,22 @@ class Where(Wrapper):
         self.drawn = self.kept = 0
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
-        def draw(k: int) -> list[Any]:
-            kept = list(filter(self.holds, self.base.draw(rng, k)))
-            self.drawn, self.kept = self.drawn + k, self.kept + len(kept)
-            return kept
+        return draw_until(lambda k: self._attempt(rng, k), n, self._complaint)
 
-        return draw_until(draw, n, f"{self.wording} holds for hardly any draw; narrow the inputs, or use `build`")
+    def draw_some(self, rng: Generator, tries: int) -> list[Any]:
+        """What so many draws of the base leave, which may be nothing. For a caller that has a clock to watch."""
+        if is_hopeless(self.drawn, self.kept):
+            raise DrawError(self._complaint)
+        return self._attempt(rng, tries)
+
+    def _attempt(self, rng: Generator, tries: int) -> list[Any]:
+        kept = list(filter(self.holds, self.base.draw(rng, tries)))
+        self.drawn, self.kept = self.drawn + tries, self.kept + len(kept)
+        return kept
+
+    @property
+    def _complaint(self) -> str:
+        return f"{self.wording} holds for hardly any draw; narrow the inputs, or use `build`"
 
     def contains(self, value: Any) -> int:
         degree = self.base.contains(value)

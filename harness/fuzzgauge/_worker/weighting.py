@@ -12,6 +12,7 @@ from .._profile.space import Space
 from .._values.corner import STYLES, Corner
 from .._values.records import Tuple
 from .._values.spec import Const, Dice, Spec
+from .._values.wrappers import Where
 from .bench import Bench
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
@@ -40,11 +41,16 @@ class Weighting:
     def blocks(self, space: Space, dice: Dice, n: int) -> Iterator[list[Input]]:
         """Up to n draws, all inside the space. Where drawing is slow they come a few at a time."""
         while n > 0:
-            started, size = _clock.now(), self.spec.block(min(n, self._at_once))
-            inputs = self._inputs(space, dice, size)
+            started = _clock.now()
+            if isinstance(self.spec, Where):  # its own `draw` would try for as long as it takes
+                size = self.spec.block(self._at_once)
+                kept = self.spec.draw_some(dice.rng, size)[:n]
+                inputs, n = list(filter(space.contains, kept)), n - len(kept)
+            else:
+                size = self.spec.block(min(n, self._at_once))
+                inputs, n = self._inputs(space, dice, size), n - size
             is_quick = _clock.now() - started < _BLOCK_SECONDS
             self._at_once = min(_MOST_AT_ONCE, self._at_once * 4) if is_quick else max(_FEWEST_AT_ONCE, size // 2)
-            n -= size
             yield inputs
 
     def _inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
