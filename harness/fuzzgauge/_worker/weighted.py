@@ -22,6 +22,7 @@ from .weighting import Weighting, learn
 
 _MOST_ATTEMPTS = 3  # to bring one criterion to w
 _LEARNING_SECONDS = 0.2  # for one weighting; more in a long run
+_STALL_SECONDS = 0.1  # a busy machine may hold us up so long, so a shorter delay has to come twice to count
 _PAYBACK = 8  # a weighting is drawn from for so many times what it cost, before another example is learned from
 _TIME_WEIGHT = 0.5  # of a criterion's time, in usual tests, beside the tests that have met it
 
@@ -113,11 +114,13 @@ class WeightedStage:
             example = examples[0] if first else dice.pick(examples)
             home = example.homes[0] if first else dice.pick(example.homes)
             weighting = learn(self.bench, slot, example.values, home, allowed)
-        drawn = met = 0
+        drawn = met = delays = 0
         while drawn < 8 * self.bench.w and (not drawn or (met * 20 >= drawn and self.meter.distinct.wanted[slot])):
-            n = weighting.block
+            n, before = weighting.block, _clock.now()
             met, drawn = met + self._draw(weighting, n, slot), drawn + n
-            if weighting.seconds > self._slow_seconds:
+            seconds = _clock.now() - before
+            delays += seconds > n * self._slow_seconds
+            if weighting.seconds > self._slow_seconds and (delays > 1 or seconds > _STALL_SECONDS):
                 self._slow.add(slot)
             if drawn > 10 * weighting.spec.count() or (met and slot in self._slow):
                 break
@@ -140,10 +143,16 @@ class WeightedStage:
     def _is_slow(self, example: Entry) -> bool:
         """Learning takes hundreds of tests like this one, in which time many other criteria could be lifted."""
         if example not in self._seconds:
-            started = _clock.now()
-            self.bench.run(example.values)
-            self._seconds[example] = _clock.now() - started
+            seconds = self._timed(example)
+            if self._slow_seconds < seconds < _STALL_SECONDS:
+                seconds = min(seconds, self._timed(example))
+            self._seconds[example] = seconds
         return self._seconds[example] > self._slow_seconds
+
+    def _timed(self, example: Entry) -> float:
+        started = _clock.now()
+        self.bench.run(example.values)
+        return _clock.now() - started
 
     def _is_exhausted(self, slot: int, weighting: Weighting) -> bool:
         """Whether all that could be varied has been, and no stage knows of other inputs."""
