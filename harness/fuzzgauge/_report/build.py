@@ -249,7 +249,7 @@ def build_report(store: Store, known: Collection[str]) -> Report:
         goal=goal,
         release=release.number,
         releases=[_release(store, each) for each in sorted(campaign.releases.values(), key=lambda each: each.number)],
-        notices=[*setting.notices, *_doubts(profiles)],
+        notices=[*[words.STRAYS] * bool(goal and release.strays), *setting.notices, *_doubts(profiles)],
         folder=str(store.folder),
         confirm_seconds=round(release.confirm_seconds, 3),
     )

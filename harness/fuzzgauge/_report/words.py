@@ -12,6 +12,7 @@ from .results import Criteria, Finding, GoalResult, ProfileResult, Report
 SHORT_CAVEAT = "These figures are for this usage, and count only failures that show."
 CAVEAT = f"{SHORT_CAVEAT} More faults may lie behind a finding, so run again after fixing it."
 ASSUMED = "Usage was assumed from the type hints. `fuzzgauge init` drafts a profile to declare it in."
+STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
 ENDINGS = {
     "time": "the time was up",
     "tests": "the tests were run",
