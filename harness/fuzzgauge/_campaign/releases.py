@@ -41,7 +41,7 @@ def is_other_code(release: Release, session: Session) -> bool:
 def _today(session: Session, releases: list[Release]) -> dict[str, str]:
     """Today's digests of what their tests used, beyond what the import has used again."""
     keys = {key for release in releases for key in release.footprint} - session.survey.code.footprint.keys()
-    return session.supervisors[0]._watcher.process.digests(sorted(keys)) if keys else {}
+    return session.supervisors[0].digests(sorted(keys)) if keys else {}
 
 
 def _why_not(release: Release, at_import: dict[str, str], today: dict[str, str]) -> str:

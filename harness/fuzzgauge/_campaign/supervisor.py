@@ -43,6 +43,10 @@ class Supervisor:
     def survey(self) -> Survey:
         return self._watcher.survey()
 
+    def digests(self, keys: list[str]) -> dict[str, str]:
+        """Today's, for these parts of a footprint. Ask before `brief`."""
+        return self._watcher.process.digests(keys)
+
     def brief(self, profile: Profile, w: int) -> None:
         self.profile = profile
         self._watcher.brief(profile, w)
@@ -72,6 +76,8 @@ class Supervisor:
             # A fresh worker begins by running all that is known, and must not die of this again.
             self._known.inputs = [values for values in self._known.inputs if not same(values, stop.values)]
             tallies += self._after_draw(rest, tallies, stop) if isinstance(rest, Use) else self._after_test(rest, stop)
+        if stop and tallies and batch.stage != "errand":
+            self._watcher.process.add_footprint(tallies[-1])
         if self._known.careful and not was_careful and isinstance(batch, Explore):
             # Other stages run again what was not counted. These inputs would never come back.
             examples = [Example(values) for values in latest]

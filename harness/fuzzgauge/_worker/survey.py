@@ -9,6 +9,7 @@ from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
+from .._annotations import parameters_of
 from .._errors import SetupError, suggestion
 from .._probes.importer import EVERYWHERE
 from .._profile.hints_names import stub_signature
@@ -41,7 +42,7 @@ def _signature(
 ) -> Signature:
     """`given` is None for inputs listed by place. `skip` leaves out a method's `self`."""
     try:
-        every = list(inspect.signature(function).parameters.values())
+        every = parameters_of(function)
     except (ValueError, TypeError):
         # A stub's overloads may allow more than it shows first, so a profile is held only to real source.
         bare = given is not None and not given and not skip
