@@ -58,9 +58,8 @@ def main():
                 pairs.append([speed(one, write(name), stage, args.seconds, seed) for one in sources[::order]][::order])
             low, middle, high = statistics.quantiles([now / then for now, then in pairs])
             now, then = map(statistics.median, zip(*pairs))
-            print(
-                f"{f'{stage}, {name}':24}{now:10,.0f}{then:10,.0f}{middle:8.2f}  ({low:.2f} to {high:.2f})", flush=True
-            )
+            what = f"{stage}, {name}"
+            print(f"{what:24}{now:10,.0f}{then:10,.0f}{middle:8.2f}  ({low:.2f} to {high:.2f})", flush=True)
 
 
 if __name__ == "__main__":

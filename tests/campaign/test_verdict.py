@@ -162,3 +162,14 @@ def test_every_stage_runs_under_a_frozen_clock(project):
 
 def test_beside_a_plateau_the_time_is_a_ceiling(project):
     assert run(project, "def f(n): return n", stages="search", tests=None, time="1h", plateau=0.2).ended == "plateau"
+
+
+def test_two_bugs_under_one_check_are_two_findings_and_one_can_be_known(project):
+    code = "def f(n): return n\ndef ok(result, n):\n    return result != 5 and result != 77"
+    first, second = run(project, code, NUMBER + "check: subject:ok").findings
+    report = run(project, code, f"{NUMBER}check: subject:ok\nknown: [{first.id}]")
+    assert {finding.id: finding.status for finding in report.findings} == {first.id: "known", second.id: "confirmed"}
+    assert {finding.id: finding.known for finding in fuzzgauge.replay("p.yaml").findings} == {
+        first.id: True,
+        second.id: False,
+    }

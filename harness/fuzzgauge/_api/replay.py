@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from .._campaign.replaying import runnable_examples, still_failing
 from .._campaign.session import Session
+from .._report.build import known_ids
 from .._report.results import Result
 from .._store.database import Store, campaign_folder
 from .._store.records import StoredFinding
@@ -50,8 +51,8 @@ def _replayed(session: Session, store: Store, finding: StoredFinding) -> Replaye
         fault, example = failing[0].fault, failing[0].examples[0]
         shown = fault.error, fault.where, session.profile.call(example.values), example.message, example.traceback
     # It is known only while it fails as a known finding does; another error is news.
-    listed = session.profile.known
-    is_known = bool(listed & {finding.id, finding.former}) and all(listed & {f.fault.id, f.fault.former} for f in every)
+    known = known_ids(store.campaign, session.profile.known)
+    is_known = finding.id in known and all(f.fault.id in known or f.fault.former == finding.id for f in every)
     return ReplayedFinding(finding.id, bool(failing), len(examples), len(failing), status, is_known, *shown)
 
 

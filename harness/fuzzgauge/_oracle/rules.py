@@ -84,6 +84,7 @@ class Rules:
     def __init__(self, refusals: tuple[type[BaseException], ...] = (), check_name: str = "the check") -> None:
         self.refusals, self.check_name = refusals, check_name
         self.keep_results = False  # lazy parts of a result are then filled in, where else they are only run
+        self.why_false: Callable[[Call], str] = lambda _: ""  # tells a check's reasons for False apart
 
     def unexcused(self, error: BaseException, in_named_group: bool = False) -> list[BaseException]:
         """The leaves of the error that are no refusals."""
@@ -145,7 +146,8 @@ class Rules:
                 raise
             raise Broken(error_name(first), cause=first) from None
         if _says_no(verdict):
-            raise Broken("CheckFailed", f"{self.check_name} returned False for {_shown(subject)}")
+            message = f"{self.check_name} returned False for {_shown(subject)}"
+            raise Broken("CheckFailed", message, key=self.why_false(lambda: check(subject)))
 
     def _compared(self, call: Call, reference: Call, owner: Any = None, twin: Any = None, key: str = "") -> Any:
         refusal: BaseException | None = None

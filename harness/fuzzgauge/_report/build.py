@@ -205,8 +205,12 @@ def _doubts(profiles: dict[str, ProfileResult]) -> list[str]:
 
 
 def known_ids(campaign: Campaign, listed: Collection[str]) -> set[str]:
-    """The ids under `known`, and today's ids of those that an earlier fuzzgauge gave."""
-    return {*listed, *(finding.id for finding in campaign.findings.values() if finding.former in listed)}
+    """The ids under `known`, and today's ids of those that an earlier fuzzgauge gave.
+
+    An id that is still some finding's own means that finding alone, and not those that were split from it.
+    """
+    earlier = set(listed) - {finding.id for finding in campaign.findings.values() if finding.status != "fixed"}
+    return {*listed, *(finding.id for finding in campaign.findings.values() if finding.former in earlier)}
 
 
 def _exit_code(release: Release, findings: list[Finding], goal: GoalResult | None) -> int:

@@ -26,6 +26,7 @@ from .batch import Batch, Errand, Explore, Use
 from .calling import Caller
 from .dictionary import fill_dictionary
 from .expectations import Expectations
+from .grouping.tracing import why_false
 from .judge import Judge, message_of, traceback_of, wording_of
 from .loading import Loaded
 from .meter import Meter
@@ -71,6 +72,11 @@ class Bench:
         self._born = self._since = self._next_pause = _clock.now()
         self.growth = limits.Growth(profile.memory)
         self.probes.off_the_clock = pulse.off_the_clock
+        self.caller.rules.why_false = self._why_false
+
+    def _why_false(self, check: Callable[[], object]) -> str:
+        with self.pulse.off_the_clock():  # tracing slows the check down
+            return why_false(check)
 
     @property
     def usual_seconds(self) -> float:

@@ -19,6 +19,7 @@ from .batch import Batch, Errand, Explore, Given, Shrink, Use
 from .bench import Bench, Spent
 from .boundary import BoundaryStage
 from .given import run_given, shrink
+from .grouping.tracing import follow_on
 from .libfuzzer import Bridge, why_unusable
 from .pool import Pool
 from .pulse import STACK_SIGNAL
@@ -129,7 +130,8 @@ class Life:
             os.chdir(self._folder)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [STACK_SIGNAL])
         faulthandler.unregister(STACK_SIGNAL)
-        faulthandler.register(STACK_SIGNAL, self._stacks, all_threads=False)
+        follow_on(STACK_SIGNAL, self._stacks)
+        faulthandler.register(STACK_SIGNAL, self._stacks, all_threads=False, chain=True)
         redirect_output(self._output if batch.capture else self._nowhere)
         if batch.capture:  # so that a crash loses nothing that was printed
             for stream in (sys.stdout, sys.stderr):
