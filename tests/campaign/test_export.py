@@ -45,6 +45,11 @@ FAULTS = {
         "steps: 2\nsame_as: subject:g\nclasses: {get: {}}",
     ),
     "memory": ("def f(n): bytearray(2**28 * 'BUG'.isupper())", ONE + "memory: 64MiB"),
+    "hang_beside_a_pool": (
+        "import concurrent.futures as cf\npool = cf.ThreadPoolExecutor(1)\npool.submit(int).result()\n"
+        "def f(n):\n    pool.submit(int).result()\n    while 'BUG'.isupper(): pass",
+        ONE + "timeout: 400ms",
+    ),
     "slow": ("import time\ndef f(n): time.sleep(0.9 * 'BUG'.isupper())", ONE + "timeout: 400ms"),
 }
 

@@ -74,6 +74,43 @@ def test_work_that_never_ends_is_named(project):
     assert (report.exit_code, says(report, "serve still running")) == (0, True)
 
 
+def test_what_is_left_unrun_is_named(project):
+    code = """
+    import asyncio
+    IDS = iter(range(10**6))
+    async def f(n):
+        asyncio.get_running_loop().call_later(600, print)
+        return next(IDS), IDS
+    """
+    report = run(project, code, tests=200)
+    assert (report.exit_code, says(report, "a timer of"), says(report, "in use elsewhere")) == (0, True, True)
+
+
+def test_an_error_in_a_thread_is_no_refusal(project):
+    report = run(project, LATE_FAILURES["thread"], NUMBER + "raises: [ZeroDivisionError]", tests=300)
+    assert found(report) == [("ZeroDivisionError", "f(n=77)", "confirmed")]
+
+
+def test_tests_do_not_go_on_without_a_service_that_has_died(project):
+    code = """
+    import queue, threading
+    jobs = queue.Queue()
+    def serve():
+        while True:
+            1 // (jobs.get() - 7)
+            jobs.task_done()
+    (server := threading.Thread(target=serve, daemon=True)).start()
+    def f(n):
+        jobs.put(n)
+        while jobs.unfinished_tasks and server.is_alive(): server.join(0.001)
+    """
+    profile = "inputs: {n: {int: [0, 9]}}"
+    plain = run(project, "def f(n): 1 // (n - 7)", profile, tests=30, out="plain")
+    report = run(project, code, profile, tests=30)
+    assert found(report) == [("ZeroDivisionError", "f(n=7)", "confirmed")]
+    assert report.profiles["default"].failures == plain.profiles["default"].failures > 1
+
+
 def test_the_leaves_of_a_group_are_findings_and_their_test_one_failure(project):
     code = """
     import asyncio, fuzzgauge

@@ -10,6 +10,7 @@ import pytest
 
 import fuzzgauge
 from fuzzgauge._oracle.equality import equal
+from fuzzgauge._oracle.rules import Broken, Rules
 
 NAN = float("nan")
 
@@ -26,6 +27,18 @@ def test_a_series_is_compared_with_its_index():
     assert equal(pd.Series([1, None], dtype="Int64"), pd.Series([1, None], dtype="Int64"))
     assert not equal(pd.Series([1, None], dtype="Int64"), pd.Series([1, 2], dtype="Int64"))
     assert not equal(pd.Series([1], ["a"]), pd.Series([1], ["b"]))
+
+
+def test_indexes_of_different_types_are_compared_by_their_labels():
+    assert equal(pd.RangeIndex(2), pd.Index([0, 1]))
+    assert not equal(pd.RangeIndex(2), pd.Index([0, 2]))
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_a_check_that_gives_a_frame_holds_where_every_cell_does(frame):
+    Rules().check(lambda result: result > 0, frame({"a": [1, 2]}))
+    with pytest.raises(Broken):
+        Rules().check(lambda result: result > 0, frame({"a": [1, 0]}))
 
 
 def test_what_cython_compiled_is_run_to_its_end(project):

@@ -1,6 +1,7 @@
+import array
 import copy
 import math
-from collections import Counter, OrderedDict, deque
+from collections import Counter, OrderedDict, UserDict, UserList, deque
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -23,6 +24,19 @@ class Folded(dict):
         return {key.lower() for key in self} == {key.lower() for key in other}
 
 
+class Ring:
+    """Equal where the items are, from any starting point."""
+
+    def __init__(self, items, unit=""):
+        self.items, self.unit = items, unit
+
+    def tolist(self):
+        return self.items
+
+    def __eq__(self, other):
+        return (sorted(self.items), self.unit) == (sorted(other.items), other.unit)
+
+
 def nan():
     return float("nan")
 
@@ -38,6 +52,11 @@ def nan():
         (deque([Decimal("NaN")]), deque([Decimal("NaN")])),
         (Reading(nan(), 1), Reading(nan(), 2)),
         (np.array([1, 2]), [1, 2]),
+        (memoryview(b"ab"), b"ab"),
+        (array.array("d", [nan()]), array.array("d", [nan()])),
+        (Ring([1, 2]), Ring([2, 1])),
+        (UserDict(a=np.array([1, 2])), {"a": np.array([1, 2])}),
+        (UserList([nan()]), [nan()]),
         (np.array(["NaT"], "M8[ns]"), np.array(["NaT"], "M8[s]")),
     ],
 )
@@ -51,6 +70,9 @@ def test_equal(a, b):
     [
         (OrderedDict(p=1, q=0), OrderedDict(q=0, p=1)),
         ([1], (1,)),
+        (Ring([1], "m"), Ring([1], "s")),
+        (Ring([1]), None),
+        (UserDict(a=np.array([1, 2])), UserDict(a=np.array([1, 3]))),
         (nan(), 0.0),
         (Reading(1), Reading(2)),
         (np.array([1, 2]), [1, 3]),
@@ -80,6 +102,15 @@ def test_an_answer_that_is_neither_true_nor_false_is_not_taken_for_one():
 
     with pytest.raises(Incomparable):
         equal(Column(), Column())
+
+
+def test_an_error_in_comparing_is_not_taken_for_the_targets():
+    class Image:
+        def __eq__(self, other):
+            return (np.zeros(2),) == (np.zeros(2),)
+
+    with pytest.raises(Incomparable, match="ValueError"):
+        equal(Image(), Image())
 
 
 DATA = st.recursive(

@@ -3,16 +3,19 @@
 import _thread
 import asyncio
 import itertools
+import queue
 import threading
 import time
+from collections import UserDict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from multiprocessing.pool import ThreadPool
-from types import SimpleNamespace
+from types import MappingProxyType, SimpleNamespace
 
 import pytest
 
 import fuzzgauge
+from fuzzgauge._oracle.lazy import LEFT_ALONE
 from fuzzgauge._oracle.standalone import Judge
 
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
@@ -95,7 +98,44 @@ class FailsWhenFreed:
     __del__ = fail
 
 
+class Result:
+    def __init__(self, rows):
+        self.rows = rows
+
+
+@dataclass
+class Mail:
+    rows: object
+    read: bool = False
+
+
+def peeks():
+    rows = (1 // n if n else fail() for n in (1, 0))
+    return next(rows), rows
+
+
+def asks_for_one_job_of_two():
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: fail()).exception()
+        pool.submit(fail)
+
+
+def drops_an_imap():
+    pool = ThreadPool(1)
+    pool.imap_unordered(fail, "a")
+    pool.close()
+    pool.join()
+
+
 FAILING = {
+    "map in an attribute": lambda: Result(map(fail, "a")),
+    "field named as a file's method": lambda: Mail(failing()),
+    "mapping proxy": lambda: MappingProxyType({"a": failing()}),
+    "dict view": lambda: {"a": failing()}.items(),
+    "user dict": lambda: UserDict(a=failing()),
+    "begun generator": peeks,
+    "another job's failure": asks_for_one_job_of_two,
+    "imap": drops_an_imap,
     "nested": lambda: {"a": [(1, failing())]},
     "generator of generators": lambda: (failing() for _ in "a"),
     "map": lambda: map(fail, "a"),
@@ -122,6 +162,23 @@ def test_a_failure_outside_the_call_is_the_tests(case):
         judge(FAILING[case])
 
 
+@pytest.mark.parametrize("case", ["thread", "task", "callback", "executor", "pool", "finaliser"])
+def test_what_never_reaches_the_caller_is_no_refusal(case):
+    with pytest.raises(KeyError):
+        judge(FAILING[case], (KeyError,))
+
+
+@pytest.mark.parametrize("case", ["thread", "executor", "finaliser"])
+def test_a_refused_input_may_be_refused_in_the_background_too(case):
+    assert judge(lambda: fail(FAILING[case]()), (KeyError,)) is None
+
+
+def test_a_job_is_seen_where_submit_was_kept_from_before():
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyError):
+        submit = pool.submit
+        judge(lambda: submit(fail) and None)
+
+
 def handles_a_future():
     with ThreadPoolExecutor(1) as pool:
         return repr(pool.submit(fail).exception())
@@ -135,7 +192,31 @@ async def cancels():
     asyncio.ensure_future(fail_later()).cancel()
 
 
+def handles_in_a_callback():
+    def done(future):
+        time.sleep(0.05)
+        future.exception()
+
+    pool = ThreadPoolExecutor(1)
+    pool.submit(lambda: fail(time.sleep(0.01))).add_done_callback(done)
+    pool.shutdown(wait=False)
+
+
+def stops_at_the_first_failure():
+    with ThreadPoolExecutor(1) as pool:
+        futures = [pool.submit(fail) for _ in "ab"]
+        futures[0].exception()
+
+
+def reads_an_imap():
+    with ThreadPool(1) as pool, pytest.raises(KeyError):
+        list(pool.imap(fail, "ab"))
+
+
 PASSING = {
+    "handled in a callback": handles_in_a_callback,
+    "first of many": stops_at_the_first_failure,
+    "read imap": reads_an_imap,
     "endless": lambda: [itertools.repeat(1), (n for n in itertools.count())],
     "thread that exits": lambda: threading.Thread(target=_thread.exit).start(),
     "handled future": handles_a_future,
@@ -147,6 +228,30 @@ PASSING = {
 @pytest.mark.parametrize("case", PASSING)
 def test_what_is_dealt_with_passes(case):
     assert judge(PASSING[case]) is None
+
+
+def primed():
+    def total():
+        sum_so_far = 0
+        while True:
+            sum_so_far += yield sum_so_far
+
+    next(consumer := total())
+    return consumer
+
+
+@pytest.mark.parametrize("case", ["primed", "nested primed", "blocking", "shared"])
+def test_an_iterator_that_is_not_the_callers_to_use_up_is_left_and_named(case):
+    shared = iter([1, 2])
+    targets = {
+        "primed": primed,
+        "nested primed": lambda: [primed()],
+        "blocking": lambda: [iter(queue.Queue().get_nowait, None)],
+        "shared": lambda: {"ids": shared},
+    }
+    LEFT_ALONE.clear()
+    judge(targets[case])
+    assert (len(LEFT_ALONE), next(shared)) == (1, 1)
 
 
 def group(*errors):
@@ -181,3 +286,12 @@ def test_lazy_results_are_compared_by_what_they_give():
 def test_a_check_gets_an_iterator_unused():
     with pytest.raises(AssertionError, match="CheckFailed"):
         judge(lambda: iter([-1]), check=lambda result: all(n > 0 for n in result))
+
+
+def test_lazy_parts_of_views_are_compared_by_what_they_give():
+    def proxy(n):
+        return lambda: MappingProxyType({"a": iter([n])})
+
+    judge(proxy(1), same_as=proxy(1))
+    with pytest.raises(AssertionError, match="Mismatch"):
+        judge(proxy(1), same_as=proxy(2))

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from .process import IMPORT_SECONDS
 
-# Each test runs in a copy of the process, and leaves what it raised in a file named after it.
+# Each test runs in a process of its own, and leaves what it raised in a file named after it.
 _RUNNER = """
-import os, signal, sys, traceback, types, unittest
-scratch, file, seconds, *names = sys.argv[1:]
+import os, signal, subprocess, sys, threading, traceback, types, unittest
+scratch, source, file, seconds, *names = sys.argv[1:]
 
 def outcome(name, work):
     try:
@@ -32,8 +32,14 @@ def outcome(name, work):
 
 module = sys.modules["exported"] = types.ModuleType("exported")
 module.__file__ = file
-if not outcome("import", lambda: exec(compile(sys.stdin.buffer.read(), "<tests>", "exec"), vars(module))):
+with open(source, "rb") as text:
+    code = text.read()
+if not outcome("import", lambda: exec(compile(code, source, "exec"), vars(module))):
+    threads = len(os.listdir("/proc/self/task")) if os.path.isdir("/proc/self/task") else threading.active_count()
     for name in names:
+        if len(names) > 1 and threads > 1:  # a fork would lack them
+            subprocess.run([*sys.orig_argv[: -len(names)], name])
+            continue
         if len(names) > 1 and os.fork():
             os.wait()
             continue
@@ -55,14 +61,16 @@ def outcomes(text: str, path: Path, names: Sequence[str], timeout: float) -> dic
     given = [entry for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
     environment["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(map(os.path.abspath, [*given, *sys.path])))
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-P", "-c", _RUNNER, scratch, str(path), str(seconds), *names]
+        source = Path(scratch, "tests.py")
+        source.write_text(text, encoding="utf-8")
+        command = [sys.executable, "-P", "-c", _RUNNER, scratch, str(source), str(path), str(seconds), *names]
         quiet = subprocess.DEVNULL
         with subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
+            command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
         ) as runner:
             try:
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    runner.communicate(text.encode(), IMPORT_SECONDS + seconds * len(names))
+                    runner.wait(IMPORT_SECONDS + seconds * len(names))
             finally:
                 with contextlib.suppress(OSError):
                     os.killpg(runner.pid, signal.SIGKILL)

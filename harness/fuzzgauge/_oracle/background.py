@@ -12,7 +12,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .jobs import BareThreadJob, Job, PoolJob, TaskJob, ThreadJob, name_of
+from .jobs import FINISHING, BareThreadJob, Job, PoolJob, TaskJob, ThreadJob, name_of
 from .loop import UNSETTLED, next_callbacks, seconds_until, turn_loop
 
 GRACE = 1.0  # seconds for which work that outlives its call is waited for
@@ -21,6 +21,7 @@ _QUIET = 0.02  # seconds in which all work is blocked, after which none is expec
 _POLL = 0.0002
 _POOLS = ("concurrent.futures.", "multiprocessing.")  # their threads idle; it is their jobs that count
 _LOOP_NAME = "the event loop's callbacks"
+_TIMER_NAME = "a timer of the event loop"
 # Wrapped, so that a target which freezes or mocks the clock does not reach them.
 _clock, _sleep = functools.partial(time.perf_counter), functools.partial(time.sleep)
 
@@ -31,13 +32,14 @@ class Background:
     def __init__(self) -> None:
         self.services: set[str] = set()  # the names of work that has outlived its grace
         self.strays: list[BaseException] = []  # failures that may come from any earlier test
+        self.has_lost_thread = False  # one that served earlier tests has died, so later ones would run without it
         self._errors: list[BaseException] = []  # of the running test
         self._jobs: list[Job] = []
         self._lingering: list[Job] = []
         self._threads: weakref.WeakSet[threading.Thread] = weakref.WeakSet()  # of the running test
-        self._futures: weakref.WeakSet[Any] = weakref.WeakSet()  # likewise
+        self._futures: weakref.WeakKeyDictionary[Any, str] = weakref.WeakKeyDictionary()  # likewise, with names
         self._failed: dict[Any, BaseException] = {}  # futures whose failure nobody has asked for yet
-        self._asked: set[type] = set()  # the types of the failures that were asked for
+        self._asked: set[tuple[str, type]] = set()  # the failures that were asked for: the job's name, and their type
         self._hooks: list[Any] = []  # ours, for threads
         self._patches = contextlib.ExitStack()
 
@@ -82,15 +84,18 @@ class Background:
         self._patch(sys, "unraisablehook", self._unraisable)
         self._patch(asyncio.BaseEventLoop, "create_task", self._create_task)
         self._patch(asyncio.BaseEventLoop, "call_exception_handler", self._loop_error)
-        for executor in (futures.ThreadPoolExecutor, futures.ProcessPoolExecutor):
-            self._patch(executor, "submit", self._submit)
+        # Jobs are noticed as their results are made, since a target may have kept `submit` from before our patches.
+        self._patch(futures.Future, "__init__", self._new_future)
+        self._patch(futures.Future, "set_result", self._finish)
         self._patch(futures.Future, "set_exception", self._set_exception)
         for name in ("result", "exception", "cancel"):
             self._patch(futures.Future, name, self._ask)
-        for name in ("apply_async", "map_async", "starmap_async"):
-            self._patch(pool.Pool, name, self._submit_to_pool)
-        for kind in (pool.ApplyResult, pool.MapResult):
+        self._patch(pool.ApplyResult, "__init__", self._new_pool_result)
+        self._patch(pool.IMapIterator, "__init__", self._new_pool_result)
+        for kind in (pool.ApplyResult, pool.MapResult, pool.IMapIterator, pool.IMapUnorderedIterator):
             self._patch(kind, "_set", self._set_pool_result)
+        for name in ("next", "__next__"):
+            self._patch(pool.IMapIterator, name, self._ask)
         for name in ("get", "successful"):
             self._patch(pool.ApplyResult, name, self._ask)
         # Other event loops, and the callbacks of futures, only log their failures.
@@ -104,6 +109,8 @@ class Background:
             self._hooks[1:] = [threading.excepthook]
 
     def _thread_died(self, original: Any, args: Any) -> None:
+        if args.thread not in self._threads and not isinstance(args.exc_value, SystemExit):
+            self.has_lost_thread = True
         self._note(args.exc_value)
         original(args)
 
@@ -150,25 +157,35 @@ class Background:
             self._note(error, is_stray="never retrieved" in str(args[:1]))
         original(*args, **named)
 
-    def _submit(self, submit: Any, executor: Any, function: Any, /, *args: Any, **named: Any) -> Any:
-        future = submit(executor, function, *args, **named)
-        self._futures.add(future)
-        self._add(Job(name_of(function), future))
-        return future
+    def _new_future(self, original: Any, future: Any) -> None:
+        original(future)
+        maker = sys._getframe(2)
+        if maker.f_code.co_name == "submit" and str(maker.f_globals.get("__name__")).startswith(_POOLS):
+            self._futures[future] = name = name_of(maker.f_locals.get("fn"))
+            self._add(Job(name, future))
 
-    def _submit_to_pool(self, submit: Any, pool: Any, func: Any, *args: Any, **named: Any) -> Any:
-        result = submit(pool, func, *args, **named)
-        self._futures.add(result)
-        self._add(PoolJob(name_of(func), result))
-        return result
+    def _new_pool_result(self, original: Any, result: Any, /, *args: Any, **named: Any) -> None:
+        original(result, *args, **named)
+        maker = sys._getframe(2)
+        while maker.f_code.co_name == "__init__" and maker.f_back:
+            maker = maker.f_back
+        self._futures[result] = name = name_of(maker.f_locals.get("func"))
+        self._add(PoolJob(name, result))
+
+    def _finish(self, original: Any, future: Any, /, *args: Any, **named: Any) -> None:
+        FINISHING.add(id(future))
+        try:
+            original(future, *args, **named)
+        finally:
+            FINISHING.discard(id(future))
 
     def _set_exception(self, original: Any, future: Any, exception: BaseException) -> None:
         self._failed[future] = exception
         UNSETTLED[:] = [self]
-        original(future, exception)
+        self._finish(original, future, exception)
 
     def _set_pool_result(self, original: Any, result: Any, index: int, outcome: tuple[bool, Any]) -> None:
-        if not outcome[0] and not result._error_callback:
+        if not outcome[0] and not getattr(result, "_error_callback", None):
             self._failed[result] = outcome[1]
             UNSETTLED[:] = [self]
         original(result, index, outcome)
@@ -177,9 +194,9 @@ class Background:
         try:
             return original(future, *args, **named)
         finally:
+            name = self._futures.pop(future, "")
             if future in self._failed:
-                self._asked.add(type(self._failed.pop(future)))
-            self._futures.discard(future)
+                self._asked.add((name, type(self._failed.pop(future, None))))
             del future  # a traceback holds this frame, and the future holds the traceback
 
     def _wait(self, grace: float) -> None:
@@ -190,6 +207,8 @@ class Background:
             callbacks = [handle for handle in next_callbacks() if seconds_until(handle) < grace - waited]
             names = {job.name for job in running} | ({_LOOP_NAME} if callbacks else set())
             if not names:
+                if next_callbacks():
+                    self.services.add(_TIMER_NAME)
                 return
             if callbacks or not all(job.is_blocked() for job in running):
                 active = _clock()
@@ -214,9 +233,10 @@ class Background:
         errors, self._errors = self._errors, []
         errors += filter(None, (job.failure() for job in jobs))
         for future in list(self._failed):
-            error = self._failed.pop(future)
+            if (error := self._failed.pop(future, None)) is None:  # another thread has just asked
+                continue
             # Code that stops at the first failure of many has dealt with the others like it.
-            if future in self._futures and type(error) not in self._asked:
+            if future in self._futures and (self._futures[future], type(error)) not in self._asked:
                 errors.append(error)
             elif any(job.handle() is future for job in self._lingering):
                 self.strays.append(error)

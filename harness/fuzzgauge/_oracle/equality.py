@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import array
+import contextlib
 import dataclasses
 import decimal
+import gc
 import types
-from collections import OrderedDict, deque
+from collections import OrderedDict, UserList, deque
+from collections.abc import Mapping
 from typing import Any
 
 _Pairs = list[tuple[Any, Any]]
+_MAPPING_WAYS: set[Any] = {Mapping.__eq__, types.MappingProxyType.__eq__}
 
 
 class Incomparable(Exception):
-    """`==` gave something that is neither true nor false."""
+    """`==` raised, or gave something that is neither true nor false."""
 
 
 def _is_array(value: Any) -> bool:
@@ -21,7 +26,9 @@ def _is_array(value: Any) -> bool:
 
 def _is_table(value: Any) -> bool:
     """A frame, series, index or column of pandas, polars, Arrow or xarray."""
-    return callable(getattr(type(value), "equals", None)) and hasattr(type(value), "__len__")
+    kind = type(value)
+    has_cells = any(hasattr(kind, name) for name in ("axes", "rows", "to_pylist", "to_list", "dims"))
+    return has_cells and callable(getattr(kind, "equals", None))
 
 
 def _is_sparse(value: Any) -> bool:
@@ -34,8 +41,8 @@ def _zipped(a: Any, b: Any) -> _Pairs | bool:
 
 def _table_pairs(a: Any, b: Any) -> _Pairs | bool:
     """`equals` minds the types of columns, and `==` does not: 1 is 1.0."""
-    if type(a) is not type(b):
-        return False
+    if not isinstance(a, type(b)) and not isinstance(b, type(a)):
+        return a.equals(b) is True
     if a.equals(b):
         return True
     if hasattr(a, "axes"):
@@ -49,13 +56,28 @@ def _table_pairs(a: Any, b: Any) -> _Pairs | bool:
     return False
 
 
+def _plain_verdict(a: Any, b: Any) -> bool | None:
+    """What `==` says of two arrays, where it speaks of them as wholes and NaN cannot have misled it."""
+    ways: set[Any] = {type(a).__eq__, type(b).__eq__}
+    if ways == {object.__eq__}:
+        return None
+    with contextlib.suppress(Exception):
+        verdict = a == b
+        may_be_nan = type(a) is type(b) and type(a) in (array.array, memoryview)
+        if verdict is True or (verdict is False and not may_be_nan):
+            return verdict
+    return None
+
+
 def _array_pairs(a: Any, b: Any) -> _Pairs | bool:
-    if hasattr(a, "shape") and hasattr(b, "shape"):
-        if tuple(a.shape) != tuple(b.shape):
-            return False
-        kinds = {getattr(getattr(array, "dtype", None), "kind", "") for array in (a, b)}
-        if kinds in ({"m"}, {"M"}):  # as a list, a time in nanoseconds is a bare number
-            return bool(((a == b) | ((a != a) & (b != b))).all())
+    have_shapes = hasattr(a, "shape") and hasattr(b, "shape")
+    if have_shapes and tuple(a.shape) != tuple(b.shape):
+        return False
+    if (verdict := _plain_verdict(a, b)) is not None:
+        return verdict
+    kinds = {getattr(getattr(value, "dtype", None), "kind", "") for value in (a, b)}
+    if kinds in ({"m"}, {"M"}):  # as a list, a time in nanoseconds is a bare number
+        return bool(((a == b) | ((a != a) & (b != b))).all())
     return [(a.tolist() if _is_array(a) else a, b.tolist() if _is_array(b) else b)]
 
 
@@ -74,11 +96,20 @@ def _compared_fields(value: Any) -> list[str] | None:
     return [attribute.name for attribute in attributes if attribute.eq]
 
 
+def _as_mapping(value: Any) -> Any:
+    """What `==` really compares: the mapping behind a proxy, or the items."""
+    return gc.get_referents(value)[0] if type(value) is types.MappingProxyType else dict(value.items())
+
+
 def _container_pairs(a: Any, b: Any) -> _Pairs | bool | None:
     """None unless both have Python's own way to compare their parts."""
     ways: set[Any] = {type(a).__eq__, type(b).__eq__}
     if ways in ({list.__eq__}, {tuple.__eq__}, {deque.__eq__}):
         return _zipped(a, b)
+    if UserList.__eq__ in ways and ways <= {UserList.__eq__, list.__eq__}:
+        return _zipped(a, b)
+    if ways & _MAPPING_WAYS and ways <= {*_MAPPING_WAYS, dict.__eq__}:
+        return [(_as_mapping(a), _as_mapping(b))]
     if ways == {OrderedDict.__eq__}:
         return _zipped(a.items(), b.items())
     if ways <= {dict.__eq__, OrderedDict.__eq__}:
@@ -108,12 +139,7 @@ def _own_verdict(a: Any, b: Any) -> bool:
     verdict = a == b
     if hasattr(type(verdict), "all") and hasattr(type(verdict), "shape"):
         return getattr(a, "shape", None) == getattr(b, "shape", None) and bool(verdict.all())
-    try:
-        return bool(verdict)
-    except Exception as error:
-        if type(a) is not type(b):  # a missing value beside a present one
-            return False
-        raise Incomparable(f"`==` gives a {type(verdict).__name__} for a {type(a).__name__}") from error
+    return bool(verdict)
 
 
 def _pairs_to_compare(a: Any, b: Any) -> _Pairs | bool:
@@ -143,7 +169,12 @@ def equal(a: Any, b: Any) -> bool:
         if (ids := (id(a), id(b))) in seen:  # a cycle
             continue
         seen[ids] = pair  # held, so that no other objects get their ids
-        pairs = _pairs_to_compare(a, b)
+        try:
+            pairs = _pairs_to_compare(a, b)
+        except Exception as error:
+            if type(a) is not type(b):  # such as a missing value beside a present one
+                return False
+            raise Incomparable(f"comparing a {kind.__name__} raises {error!r:.200}") from error
         if pairs is False:
             return False
         if pairs is not True:

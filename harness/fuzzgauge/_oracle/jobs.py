@@ -10,6 +10,7 @@ from typing import Any
 
 from .loop import LOOPS
 
+FINISHING: set[int] = set()  # the ids of futures that are done, but whose callbacks are still being called
 _BLOCKING = (threading.Condition.wait.__code__, getattr(selectors.DefaultSelector.select, "__code__", None))
 
 
@@ -26,7 +27,7 @@ class Job:
         self.name, self.handle = name, weakref.ref(handle)
 
     def is_running(self) -> bool:
-        return (future := self.handle()) is not None and not future.done()
+        return (future := self.handle()) is not None and (not future.done() or id(future) in FINISHING)
 
     def is_blocked(self) -> bool:
         """Whether it waits, with no time limit, for something else to happen."""
@@ -77,4 +78,7 @@ class PoolJob(Job):
 
     def is_running(self) -> bool:
         result = self.handle()
-        return result is not None and not result.ready() and result._pool._state != "TERMINATE"
+        pool = getattr(result, "_pool", None)  # let go when the job ends
+        if result is None or pool is None or pool._state == "TERMINATE":
+            return False
+        return not (hasattr(result, "ready") and result.ready())

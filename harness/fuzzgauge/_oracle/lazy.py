@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import copy
+import dis
+import functools
+import gc
 import itertools
 import marshal
+import sys
 import types
-from collections import deque
-from collections.abc import Iterable
+from collections import ChainMap, UserDict, UserList, deque
 from typing import Any
 
 from .loop import run_coroutine
@@ -15,9 +18,13 @@ from .loop import run_coroutine
 SCALARS = frozenset({type(None), bool, int, float, complex, str, bytes, bytearray})
 MOST_ITEMS = 10_000  # of an iterator that may be endless
 CUT_SHORT: set[str] = set()  # the types of the iterators that had more
+LEFT_ALONE: set[str] = set()  # in words, the iterators that it would have been wrong to run
 _MOST_NESTED_ITEMS = 100_000  # of all those in one result
 _MOST_NESTING = 20
 _SEQUENCES = (list, tuple, set, frozenset, deque)
+_VALUES_VIEW: type = type({}.values())
+_ITEMS_VIEW: type = type({}.items())
+_CALLING_ITERATOR = type(iter(int, 0))
 _LAZY_ROLES = ("coroutine", "awaitable", "generator", "stream", "iterator")
 _ROLES: dict[type, str] = {}
 
@@ -32,21 +39,23 @@ def _role_of(kind: type) -> str:
         return "mapping"
     if issubclass(kind, _SEQUENCES):
         return "sequence"
+    if kind is types.MappingProxyType or issubclass(kind, (_VALUES_VIEW, _ITEMS_VIEW)):
+        return "view"
     if issubclass(kind, type | types.ModuleType | types.FunctionType | itertools.count | itertools.cycle):
         return "plain"
     if has("done", "result", "add_done_callback"):
         return "future"
     if has("__await__"):
         return "coroutine" if has("send", "throw") else "awaitable"
-    if has("read") or has("fetchone"):  # to read a file, a socket or a cursor is to use it up, or to wait
-        return "plain"
+    if (has("read") or has("fetchone")) and (has("__next__") or has("__anext__")):
+        return "plain"  # to read a file, a socket or a cursor is to use it up, or to wait
     if has("__anext__"):
         return "stream"
     if has("__next__", "__iter__"):
         return "generator" if has("send", "throw") else "iterator"
     if has("__dataclass_fields__") or has("__attrs_attrs__") or has("__pydantic_fields_set__"):
         return "record"
-    if kind is types.SimpleNamespace:
+    if kind is types.SimpleNamespace or {UserDict, UserList, ChainMap} & set(kind.__mro__):
         return "record"
     return "object" if kind.__dictoffset__ else "plain"
 
@@ -82,11 +91,55 @@ def _has_begun(value: Any) -> bool:
 
 
 def _is_idle_work(value: Any) -> bool:
-    """Whether it is a generator or coroutine that nobody has started."""
+    """Whether it is a generator or coroutine that nobody has started, or the like of `map`."""
+    if type(value) in (map, filter, zip, enumerate) or type(value).__module__ == "itertools":
+        return _role(value) == "iterator"
     return _role(value) in ("generator", "coroutine") and not _has_begun(value)
 
 
-def _parts(value: Any, role: str) -> Iterable[Any]:
+@functools.lru_cache(maxsize=1000)
+def _takes_values(code: types.CodeType) -> bool:
+    """Whether a generator uses what it is sent, as in `line = yield`."""
+    steps = [step.opname for step in dis.get_instructions(code) if step.opname not in ("RESUME", "EXTENDED_ARG")]
+    unused = ("POP_TOP", "JUMP_BACKWARD_NO_INTERRUPT")  # the second follows `yield from`
+    return any(step == "YIELD_VALUE" and following not in unused for step, following in itertools.pairwise(steps))
+
+
+def _waits_for_values(value: Any) -> bool:
+    """Iterating such a generator would send it None, which its caller never does."""
+    if type(value) is types.GeneratorType and value.gi_suspended and _takes_values(value.gi_code):
+        LEFT_ALONE.add("a generator that waits for `send`")
+        return True
+    return False
+
+
+def _holders(parts: list[Any]) -> list[int]:
+    """For each part, a number that grows by one with each reference to it."""
+    return list(map(sys.getrefcount, parts))
+
+
+def _holders_of_own_part() -> int:
+    whole = [object()]
+    return _holders(list(whole))[0]
+
+
+_ONE_HOLDER = _holders_of_own_part()
+
+
+def _own_parts(parts: list[Any], seen: dict[int, Any]) -> list[Any]:
+    """Without the iterators that something else holds too. To run those would use up the target's own state."""
+    own = []
+    for holders, part in zip(_holders(parts), parts):
+        if holders > _ONE_HOLDER and _role(part) in ("generator", "iterator", "stream") and id(part) not in seen:
+            LEFT_ALONE.add(f"a {type(part).__name__} that is in use elsewhere too")
+        else:
+            own.append(part)
+    return own
+
+
+def _parts(value: Any, role: str) -> list[Any]:
+    if role == "view":
+        return gc.get_referents(value)
     if role == "sequence":
         base: Any = next(base for base in _SEQUENCES if issubclass(type(value), base))
         return list(base.__iter__(value))
@@ -145,17 +198,23 @@ class _Walk:
             value = waiting.pop()
             if type(value) in SCALARS or (role := _role(value)) == "plain":
                 continue
-            if role == "object":
-                waiting += _parts(value, role)
-            elif id(value) not in self._seen:
-                self._seen[id(value)] = value
-                if role in _LAZY_ROLES:
-                    self._run(value, role, depth, is_whole_result=value is start and not depth)
-                else:
-                    waiting += [part for part in _parts(value, role) if type(part) not in SCALARS][::-1]
+            if id(value) in self._seen:
+                continue
+            self._seen[id(value)] = value
+            if role in _LAZY_ROLES:
+                self._run(value, role, depth, is_whole_result=value is start and not depth)
+                continue
+            # What an iterator gives is often still held by it, and results that are compared must be run whole.
+            takes_all = depth or self.keep
+            parts = _parts(value, role) if takes_all else _own_parts(_parts(value, role), self._seen)
+            waiting += [part for part in reversed(parts) if type(part) not in SCALARS]
 
     def _run(self, lazy: Any, role: str, depth: int, is_whole_result: bool) -> None:
-        if depth > _MOST_NESTING:
+        if _waits_for_values(lazy):
+            return
+        if type(lazy) is _CALLING_ITERATOR and not is_whole_result and not self.keep:
+            LEFT_ALONE.add("an `iter(function, end)`, which may wait for ever")
+        elif depth > _MOST_NESTING:
             CUT_SHORT.add(type(lazy).__name__)
         elif role not in ("coroutine", "awaitable"):
             self._iterate(lazy, role, depth, endless=not is_whole_result or not hasattr(lazy, "send"))
@@ -189,6 +248,8 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
     role, inside = _role(value), open_ids | {id(value)}
     if id(value) in given:
         return _replaced(given[id(value)], given, inside)
+    if role == "view":
+        return _replaced_view(value, given, inside)
     old: dict[Any, Any]
     if role == "sequence":
         old = dict(enumerate(_parts(value, role)))
@@ -206,6 +267,15 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
     return twin
 
 
+def _replaced_view(view: Any, given: dict[int, Any], open_ids: frozenset[int]) -> Any:
+    (mapping,) = _parts(view, "view")
+    if (new := _replaced(mapping, given, open_ids)) is mapping:
+        return view
+    if type(view) is types.MappingProxyType:
+        return types.MappingProxyType(new)
+    return list(new.values() if isinstance(view, _VALUES_VIEW) else new.items())
+
+
 def _awaited_fully(result: Any) -> Any:
     while _role(result) == "coroutine":
         result = run_coroutine(result if type(result) is types.CoroutineType else _awaited(result))
@@ -217,7 +287,7 @@ def unwrapped(result: Any) -> Any:
     if type(result) in SCALARS:
         return result
     result = _awaited_fully(result)
-    if _role(result) == "generator":
+    if _role(result) == "generator" and not _waits_for_values(result):
         return list(result)
     if _role(result) == "stream" and hasattr(result, "asend"):
         return run_coroutine(_streamed(result, None))

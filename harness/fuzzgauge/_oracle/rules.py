@@ -65,9 +65,11 @@ def _shown(value: Any) -> str:
 
 
 def _says_no(verdict: Any) -> bool:
-    """False, also as NumPy's, and a boolean array that holds one."""
+    """False, also as NumPy's, and a boolean array or frame that holds one."""
     if verdict is None or type(verdict) is bool:
         return verdict is False
+    if hasattr(type(verdict), "columns") and hasattr(type(verdict), "to_numpy"):
+        return any(cell is False for cell in verdict.to_numpy().ravel().tolist())
     return "bool" in str(getattr(verdict, "dtype", "")).lower() and not verdict.all()
 
 
@@ -85,6 +87,7 @@ class Rules:
         self.refusals, self.check_name = refusals, check_name
         self.keep_results = False  # lazy parts of a result are then filled in, where else they are only run
         self.why_false: Callable[[Call], str] = lambda _: ""  # tells a check's reasons for False apart
+        self._has_refused_step = False  # in the latest sequence
 
     def unexcused(self, error: BaseException, in_named_group: bool = False) -> list[BaseException]:
         """The leaves of the error that are no refusals."""
@@ -100,6 +103,12 @@ class Rules:
             return [] if any(issubclass(kind, _GRAVE) for kind in named) else [error]
         return [] if named or in_named_group else [error]
 
+    def unheard(self, errors: list[BaseException]) -> list[BaseException]:
+        """The failures in the background of a call that returned. The caller never saw them, so none is a refusal."""
+        if self._has_refused_step:
+            return errors
+        return [leaf if self.unexcused(leaf) else refused(leaf) for error in errors for leaf in leaves(error)]
+
     def call(self, call: Call, same_as: Call | None = None, check: Callable[[Any], Any] | None = None) -> Any:
         result = self._compared(call, same_as) if same_as else unwrapped(call())
         if check:
@@ -109,6 +118,7 @@ class Rules:
 
     def start(self, call: Call) -> Any:
         """Makes the object of a sequence of steps."""
+        self._has_refused_step = False
         return unwrapped(call())
 
     def step(
@@ -132,6 +142,7 @@ class Rules:
                 raise
             if expect == "accept":
                 raise refused(error) from None
+            self._has_refused_step = True
             return type(error)
         if expect == "reject":
             raise not_refused(name or method)

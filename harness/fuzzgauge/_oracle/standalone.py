@@ -8,9 +8,13 @@ import os
 import resource
 import select
 import signal
+import subprocess
 import sys
+import textwrap
+import threading
 import time
 import traceback
+import types
 import unittest
 from collections.abc import Callable
 from typing import Any
@@ -21,6 +25,19 @@ from .rules import Broken, Call, Rules, is_discard, not_refused, refused
 Test = Callable[[Rules], Any]
 _THREADS_PAUSE = 0.05
 _START_SECONDS = 1.0  # for a child process, on top of the test's own time
+_IMPORT_SECONDS = 300
+_READY = b"!"
+_LONGEST_OUTCOME = 4000  # bytes, which a pipe delivers in one piece
+_RUN_AGAIN = """
+import sys, types
+source, file, name, pipe, *sys.path[:] = sys.argv[1:]
+del sys.argv[1:]
+module = sys.modules["exported"] = types.ModuleType("exported")
+module.__file__, module._outcome_pipe = file, int(pipe)
+with open(source, "rb") as text:
+    exec(compile(text.read(), source, "exec"), vars(module))
+getattr(module, name)()
+"""
 
 
 def _in_words(error: BaseException) -> BaseException:
@@ -40,6 +57,23 @@ def _limit_memory(more: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (wanted if hard < 0 else min(wanted, hard), hard))
 
 
+def _has_threads() -> bool:
+    with contextlib.suppress(OSError):
+        return len(os.listdir("/proc/self/task")) > 1  # those of C code too
+    return threading.active_count() > 1
+
+
+def _run_again(test: types.FrameType, pipe: int) -> subprocess.Popen[bytes] | None:
+    """Starts the calling test function in a new interpreter, where a fork would lack the threads of this one."""
+    code = test.f_code
+    is_plain_function = getattr(test.f_globals.get(code.co_name), "__code__", None) is code and not code.co_argcount
+    if not _has_threads() or not is_plain_function:
+        return None
+    arguments = [code.co_filename, test.f_globals["__file__"], code.co_name, str(pipe), *map(str, sys.path)]
+    script = textwrap.dedent(_RUN_AGAIN)  # an exported file has all of this indented
+    return subprocess.Popen([sys.executable, "-P", "-c", script, *arguments], pass_fds=[pipe])
+
+
 class Judge:
     def __init__(self, refusals: tuple[type[BaseException], ...], check_name: str, timeout: float, memory: int) -> None:
         self.rules, self.timeout, self.memory = Rules(refusals, check_name), timeout, memory
@@ -49,7 +83,7 @@ class Judge:
     def __call__(self, test: Test, expect: str = "either", name: str = "", tries: int = 1, apart: bool = False) -> None:
         """Raises unless the test passes. One that may hang or end its process runs `apart`, in a child."""
         if apart:
-            self._in_child(lambda: self(test, expect, name, tries), tries)
+            self._in_child(lambda: self(test, expect, name, tries), tries, sys._getframe(1))
             return
         for _ in range(tries):
             if failures := self._failures(test, expect, name):
@@ -75,11 +109,14 @@ class Judge:
                 raise
             except BaseException as error:
                 errors.append(error)
+                if not self.rules.unexcused(error):
+                    traceback.clear_frames(error.__traceback__)  # what a refusal holds is freed within the test
             self._seconds = max(self._seconds, time.perf_counter() - started)
-            errors += background.settle()
+            late = background.settle()
             background.pause(_THREADS_PAUSE)
             gc.collect()
-            errors += background.settle() + background.take_strays()
+            late += background.settle() + background.take_strays()
+            errors += late if errors else self.rules.unheard(late)
         if self._unmade:
             raise self._unmade
         if not errors:
@@ -88,20 +125,29 @@ class Judge:
             return [error for error in unexcused if not is_discard(error)]
         return [refused(errors[0])] if expect == "accept" else []
 
-    def _in_child(self, work: Call, tries: int) -> None:
+    def _answer_and_exit(self, work: Call, pipe: int) -> None:
+        try:
+            os.write(pipe, _READY)
+            os.write(pipe, self._outcome(work).encode(errors="replace")[-_LONGEST_OUTCOME:])
+        finally:
+            os._exit(0)
+
+    def _in_child(self, work: Call, tries: int, test: types.FrameType) -> None:
+        if "_outcome_pipe" in test.f_globals:  # this is the new interpreter
+            self._answer_and_exit(work, test.f_globals["_outcome_pipe"])
         reading, writing = os.pipe()
-        if not (child := os.fork()):
-            try:
-                os.write(writing, self._outcome(work).encode(errors="replace")[-4000:])
-            finally:
-                os._exit(0)
+        interpreter = _run_again(test, writing)
+        if not (child := interpreter.pid if interpreter else os.fork()):
+            self._answer_and_exit(work, writing)
         os.close(writing)
         with open(reading, "rb", buffering=0) as pipe:
+            if select.select([pipe], [], [], _IMPORT_SECONDS)[0]:
+                pipe.read(len(_READY))
             has_ended = select.select([pipe], [], [], self.timeout + _START_SECONDS + (tries - 1) * GRACE)[0]
-            said = pipe.read(4000).decode(errors="replace") if has_ended else self._late()
+            said = pipe.read(_LONGEST_OUTCOME).decode(errors="replace") if has_ended else self._late()
         if not has_ended:
             os.kill(child, signal.SIGKILL)
-        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        status = interpreter.wait() if interpreter else os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if said != "passed":
             raise AssertionError(said or f"the process ended with status {status}")
 

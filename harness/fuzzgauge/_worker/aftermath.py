@@ -6,7 +6,7 @@ import gc
 
 from .. import _clock
 from .._oracle.background import GRACE, Background
-from .._oracle.lazy import CUT_SHORT, MOST_ITEMS
+from .._oracle.lazy import CUT_SHORT, LEFT_ALONE, MOST_ITEMS
 from .._oracle.loop import UNSETTLED
 from .batch import Batch
 from .pulse import Pulse
@@ -28,6 +28,11 @@ class Aftermath:
         self.careful = False
         self._pause, self._next_collection = _PAUSE, 0.0
         self._told: set[str] = set()
+
+    @property
+    def has_lost_thread(self) -> bool:
+        """A thread that served many tests has died. The next test needs a fresh worker."""
+        return self._background.has_lost_thread
 
     def begin(self, batch: Batch) -> None:
         self.careful = self.careful or batch.news.careful or batch.stage in ("replay", "shrink")
@@ -75,4 +80,9 @@ class Aftermath:
             name = CUT_SHORT.pop()
             tally.notices[f"endless {name}"] = (
                 f"A result held a {name} that may be endless, so at most {MOST_ITEMS:,} of its items were run."
+            )
+        while LEFT_ALONE:
+            what = LEFT_ALONE.pop()
+            tally.notices[f"left {what}"] = (
+                f"A result held {what}. It was not run, so a pass does not say that it ends well; a `check` can run it."
             )

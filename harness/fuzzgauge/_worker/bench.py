@@ -12,7 +12,7 @@ from typing import Any
 
 from .. import _clock
 from .._oracle.loop import UNSETTLED
-from .._oracle.rules import is_discard, not_refused, refused
+from .._oracle.rules import is_discard, leaves, not_refused, refused
 from .._probes.runtime import ENTERED, LATEST, STAMPS
 from .._probes.stamps import ADDRESSES, SCOPE, STAMP
 from .._probes.table import Criterion
@@ -123,12 +123,14 @@ class Bench:
         tally.notices.update((warning, warning) for warning in self.probes.warnings[self._warnings :])
         if notice := self.growth.notice(self.tests_run):
             tally.notices["growth"], tally.worn, self.deadline = notice, True, 0
+        if self._aftermath.has_lost_thread:
+            tally.worn, self.deadline = True, 0
         self.send(tally)
         self.tally, self._since = Tally(tally.stage, usage=tally.usage, drawn=(tally.drawn[1],) * 2), now
 
     def _mind_strays(self) -> None:
         """Where there are any, one of the tests since the last report may be to blame, so none of them is counted."""
-        errors = [leaf for stray in self._aftermath.strays() for leaf in self.caller.rules.unexcused(stray)]
+        errors = [leaf for stray in self._aftermath.strays() for leaf in leaves(stray)]
         errors = [error for error in errors if not is_discard(error)][:_MOST_FAULTS]
         if not errors or self.batch.stage == "errand":
             return
@@ -186,7 +188,7 @@ class Bench:
                 if not (was_refused := type(raised) in refusals):
                     errors = [raised]
             if UNSETTLED or careful:
-                errors = (errors or []) + self._aftermath.settle(self.pulse)
+                errors = self._with_background(errors or [], was_refused)
             words[RUNNING], self.discarded = 0, False
             if ENTERED or meter.size != probes.size:
                 meter.catch_up()
@@ -209,6 +211,12 @@ class Bench:
             if row + 1 == meter.rows:
                 meter.flush()
             yield fault
+
+    def _with_background(self, raised: list[BaseException], was_refused: bool) -> list[BaseException]:
+        errors = self._aftermath.settle(self.pulse)
+        if self._aftermath.has_lost_thread:
+            self.allow(deadline=0)
+        return raised + errors if raised or was_refused else self.caller.rules.unheard(errors)
 
     def _judged(self, values: Input, kind: InputClass | None, errors: list[BaseException], row: int) -> Fault | None:
         """Empties `errors`, and frees them as part of the test."""
