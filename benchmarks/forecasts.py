@@ -21,7 +21,7 @@ import numpy as np
 
 from fuzzgauge import stats
 from fuzzgauge._calibration.experiment import Experiment, Group
-from fuzzgauge._campaign.session import Session
+from fuzzgauge._supervision.session import Session
 
 PROFILES = Path(__file__).parent / "forecast_profiles"
 TUNING = ["tomllib", "dateutil", "configparser"]

@@ -23,16 +23,16 @@ import psutil
 
 from fuzzgauge._api.run import setting_of
 from fuzzgauge._campaign.backends import lanes_of
-from fuzzgauge._campaign.books import Books
 from fuzzgauge._campaign.coordinator import Coordinator
-from fuzzgauge._campaign.lanes import Lane
+from fuzzgauge._campaign.merger import Merger
 from fuzzgauge._campaign.releases import open_release
 from fuzzgauge._campaign.schedule import Budget
-from fuzzgauge._campaign.session import Session
+from fuzzgauge._messages.batch import Batch, Use
+from fuzzgauge._messages.lanes import Lane
+from fuzzgauge._messages.tally import Tally
 from fuzzgauge._profile.keys import STAGES
 from fuzzgauge._store.database import Store
-from fuzzgauge._worker.batch import Batch, Use
-from fuzzgauge._worker.tally import Tally
+from fuzzgauge._supervision.session import Session
 
 TOMLLIB = Path(__file__).parent.parent / "profiles" / "tomllib.yaml"
 W, ROUNDS, TRIPS = 64, 20, 200
@@ -52,24 +52,24 @@ class Recorder:
 
 
 @contextlib.contextmanager
-def fresh_books(session: Session) -> Iterator[Books]:
+def fresh_merger(session: Session) -> Iterator[Merger]:
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder), create=True) as store:
         open_release(store, session)
-        yield Books(store, session.profile, replace(setting_of(session.profile), seed=1, w=W))
+        yield Merger(store, session.profile, replace(setting_of(session.profile), seed=1, w=W))
 
 
 def merging(session: Session, replies: list[bytes]) -> tuple[float, float, float]:
     """Seconds to unpickle all the replies, to enter them, and for one save of all that they touched."""
-    with fresh_books(session) as books:
-        books.enter_code(session.survey.code)
-        books.store.save()
+    with fresh_merger(session) as merger:
+        merger.enter_code(session.survey.code)
+        merger.store.save()
         start = process_time()
         tallies = [tally for reply in replies for tally in pickle.loads(reply)]
         unpickled = process_time()
         for tally in tallies:
-            books.enter(tally)
+            merger.enter(tally)
         entered = process_time()
-        books.store.save()
+        merger.store.save()
         return unpickled - start, entered - unpickled, process_time() - entered
 
 
@@ -110,10 +110,10 @@ def main() -> None:
     parser.add_argument("profile", nargs="?", type=Path, default=TOMLLIB)
     parser.add_argument("--time", type=float, default=10, help="seconds of campaign to record")
     given = parser.parse_args()
-    with Session(given.profile).brief(W) as session, fresh_books(session) as books:
+    with Session(given.profile).brief(W) as session, fresh_merger(session) as merger:
         recorder = Recorder(session.supervisors[0])
-        Coordinator(session, books, [recorder], lambda _progress: None).run(STAGES, Budget(given.time), "auto")
-        replies, criteria = recorder.replies, len(books.campaign.criteria)
+        Coordinator(session, merger, [recorder], lambda _progress: None).run(STAGES, Budget(given.time), "auto")
+        replies, criteria = recorder.replies, len(merger.campaign.criteria)
         rounds = [merging(session, replies) for _ in range(ROUNDS)]
     unpickle, enter, save = map(statistics.median, zip(*rounds))
     n = sum(len(pickle.loads(reply)) for reply in replies)

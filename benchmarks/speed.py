@@ -22,8 +22,8 @@ from arcs import mean_contest, peer
 from peers import UNITS
 
 import fuzzgauge
-from fuzzgauge._campaign.session import Session
-from fuzzgauge._worker.use import draw_block
+from fuzzgauge._stages.use import draw_block
+from fuzzgauge._supervision.session import Session
 
 ROUNDS = 5
 MOMENT = r"20\d\d-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(Z|[+-]0\d:00)?"

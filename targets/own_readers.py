@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from fuzzgauge._profile.assemble import assemble
 from fuzzgauge._profile.document import parse_document
 from fuzzgauge._profile.draft import Draft
 from fuzzgauge._profile.model import Profile
 from fuzzgauge._profile.subject import Signature
 from fuzzgauge._store.corpus import read_test
+from fuzzgauge._targets.assembly import assemble
 from fuzzgauge._usage.log import CallLog
 from fuzzgauge._values.literal import literal, parse
 

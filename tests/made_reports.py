@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fuzzgauge import stats
-from fuzzgauge._report.results import ClassResult, Criteria, Finding, ProfileResult, Report, StageResult
+from fuzzgauge._figures.results import ClassResult, Criteria, Finding, ProfileResult, Report, StageResult
 
 NASTY = "\x1b[2J\x00\u202e\ud800 [red] <script>&amp;]]> ``` | *a* [b](c)"
 

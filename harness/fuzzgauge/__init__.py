@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ._api.sample import Sample, sample
     from ._api.schema import schema
     from ._errors import SetupError
-    from ._report.results import Finding, Report
+    from ._figures.results import Finding, Report
     from .stats import Estimate
 
 __version__ = "0.1.0"
@@ -71,10 +71,10 @@ _HOMES = {
     "._api.plan": ("Plan", "plan"),
     "._api.fit": ("Fit", "fit"),
     "._errors": ("SetupError",),
-    "._report.results": ("Finding", "Report"),
+    "._figures.results": ("Finding", "Report"),
     ".stats": ("Estimate",),
 }
-_PORTABLE = ("._api.record", "._errors", "._report.results", ".stats")  # these work on Windows too
+_PORTABLE = ("._api.record", "._errors", "._figures.results", ".stats")  # these work on Windows too
 
 
 def discard() -> NoReturn:

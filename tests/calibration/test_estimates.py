@@ -2,10 +2,10 @@ from dataclasses import asdict
 
 import pytest
 
-from fuzzgauge._calibration.errands import Case, Suite, Trial
 from fuzzgauge._calibration.estimates import Kills, k_w_from
 from fuzzgauge._calibration.experiment import Group
-from fuzzgauge._report import model
+from fuzzgauge._calibration.trials import Case, Suite, Trial
+from fuzzgauge._figures import model
 from fuzzgauge._store.records import Setting
 from fuzzgauge.stats import Estimate
 

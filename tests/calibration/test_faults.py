@@ -4,7 +4,7 @@ import pytest
 
 from fuzzgauge._calibration.faults import Module
 from fuzzgauge._calibration.outcome import described
-from fuzzgauge._worker.tally import Source
+from fuzzgauge._messages.tally import Source
 
 
 def module(text):

@@ -17,9 +17,9 @@ from fuzzgauge._api.run import RunOptions, run_campaign
 from fuzzgauge._calibration.experiment import Experiment, Group
 from fuzzgauge._campaign.backends import lanes_of
 from fuzzgauge._campaign.cluster import parcel
-from fuzzgauge._campaign.lanes import Relief
-from fuzzgauge._campaign.session import Session
-from fuzzgauge._worker.batch import Use
+from fuzzgauge._messages.batch import Use
+from fuzzgauge._messages.lanes import Failover
+from fuzzgauge._supervision.session import Session
 
 distributed = pytest.importorskip("distributed")
 
@@ -247,11 +247,11 @@ def test_model_faults_fare_as_they_do_locally_though_a_worker_is_lost(project, c
         return [(trial.fault, trial.kills) for trial in experiment.try_faults(6, float("inf"), lambda *_: None)]
 
     with Session(project.profile(FAULTY, PROFILE)) as session, lanes_of(session, 4, cluster.address) as lanes:
-        relief = Relief(lanes)
-        remote = trials(session, [relief] * 2, lambda: cluster.kill("b"))
+        failover = Failover(lanes)
+        remote = trials(session, [failover] * 2, lambda: cluster.kill("b"))
         assert remote == trials(session, session.supervisors)
     assert sum(bool(kills) for _, kills in remote) >= 2
-    assert len(relief.losses) == 1
+    assert len(failover.losses) == 1
 
 
 def test_a_worker_killed_part_way_changes_no_count(project, shared):

@@ -5,11 +5,11 @@ from pathlib import Path
 import coverage
 import pytest
 
-from fuzzgauge._campaign.coverage_data import write_coverage
-from fuzzgauge._campaign.session import Session
 from fuzzgauge._errors import SetupError
+from fuzzgauge._render.coverage_data import write_coverage
 from fuzzgauge._store.database import Store
 from fuzzgauge._store.records import StoredExample, StoredFinding, StoredInput
+from fuzzgauge._supervision.session import Session
 
 
 def replayed(project, kept, findings=(), path="out/data"):

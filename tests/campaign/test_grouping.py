@@ -11,10 +11,11 @@ import textwrap
 import pytest
 
 import fuzzgauge
+from fuzzgauge._findings.grouping.faults import Judge, traceback_of
+from fuzzgauge._findings.grouping.sites import Sites
+from fuzzgauge._findings.grouping.source import Frame
+from fuzzgauge._findings.grouping.tracing import why_false
 from fuzzgauge._probes.runtime import LATEST, STAMPS
-from fuzzgauge._worker.grouping.tracing import why_false
-from fuzzgauge._worker.judge import Judge, traceback_of
-from fuzzgauge._worker.sites import Frame, Sites
 
 DEEP = 3000
 TWO_CALLERS = "\ndef f(n):\n    if n == 0: {0}\n    if n == 1: {0}\n"

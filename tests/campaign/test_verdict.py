@@ -175,7 +175,7 @@ def test_a_factory_that_raises_in_a_step_is_a_mistake_in_the_profile(project):
 
 def test_a_stage_that_breaks_is_dropped_and_the_others_go_on(project):
     code = """
-    from fuzzgauge._worker.boundary import BoundaryStage
+    from fuzzgauge._stages.boundary.stage import BoundaryStage
     BoundaryStage.run = None
     def f(n): return n
     """

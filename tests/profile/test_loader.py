@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from fuzzgauge import SetupError
 from fuzzgauge._profile import keys
-from fuzzgauge._profile.assemble import assemble
 from fuzzgauge._profile.document import Item, parse_document
 from fuzzgauge._profile.draft import Draft, read_draft
 from fuzzgauge._profile.subject import Signature
+from fuzzgauge._targets.assembly import assemble
 from fuzzgauge._values.recipes import OMITTED, Built
 
 SIGNATURE = Signature(names=("x", "y"), optional=("x", "y"), any_name=False, any_place=False)

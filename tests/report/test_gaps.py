@@ -5,11 +5,11 @@ from xml.etree import ElementTree
 
 from rich.console import Console
 
-from fuzzgauge._report.gaps import NO_INPUT
-from fuzzgauge._report.junit import render_junit
-from fuzzgauge._report.markdown import render_markdown
-from fuzzgauge._report.outcome import Outcome
-from fuzzgauge._report.terminal import print_report
+from fuzzgauge._render.gaps import NO_INPUT
+from fuzzgauge._render.junit import render_junit
+from fuzzgauge._render.markdown import render_markdown
+from fuzzgauge._render.outcome import Outcome
+from fuzzgauge._render.terminal.report import print_report
 from made_reports import finding, made
 
 

@@ -11,11 +11,11 @@ from statistics import fmean
 import pytest
 
 from fuzzgauge import stats
+from fuzzgauge._figures.build import build_report
 from fuzzgauge._probes.compiler import compile_with_probes
 from fuzzgauge._probes.table import Criterion
-from fuzzgauge._report import words
-from fuzzgauge._report.build import build_report
-from fuzzgauge._report.html import discovery, rarefaction, rates, render_html, sieve, source
+from fuzzgauge._render import words
+from fuzzgauge._render.html import discovery, rarefaction, rates, render_html, sieve, source
 from fuzzgauge._store import records
 from fuzzgauge._store.database import Store
 

@@ -6,8 +6,8 @@ import pytest
 from rich.console import Console
 
 from fuzzgauge._cli import progress
-from fuzzgauge._report.outcome import Outcome
-from fuzzgauge._report.terminal import print_outcomes, print_report
+from fuzzgauge._render.outcome import Outcome
+from fuzzgauge._render.terminal.report import print_outcomes, print_report
 from made_reports import NASTY, finding, made
 
 THREE = made(*(finding(id=f"f000000{i}") for i in range(3)))

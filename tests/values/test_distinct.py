@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import fuzzgauge
+from fuzzgauge._execution.observer import input_hash
 from fuzzgauge._values.identity import digest
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.recipes import OMITTED, Built, Drawn, realise
 from fuzzgauge._values.strategy import Strategy
-from fuzzgauge._worker.meter import input_hash
 
 STRATEGIES = """
 from hypothesis import strategies as st

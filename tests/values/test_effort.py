@@ -7,18 +7,18 @@ import pytest
 
 import fuzzgauge
 from fuzzgauge._profile.space import Space
+from fuzzgauge._stages.weighted.weighting import Weighting
 from fuzzgauge._values.choice import Choice
-from fuzzgauge._values.grammar import Grammar
-from fuzzgauge._values.integers import Int
 from fuzzgauge._values.join import Join
 from fuzzgauge._values.lists import List
+from fuzzgauge._values.numbers.integers import Int
 from fuzzgauge._values.records import Build, Tuple
-from fuzzgauge._values.regex import Regex
 from fuzzgauge._values.spec import Const, Dice, DrawError
 from fuzzgauge._values.strategy import Strategy
-from fuzzgauge._values.text import Bytes, Text
+from fuzzgauge._values.text.grammar import Grammar
+from fuzzgauge._values.text.regex import Regex
+from fuzzgauge._values.text.strings import Bytes, Text
 from fuzzgauge._values.wrappers import Where
-from fuzzgauge._worker.weighting import Weighting
 
 MANY = [Int(0, 10**18)] * 30
 

@@ -4,7 +4,7 @@ import pytest
 
 import fuzzgauge
 from fuzzgauge._profile.hints import inputs_from_hints
-from fuzzgauge._profile.hints_raises import refusals_of
+from fuzzgauge._profile.hints.raises import refusals_of
 
 
 @pytest.mark.parametrize(

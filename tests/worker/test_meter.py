@@ -1,5 +1,4 @@
 import fuzzgauge
-from fuzzgauge._worker import meter
 
 RARELY_CALLED = """
 def rare(n):
@@ -19,7 +18,3 @@ def test_a_function_first_called_within_a_block_is_counted_from_that_test_on(pro
     counts = {row.what: row.tests.get("use") for row in report.criteria.rows}
     assert counts["rare() is called"] == counts["`n < 20` is true"] == len(small)
     assert counts["`n % 2` is true"] == sum(n % 2 for n in small) > 0
-
-
-def test_workers_list_the_draws_of_as_many_hits_as_the_estimates_need():
-    assert meter.RARE == fuzzgauge.stats.RARE

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import fuzzgauge
-from fuzzgauge._campaign.session import Session
+from fuzzgauge._supervision.session import Session
 
 INPUTS = "inputs: {x: {int: [0, 9]}}"
 BROKEN = "def f(x):\n    raise KeyError"

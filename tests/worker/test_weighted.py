@@ -1,6 +1,6 @@
 import fuzzgauge
-from fuzzgauge._campaign.session import Session
-from fuzzgauge._worker.batch import Explore, News
+from fuzzgauge._messages.batch import Explore, News
+from fuzzgauge._supervision.session import Session
 
 RARE_BRANCH = """
 import zlib

@@ -8,17 +8,17 @@ from collections.abc import Callable
 from time import monotonic
 
 from .._calibration import estimates
-from .._calibration.errands import Trial
 from .._calibration.experiment import Experiment, Group, Show
 from .._calibration.results import Calibration, FaultResult
-from .._campaign import examples
+from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
-from .._campaign.lanes import Relief
-from .._campaign.session import Session
-from .._report import model
-from .._report.words import counted
+from .._figures import model
+from .._findings import examples
+from .._messages.lanes import Failover
+from .._messages.tally import Example
+from .._render.words import counted
 from .._store.database import Store, campaign_folder
-from .._worker.tally import Example
+from .._supervision.session import Session
 from . import options
 from .options import PathLike
 from .run import setting_of
@@ -56,8 +56,8 @@ def calibrate(
         Store(campaign_folder(session.profile.name, out), create=True) as store,
         lanes_of(session, _WEIGHTED_W, cluster) as lanes,
     ):
-        relief = Relief(lanes)
-        experiment = Experiment(session.profile, session.survey, [relief] * len(lanes) if cluster else lanes, seed)
+        failover = Failover(lanes)
+        experiment = Experiment(session.profile, session.survey, [failover] * len(lanes) if cluster else lanes, seed)
         _add_existing(experiment, session, store)
         affordable = experiment.affordable_tests(faults, seconds)
         groups = [Group("use", usage) for usage in session.profile.usages]
@@ -69,7 +69,7 @@ def calibrate(
         experiment.observe()
         trials = experiment.try_faults(faults, started + seconds, show)
         result = _calibration(experiment, trials, faults, seed, monotonic() - started)
-        result.notices.extend(relief.losses)
+        result.notices.extend(failover.losses)
         # Later runs need only the figures.
         stored = {key: value for key, value in result.to_json().items() if key != "faults"}
         store.campaign.calibrations[session.survey.fingerprint] = stored
@@ -81,11 +81,11 @@ def calibrate(
 def _add_existing(experiment: Experiment, session: Session, store: Store) -> None:
     profile, signature = session.profile, session.survey.signature
     given, raw = examples.corpus_examples(profile, signature)
-    experiment.add("given", given + (session.errand(examples.from_raw, raw) if raw else []))
+    experiment.add("given", given + (session.call_remotely(examples.from_raw, raw) if raw else []))
     entries = list(store.campaign.corpus.values())[-_MOST_KEPT:]
     restored = (examples.restored(profile, signature, entry.inputs, store.path) for entry in entries)
     kept = [Example(values) for values in restored if values is not None]
-    experiment.add("kept", session.errand(examples.still_in_space, kept) if kept else [])
+    experiment.add("kept", session.call_remotely(examples.still_in_space, kept) if kept else [])
 
 
 def _fault(experiment: Experiment, trial: Trial) -> FaultResult:

@@ -9,15 +9,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._campaign.exporting import Exporter, Found
-from .._campaign.replaying import runnable_examples
-from .._campaign.session import Session
 from .._errors import SetupError
-from .._report.regression import MARK
-from .._report.results import Result
-from .._report.words import counted
+from .._figures.results import Result
+from .._findings.export.choice import Exporter, Found
+from .._findings.export.pytest_file import MARK
+from .._findings.replaying import runnable_examples
+from .._render.words import counted
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
+from .._supervision.session import Session
 from . import options
 from .options import PathLike
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from .. import stats
 from .._calibration.observations import HitCounts, Lengths, Times, read_observations
 from .._errors import SetupError
-from .._report.results import Result
+from .._figures.results import Result
 from ..stats import Estimate, GrowthCurve
 from . import options
 from .options import PathLike

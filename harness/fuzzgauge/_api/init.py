@@ -6,9 +6,9 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from .._campaign.session import Session
 from .._errors import SetupError
 from .._profile.draft import is_target, read_draft
+from .._supervision.session import Session
 from .._usage.paths import group_calls
 from .._usage.proposal import propose
 from .._usage.template import profile_text
@@ -37,7 +37,7 @@ def init(
     draft.subject = replace(draft.subject, lenient=True)
     with Session(draft) as session:
         signature = session.survey.signature
-        found = session.brief().errand(group_calls, Path(calls), encoding, signature) if calls else None
+        found = session.brief().call_remotely(group_calls, Path(calls), encoding, signature) if calls else None
     classes = propose(session.profile.parameters.names, found.groups) if found else []
     script, _, name = target.rpartition(":")
     if output is not None and script.endswith(".py"):  # paths are relative to the profile

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._campaign.releases import is_other_code
-from .._campaign.session import Session
 from .._errors import SetupError
+from .._figures.build import build_report
 from .._files.text import edit_text
 from .._profile.draft import is_target, read_draft
 from .._profile.reweigh import reweighed
-from .._report.build import build_report
 from .._store.database import FILE_NAME, Store, campaign_folder
+from .._supervision.session import Session
 from .._usage.counting import Count, count_more
 from .._usage.measurement import Measurement, measurement
 from .options import PathLike
@@ -72,7 +72,7 @@ def measure(
         covered, notices = _covered(session, out)
         session.brief()
         while not count.done:
-            count = session.errand(count_more, Path(calls), encoding, session.survey.signature, count)
+            count = session.call_remotely(count_more, Path(calls), encoding, session.survey.signature, count)
             if progress:
                 progress(count.classes.total())
     if not count.classes:

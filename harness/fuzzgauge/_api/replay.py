@@ -6,12 +6,12 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .._campaign.replaying import runnable_examples, still_failing
-from .._campaign.session import Session
-from .._report.build import known_ids
-from .._report.results import Result
+from .._figures.build import known_ids
+from .._figures.results import Result
+from .._findings.replaying import runnable_examples, still_failing
 from .._store.database import Store, campaign_folder
 from .._store.records import StoredFinding
+from .._supervision.session import Session
 from . import options
 from .options import PathLike
 

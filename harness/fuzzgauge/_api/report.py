@@ -10,12 +10,12 @@ from importlib.util import decode_source
 from pathlib import Path
 
 from .._errors import SetupError
+from .._figures.build import build_report
+from .._figures.results import Report
 from .._profile.draft import read_draft
-from .._report.build import build_report
-from .._report.junit import render_junit
-from .._report.markdown import render_markdown
-from .._report.outcome import Outcome
-from .._report.results import Report
+from .._render.junit import render_junit
+from .._render.markdown import render_markdown
+from .._render.outcome import Outcome
 from .._store.database import Store, campaign_folder
 from .._store.records import Campaign
 from .options import PathLike, append_file, write_file
@@ -31,7 +31,7 @@ def _has_changed(campaign: Campaign) -> bool:
 
 def _write_page(path: PathLike, result: Report, campaign: Campaign, profile: str) -> None:
     try:
-        from .._report.html import render_html
+        from .._render.html import render_html
     except Exception as error:  # the project may pin an old one for its own use
         cause = f"Jinja2, pygal or SciPy is too old or broken: {type(error).__name__}: {error}"
         raise SetupError(cause, path) from None
@@ -87,8 +87,8 @@ def report(
         if html:
             _write_page(html, result, store.campaign, source)
         if coverage:
-            from .._campaign.coverage_data import write_coverage
-            from .._campaign.session import Session
+            from .._render.coverage_data import write_coverage
+            from .._supervision.session import Session
 
             with Session(draft) as session:
                 write_coverage(session, store, Path(coverage))

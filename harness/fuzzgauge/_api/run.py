@@ -11,21 +11,21 @@ from dataclasses import dataclass, replace
 
 from .. import stats
 from .._campaign.backends import lanes_of
-from .._campaign.books import Books
 from .._campaign.coordinator import Coordinator, Progress
+from .._campaign.merger import Merger
 from .._campaign.releases import open_release
 from .._campaign.schedule import DEFAULT_SECONDS, Budget
-from .._campaign.session import Session
 from .._errors import SetupError, suggestion
+from .._figures.build import build_report
+from .._figures.model import sieve_w
+from .._figures.results import Report
 from .._profile.keys import STAGES
 from .._profile.model import Profile
 from .._profile.space import Space
-from .._report.build import build_report
-from .._report.model import sieve_w
-from .._report.results import Report
-from .._report.weightings import weightings_yaml
+from .._render.weightings import weightings_yaml
 from .._store.database import Store, campaign_folder
 from .._store.records import Setting
+from .._supervision.session import Session
 from . import options
 from .options import PathLike
 from .report import leave_page
@@ -152,10 +152,10 @@ def run_session(
         release = open_release(store, session)
         setting.w = sieve_w(setting, campaign.calibrations.get(release.code))
         campaign.runs += 1
-        books = Books(store, profile, setting)
+        merger = Merger(store, profile, setting)
         budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)
         with lanes_of(session, setting.w, given.cluster) as lanes:
-            Coordinator(session, books, lanes, show).run(_stages(given.stages), budget, given.engine)
+            Coordinator(session, merger, lanes, show).run(_stages(given.stages), budget, given.engine)
         if given.save_weightings:
             options.write_file(given.save_weightings, weightings_yaml(campaign, profile.listed))
         report = build_report(store, profile.known)

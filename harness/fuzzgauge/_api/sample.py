@@ -6,9 +6,9 @@ import os
 import secrets
 from dataclasses import dataclass
 
-from .._campaign.session import Session
 from .._errors import SetupError
-from .._report.results import Result
+from .._figures.results import Result
+from .._supervision.session import Session
 from .._usage.drawing import draw_calls
 from . import options
 from .options import PathLike
@@ -35,5 +35,7 @@ def draw_samples(profile: PathLike, n: int, seed: int | None, usage: str) -> tup
         raise SetupError(f"-n must be at most {MOST:,}")
     with Session(os.fspath(profile)) as session:
         session.profile.check_usage(usage)
-        calls, warnings = session.brief().errand(draw_calls, usage, n, secrets.randbits(32) if seed is None else seed)
+        calls, warnings = session.brief().call_remotely(
+            draw_calls, usage, n, secrets.randbits(32) if seed is None else seed
+        )
     return [Sample(*call) for call in calls], [*session.profile.warnings, *warnings]

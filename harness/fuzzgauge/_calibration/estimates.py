@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import stats
-from .._report.model import MOST_W
+from .._figures.model import MOST_W
 from ..stats import Estimate
-from .errands import Suite, Trial
 from .experiment import Group
 from .results import ProfileGain, StageKills, Survival, UsageKills
+from .trials import Suite, Trial
 
 SOURCE = "model faults"
 WS = [2**i for i in range(MOST_W.bit_length())]

@@ -11,17 +11,18 @@ from time import monotonic
 
 import numpy as np
 
-from .._campaign.lanes import Lane
+from .._constants import RARE
 from .._errors import SetupError
+from .._execution.observer import input_hash
+from .._figures.model import MOST_W
+from .._messages.batch import RemoteCall
+from .._messages.lanes import Lane
+from .._messages.tally import Code, Example, Survey
 from .._profile.model import Input, Profile
-from .._report.model import MOST_W
-from .._worker.batch import Errand
-from .._worker.meter import RARE, input_hash
-from .._worker.tally import Code, Example, Survey
-from .errands import Case, Indexes, Program, Seen, Suite, Trial, observe, try_faults
 from .faults import ModelFault, Module
 from .inputs import Made, make_inputs
 from .lanes import answers
+from .trials import Case, Indexes, Program, Seen, Suite, Trial, observe, try_faults
 
 _SHUFFLES = 8  # ways of picking w tests for each criterion, over which survival is averaged
 _NEAR_COPIES = ("search", "kept")
@@ -79,7 +80,7 @@ class Experiment:
             args = group.stage, group.usage, n - len(made), list(self._seeds)
             seed, patience = self._random.getrandbits(62), self._patience
             tallies = self.lanes[0].run(
-                Errand(function=make_inputs, args=args, seed=seed, seconds=left, patience=patience)
+                RemoteCall(function=make_inputs, args=args, seed=seed, seconds=left, patience=patience)
             )
             for tally in tallies:
                 made += tally.answer if isinstance(tally.answer, list) else []
@@ -103,11 +104,11 @@ class Experiment:
         modules = {criterion.module for criterion in self._code.criteria if criterion.id in self._met}
         sources = {name: source for name, source in sorted(self._code.sources.items()) if name in modules}
         self.program = program = Program(self.survey.signature, sources, self.survey.forks)
-        errands = [
-            Errand(function=observe, args=(program, self.cases, False), fresh=True),
-            Errand(function=observe, args=(program, self.cases[::-1], True), fresh=True),
+        calls = [
+            RemoteCall(function=observe, args=(program, self.cases, False), fresh=True),
+            RemoteCall(function=observe, args=(program, self.cases[::-1], True), fresh=True),
         ]
-        runs = dict(answers(self.lanes, errands))
+        runs = dict(answers(self.lanes, calls))
         steady: list[tuple[Case, Seen, Seen]] = []
         for case, first, second in zip(self.cases, runs[0], runs[1][::-1]):
             if not first or not second or first.fails or second.fails:
@@ -181,14 +182,14 @@ class Experiment:
         chosen = self.faults[:n]
         size = max(1, min(10, len(chosen) // (4 * len(self.lanes))))
 
-        def errands() -> Iterator[Errand]:
+        def calls() -> Iterator[RemoteCall]:
             for start in range(0, len(chosen), size):
                 if not start or monotonic() < deadline:
                     args = self.program, self.suite, chosen[start : start + size]
-                    yield Errand(function=try_faults, args=args, fresh=True)
+                    yield RemoteCall(function=try_faults, args=args, fresh=True)
 
         done: dict[int, list[Trial]] = {}
-        for number, trials in answers(self.lanes, errands()):
+        for number, trials in answers(self.lanes, calls()):
             done[number] = trials
             tried = sum(map(len, done.values()))
             show(f"{tried:,} of {len(chosen):,} model faults tried", tried / len(chosen))

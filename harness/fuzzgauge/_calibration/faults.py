@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from types import CodeType
 from typing import Any, NamedTuple
 
-from .._worker.tally import Source
+from .._messages.tally import Source
 from .changes import Change, changes
 
 REACHED = "__fuzzgauge_reached__"  # a builtin: the set to which marked code adds each statement that it runs

@@ -1,4 +1,4 @@
-"""The errand that has a stage make its inputs, and keeps them."""
+"""The remote call that has a stage make its inputs, and keeps them."""
 
 from __future__ import annotations
 
@@ -8,15 +8,15 @@ from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 from .. import _clock
+from .._messages.batch import Explore, Use
+from .._messages.tally import Fault
 from .._profile.model import Input, InputClass
-from .._worker.batch import Explore, Use
+from .._stages.boundary.stage import BoundaryStage
+from .._stages.corpus import Pool
+from .._stages.search.stage import SearchStage
+from .._stages.use import UseStage
+from .._stages.weighted.stage import WeightedStage
 from .._worker.bench import Bench, Spent
-from .._worker.boundary import BoundaryStage
-from .._worker.pool import Pool
-from .._worker.search import SearchStage
-from .._worker.sites import Fault
-from .._worker.use import UseStage
-from .._worker.weighted import WeightedStage
 
 
 class Made(NamedTuple):

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 import psutil
 
 from .. import _clock
-from .._worker.life import WorkerError, as_error
+from .._worker.worker import WorkerError, as_error
 
 _SETUP_SECONDS = 60  # before the first beat
 

@@ -1,4 +1,4 @@
-"""Deals errands out to lanes."""
+"""Deals remote calls out to lanes."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from .._campaign.lanes import Lane
 from .._errors import SetupError
-from .._worker.batch import Errand
-from .._worker.tally import Tally
+from .._messages.batch import RemoteCall
+from .._messages.lanes import Lane
+from .._messages.tally import Tally
 
 
-def answers(lanes: Sequence[Lane], errands: Iterable[Errand]) -> Iterator[tuple[int, Any]]:
-    """The number and the answer of each errand, as they finish. An errand is asked for only when a lane is free."""
-    waiting, free = enumerate(errands), list(lanes)
+def answers(lanes: Sequence[Lane], calls: Iterable[RemoteCall]) -> Iterator[tuple[int, Any]]:
+    """The number and the answer of each call, as they finish. A remote call is asked for only when a lane is free."""
+    waiting, free = enumerate(calls), list(lanes)
     running: dict[Future[list[Tally]], tuple[int, Lane]] = {}
     with ThreadPoolExecutor(len(lanes)) as threads:
         try:

@@ -11,12 +11,12 @@ from enum import Enum
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
+from .._messages.shared_state import SharedState
 from .._profile.model import Input
 from .._profile.subject import Signature
+from .._targets.calling import Caller
 from .._values.spec import DrawError
 from .._worker.bench import Bench, Spent
-from .._worker.calling import Caller
-from .._worker.pulse import Pulse
 
 _ATOMS = frozenset({str, bytes, float, bool, complex, type(None)})
 _ADDRESS = re.compile(r" at 0x[0-9a-f]+")
@@ -55,7 +55,7 @@ def described(value: Any, seen: dict[int, Any]) -> Any:
     return kind.__name__, content, described(state, seen)
 
 
-class Observer:
+class Outcomes:
     """Takes over the bench of a forked process. Its tests are judged as in a campaign, and reported to nobody."""
 
     def __init__(self, bench: Bench, signature: Signature) -> None:
@@ -69,7 +69,7 @@ class Observer:
 
         bench.caller = Caller(bench.profile, replace(bench.loaded, target=watched), signature)
         bench.caller.rules.keep_results = True
-        bench.pulse, bench.send = Pulse(-1), lambda _tally: None
+        bench.shared, bench.send = SharedState(-1), lambda _tally: None
         bench.begin(bench.batch)  # takes up the new caller
 
     def run(self, values: Input, drawn_from: str | None) -> tuple[bytes, bool]:

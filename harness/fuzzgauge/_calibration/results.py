@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._report.results import Result
+from .._figures.results import Result
 from ..stats import Estimate
 
 

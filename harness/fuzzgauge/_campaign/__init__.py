@@ -1,1 +1,1 @@
-"""The coordinator: it plans the stages, supervises the workers and adds up their tallies."""
+"""The coordinator: it shares the budget among the stages, and merges what the workers report into the store."""

@@ -7,8 +7,8 @@ import importlib.util
 from collections.abc import Iterator, Sequence
 
 from .._errors import SetupError
-from .lanes import Lane
-from .session import Session
+from .._messages.lanes import Lane
+from .._supervision.session import Session
 
 
 @contextlib.contextmanager

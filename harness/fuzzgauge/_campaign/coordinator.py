@@ -13,19 +13,19 @@ from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
+from .._findings import examples
+from .._findings.replaying import runnable_examples
+from .._findings.triage import Triage
+from .._findings.vetting import Vetter
+from .._messages.batch import Batch
+from .._messages.lanes import Lane, LaneLost
+from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
-from .._worker.batch import Batch
-from .._worker.tally import Example, Tally
-from . import examples
-from .books import Books
-from .lanes import Lane, LaneLost
-from .plain import PlainWorkers
-from .replaying import runnable_examples
+from .._supervision.plain import PlainWorkers
+from .._supervision.session import Session
+from .internal_errors import InternalErrors
+from .merger import Merger
 from .schedule import DEFAULT_SECONDS, Budget, Schedule
-from .session import Session
-from .triage import Triage
-from .trouble import Trouble
-from .vetting import Vetter
 
 _SAVE_SECONDS = 1.0
 
@@ -47,14 +47,16 @@ def shrink_seconds(budget: Budget) -> float:
 
 
 class Coordinator:
-    def __init__(self, session: Session, books: Books, lanes: Sequence[Lane], show: Callable[[Progress], None]) -> None:
-        self.session, self.books, self.lanes, self._show = session, books, lanes, show
-        self.profile, self.signature, self.store = session.profile, session.survey.signature, books.store
+    def __init__(
+        self, session: Session, merger: Merger, lanes: Sequence[Lane], show: Callable[[Progress], None]
+    ) -> None:
+        self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
+        self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
         self._interrupted = False
         self._started = self._saved = monotonic()
-        self._seconds_before, self._confirming_before = books.release.seconds, books.release.confirm_seconds
+        self._seconds_before, self._confirming_before = merger.release.seconds, merger.release.confirm_seconds
         self._testing = 0.0  # seconds from the start to the end of the latest batch, confirming apart
-        self._plain, self._trouble = PlainWorkers(self.profile), Trouble(books)
+        self._plain, self._errors = PlainWorkers(self.profile), InternalErrors(merger)
         self._vetter = Vetter(self._plain, session.survey.code.sources)
 
     @contextlib.contextmanager
@@ -73,19 +75,19 @@ class Coordinator:
                 signal.signal(number, handler or signal.SIG_DFL)
 
     def run(self, stages: Sequence[str], budget: Budget, engine: str) -> None:
-        books = self.books
-        books.enter_code(self.session.survey.code)
-        books.notices.update((notice, notice) for notice in [*self.session.survey.notices, *self.profile.warnings])
+        merger = self.merger
+        merger.enter_code(self.session.survey.code)
+        merger.notices.update((notice, notice) for notice in [*self.session.survey.notices, *self.profile.warnings])
         self._earlier = {
             name: runnable_examples(self.session, self.store, finding)
-            for name, finding in books.campaign.findings.items()
+            for name, finding in merger.campaign.findings.items()
         }
         kept = (
             examples.restored(self.profile, self.signature, entry.inputs, self.store.path)
-            for entry in books.campaign.corpus.values()
+            for entry in merger.campaign.corpus.values()
         )
-        books.news.inputs += [values for values in kept if values is not None]
-        self.schedule = Schedule(books, stages, budget, self._given(), len(self.lanes), engine)
+        merger.news.inputs += [values for values in kept if values is not None]
+        self.schedule = Schedule(merger, stages, budget, self._given(), len(self.lanes), engine)
         with (
             contextlib.closing(self._plain),
             ThreadPoolExecutor(len(self.lanes) + len(self.session.supervisors)) as self._threads,
@@ -93,32 +95,32 @@ class Coordinator:
         ):
             try:
                 self._test()
-                books.enter_strays()
+                merger.enter_strays()
                 self._require_tests(budget)
                 self._confirm(shrink_seconds(budget))
-                books.enter_strays()
+                merger.enter_strays()
             finally:
                 for lane in (*self.lanes, *self.session.supervisors):
                     lane.interrupt()
                 self._plain.interrupt()
-            books.setting.ended = self._ending(budget)
+            merger.setting.ended = self._ending(budget)
             self._add_notices()
             self._save()
 
     def _require_tests(self, budget: Budget) -> None:
-        books = self.books
-        if books.tests.total() or self._interrupted or books.setting.broken or books.fresh_findings:
+        merger = self.merger
+        if merger.tests.total() or self._interrupted or merger.setting.broken or merger.fresh_findings:
             return
-        if budget.goal_tests and books.release.usages:
+        if budget.goal_tests and merger.release.usages:
             return
         why = "The chosen stages had nothing to run"
-        why = "Every input was discarded" if books.discards.total() else books.notices.get("cut", why)
+        why = "Every input was discarded" if merger.discards.total() else merger.notices.get("cut", why)
         raise SetupError(f"no test ran. {why}", self.profile.subject.file)
 
     def _given(self) -> list[Example]:
         given, raw = examples.corpus_examples(self.profile, self.signature)
-        given += self.session.errand(examples.from_raw, raw) if raw else []
-        self.books.news.inputs += [example.values for example in given]
+        given += self.session.call_remotely(examples.from_raw, raw) if raw else []
+        self.merger.news.inputs += [example.values for example in given]
         return given + [example for earlier in self._earlier.values() for example in earlier]
 
     def _ending(self, budget: Budget) -> str:
@@ -126,50 +128,54 @@ class Coordinator:
             return "interrupted"
         if self.schedule.on_plateau and budget.plateau:
             return "plateau"
-        if budget.tests and self.books.tests.total() >= budget.tests:
+        if budget.tests and self.merger.tests.total() >= budget.tests:
             return "tests"
         if budget.goal_tests and not budget.seconds and not budget.tests:
             return "missed" if self.schedule.goal_is_lost else "goal"
         return "time" if self._timed_out else "done"
 
     def _add_notices(self) -> None:
-        books, notices = self.books, self.books.notices
-        if books.lost > 0.1 * len(self.lanes) * (monotonic() - self._started):
+        merger, notices = self.merger, self.merger.notices
+        if merger.lost > 0.1 * len(self.lanes) * (monotonic() - self._started):
             notices["lost"] = (
-                f"Tests that hung or were slow took {books.lost / len(self.lanes):.1f} s of the run. Fix them or "
+                f"Tests that hung or were slow took {merger.lost / len(self.lanes):.1f} s of the run. Fix them or "
                 "lower `timeout` to get more tests."
             )
-        if books.slow:
-            notices["slow"] = f"{books.slow:,} slow tests of the fault-finding stages were given up before the timeout."
-        if (thrown := books.discards["use"]) > books.tests["use"]:
+        if merger.slow:
+            notices["slow"] = (
+                f"{merger.slow:,} slow tests of the fault-finding stages were given up before the timeout."
+            )
+        if (thrown := merger.discards["use"]) > merger.tests["use"]:
             notices["discards"] = (
-                f"{thrown / (thrown + books.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
+                f"{thrown / (thrown + merger.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
                 "be faster."
             )
-        if books.setting.ended == "missed":
+        if merger.setting.ended == "missed":
             notices["missed"] = (
                 "The use tests ended soon after their first failure, so the failure rate is rough and leans high. "
                 "Run with --time or --tests to measure it."
             )
-        if self.schedule.given and "given" not in books.setting.broken:
+        if self.schedule.given and "given" not in merger.setting.broken:
             notices["given"] = f"The budget ended before {len(self.schedule.given):,} of the given tests had run."
 
     def _save(self) -> None:
-        books, self._saved = self.books, monotonic()
-        books.release.seconds = self._seconds_before + self._saved - self._started
-        books.release.confirm_seconds = self._confirming_before + self._saved - self._started - self._testing
-        books.setting.notices = list(books.notices.values())
+        merger, self._saved = self.merger, monotonic()
+        merger.release.seconds = self._seconds_before + self._saved - self._started
+        merger.release.confirm_seconds = self._confirming_before + self._saved - self._started - self._testing
+        merger.setting.notices = list(merger.notices.values())
         self.store.save()
 
     def _tick(self, stage: str) -> None:
-        books = self.books
-        if books.fresh_findings or (monotonic() - self._saved > _SAVE_SECONDS and books.tests.total()):
+        merger = self.merger
+        if merger.fresh_findings or (monotonic() - self._saved > _SAVE_SECONDS and merger.tests.total()):
             self._save()
-        new, books.fresh_findings = books.fresh_findings, []
-        at_w, total = len(books.news.settled), len(books.campaign.criteria)
+        new, merger.fresh_findings = merger.fresh_findings, []
+        at_w, total = len(merger.news.settled), len(merger.campaign.criteria)
         seconds = monotonic() - self._started
         self._show(
-            Progress(stage, self.schedule.progress(), seconds, books.tests.total(), at_w, total, len(books.faults), new)
+            Progress(
+                stage, self.schedule.progress(), seconds, merger.tests.total(), at_w, total, len(merger.faults), new
+            )
         )
 
     def _finished(self, running: dict[Future[Any], int]) -> list[tuple[int, Future[Any]]]:
@@ -177,13 +183,13 @@ class Coordinator:
         return [(running.pop(future), future) for future in done]
 
     def _test(self) -> None:
-        books, schedule = self.books, self.schedule
+        merger, schedule = self.merger, self.schedule
         told = dict.fromkeys(range(len(self.lanes)), (0, 0))  # by living lane: how much of the news it has had
         running: dict[Future[Any], int] = {}
         while not self._interrupted:
             for lane in told.keys() - running.values():
                 if batch := schedule.next_batch(lane):
-                    news, (inputs, settled) = books.news, told[lane]
+                    news, (inputs, settled) = merger.news, told[lane]
                     batch.news = replace(
                         news,
                         inputs=news.inputs[inputs:],
@@ -199,7 +205,7 @@ class Coordinator:
                 try:
                     tallies, confirming = future.result()
                 except LaneLost as loss:
-                    tallies, confirming, books.notices[f"lane {lane}"] = [], 0.0, str(loss)
+                    tallies, confirming, merger.notices[f"lane {lane}"] = [], 0.0, str(loss)
                     del told[lane]
                     if not told:
                         self._save()
@@ -226,22 +232,22 @@ class Coordinator:
     def _enter(self, tally: Tally) -> float:
         gain = 0.0
         try:
-            gain = self.books.enter(tally)
+            gain = self.merger.enter(tally)
         except Exception:
             tally.broken = traceback.format_exc()
-        if tally.broken and self._trouble.ends_stage(tally.stage, tally.broken):
+        if tally.broken and self._errors.ends_stage(tally.stage, tally.broken):
             self.schedule.drop(tally.stage)
         return gain
 
     def _mind_engine(self) -> None:
-        if self.schedule.engine != "builtin" and (problem := self.books.notices.get("engine")):
+        if self.schedule.engine != "builtin" and (problem := self.merger.notices.get("engine")):
             if self.schedule.engine == "atheris":
                 raise SetupError(f"--engine atheris: {problem.partition(', so')[0]}; use --engine auto")
-            self.schedule.engine = self.books.setting.engine = "builtin"
+            self.schedule.engine = self.merger.setting.engine = "builtin"
 
     def _confirm(self, seconds: float) -> None:
         supervisors, deadline = self.session.supervisors, monotonic() + seconds
-        triage = Triage(self.books, self._vetter, self._earlier)
+        triage = Triage(self.merger, self._vetter, self._earlier)
         running: dict[Future[Any], int] = {}
         names: dict[int, str] = {}  # of the finding that each lane has
         while not self._interrupted:
@@ -257,4 +263,4 @@ class Coordinator:
                 except SetupError:
                     raise
                 except Exception:
-                    self._trouble.ends_confirming(names[lane], traceback.format_exc())
+                    self._errors.ends_confirming(names[lane], traceback.format_exc())

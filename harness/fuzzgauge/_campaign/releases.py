@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import datetime as dt
 
+from .._loading.footprint import digests
 from .._store.database import Store
 from .._store.records import Release
-from .._worker import footprint
-from .session import Session
+from .._supervision.session import Session
 
 
 def open_release(store: Store, session: Session) -> Release:
@@ -46,7 +46,7 @@ def _today(session: Session, releases: list[Release]) -> dict[str, str]:
 
 def _why_not(release: Release, at_import: dict[str, str], today: dict[str, str]) -> str:
     """Empty if its counts hold for today's code."""
-    if footprint.PYTHON not in release.footprint:
+    if digests.PYTHON not in release.footprint:
         return "an older fuzzgauge did not record what the earlier tests loaded and read"
-    changed = footprint.objections(release.footprint, at_import, today)
-    return f"this has changed: {footprint.described(changed)}" if changed else ""
+    changed = digests.objections(release.footprint, at_import, today)
+    return f"this has changed: {digests.described(changed)}" if changed else ""

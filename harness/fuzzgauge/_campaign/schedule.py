@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from .._errors import SetupError
-from .._worker.batch import Batch, Explore, Given, Use
-from .._worker.tally import Example, Tally
+from .._messages.batch import Batch, Explore, Given, Use
+from .._messages.tally import Example, Tally
 from . import stretches
-from .books import Books
+from .merger import Merger
 
 DEFAULT_SECONDS = 30.0
 _GRACE = 0.8  # how long a test may run on past the end of the budget
@@ -50,13 +50,13 @@ class _Turn:
 
 class Schedule:
     def __init__(
-        self, books: Books, stages: Sequence[str], budget: Budget, given: list[Example], lanes: int, engine: str
+        self, merger: Merger, stages: Sequence[str], budget: Budget, given: list[Example], lanes: int, engine: str
     ) -> None:
-        self.books, self.profile, self.budget, self.lanes = books, books.profile, budget, lanes
+        self.merger, self.profile, self.budget, self.lanes = merger, merger.profile, budget, lanes
         self.engine = engine
         self.started = self._last_news = monotonic()
         self.deadline = self.started + (budget.seconds or math.inf)
-        self._random = random.Random(f"{books.setting.seed}/{books.campaign.runs}")
+        self._random = random.Random(f"{merger.setting.seed}/{merger.campaign.runs}")
         self.given = given if "given" in stages else []
         self._stages = [stage for stage in _FIRST_PASS if stage in stages]
         self._turns: list[_Turn] = []
@@ -99,7 +99,7 @@ class Schedule:
         budget, tests, seconds = self.budget, math.inf, math.inf
         if budget.tests:
             promised = sum(max(0, turn.tests) for turn in self._turns if turn.stage not in self._finished)
-            tests = math.ceil(part * (budget.tests - self.books.tests.total() - promised))
+            tests = math.ceil(part * (budget.tests - self.merger.tests.total() - promised))
         if budget.seconds:
             left = (self.deadline - monotonic()) * self.lanes
             seconds = part * left
@@ -112,14 +112,14 @@ class Schedule:
         if stage == "use":
             self._use_tests = tests = min(
                 max(tests, sum(map(self._owed, self.profile.usages))),
-                (budget.tests or math.inf) - self.books.tests.total(),
+                (budget.tests or math.inf) - self.merger.tests.total(),
             )
         self._last_news = monotonic()
         return _Turn(stage, tests, seconds)
 
     def _owed(self, usage: str) -> int:
         """Draws that the goal still wants; and without a goal, every usage gets at least one."""
-        counts = self.books.release.usages.get(usage)
+        counts = self.merger.release.usages.get(usage)
         if self.budget.goal_tests and not (self.goal_is_lost and not self.budget.tests):
             return max(0, self.budget.goal_tests - (counts.tests if counts else 0))
         return int(not self._drawn[usage] and not (self.budget.goal_tests and counts))
@@ -127,7 +127,7 @@ class Schedule:
     @property
     def goal_is_lost(self) -> bool:
         """One of the tests that the goal is judged on has failed."""
-        release, needed = self.books.release, self.budget.goal_tests
+        release, needed = self.merger.release, self.budget.goal_tests
         return any(counts.failures and counts.clean_run < needed for counts in release.usages.values())
 
     def drop(self, stage: str) -> None:
@@ -145,9 +145,9 @@ class Schedule:
 
     def progress(self) -> float | None:
         """The share of the budget that is spent, where that can be told."""
-        budget, books = self.budget, self.books
+        budget, merger = self.budget, self.merger
         shares = [(monotonic() - self.started - self.extension) / budget.seconds] if budget.seconds else []
-        shares += [books.tests.total() / budget.tests] if budget.tests else []
+        shares += [merger.tests.total() / budget.tests] if budget.tests else []
         return min(1.0, max(shares)) if shares else None
 
     def next_batch(self, lane: int) -> Batch | None:
@@ -185,7 +185,7 @@ class Schedule:
     def _given(self) -> Batch | None:
         room = (
             (self.budget.tests or math.inf)
-            - self.books.tests.total()
+            - self.merger.tests.total()
             - sum(len(out[0].examples) for out in self._out.values() if isinstance(out[0], Given))
         )
         n = int(min(room, max(20, len(self.given) // self.lanes)))
@@ -216,11 +216,11 @@ class Schedule:
         tests = max(tests, self._barren[usage] - 2000)  # so that a usage which gives no test soon shows as such
         n = int(min(tests, max(1, self._speed.get("use", 200) * seconds * 1.1)))
         start, stop = stretches.first_gap(
-            self.books.stream(usage) + [[b.start, b.stop] for b in out if b.usage == usage], n
+            self.merger.stream(usage) + [[b.start, b.stop] for b in out if b.usage == usage], n
         )
         if stop - start > 2 * block:  # so that no block has to be drawn twice
             stop -= stop % block
-        return Use(usage=usage, seed=self.books.setting.seed, start=start, stop=stop, seconds=1.5 * seconds)
+        return Use(usage=usage, seed=self.merger.setting.seed, start=start, stop=stop, seconds=1.5 * seconds)
 
     def _explore(self, turn: _Turn, lane: int) -> Batch | None:
         stage, (tests, seconds) = turn.stage, turn.left()
@@ -255,8 +255,8 @@ class Schedule:
         self.extension += confirming / self.lanes
         self.deadline += confirming / self.lanes
         tried = tests + sum(tally.discards for tally in tallies)
-        if batch.stage in self.books.release.stages:
-            self.books.release.stages[batch.stage].seconds += seconds / self.lanes
+        if batch.stage in self.merger.release.stages:
+            self.merger.release.stages[batch.stage].seconds += seconds / self.lanes
         if isinstance(batch, Given):
             done = max(
                 [

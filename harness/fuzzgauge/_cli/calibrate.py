@@ -25,7 +25,7 @@ def calibrate(profile: str, whole: bool, as_json: bool, **given: Any) -> int:
     while the code is unchanged.
     """
     from .._api.calibrate import calibrate
-    from .._calibration.terminal import print_calibration
+    from .._render.terminal.calibration import print_calibration
     from .progress import Display
 
     with Display("importing the target") as display:

@@ -11,9 +11,9 @@ from .._api.options import write_file
 from .._api.report import page_of
 from .._api.run import RunOptions, run_campaign
 from .._errors import SetupError
-from .._report.outcome import Outcome
-from .._report.terminal import print_report, say
-from .._report.words import visible
+from .._render.outcome import Outcome
+from .._render.terminal.report import print_report, say
+from .._render.words import visible
 from .common import INTERRUPTED, OUR_FAULT, WRONG_SETUP, apologise, complain, console, labelled, print_json
 from .places import folder_under
 from .progress import Display

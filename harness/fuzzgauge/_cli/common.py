@@ -16,7 +16,7 @@ from .._errors import SetupError
 from . import completion
 
 if TYPE_CHECKING:
-    from .._report.screen import Console
+    from .._render.terminal.screen import Console
 
 WRONG_SETUP, OUR_FAULT, INTERRUPTED = 2, 70, 130
 FILE = click.Path(dir_okay=False, readable=False)
@@ -54,13 +54,13 @@ def out_option(command: Callable[..., int]) -> Callable[..., int]:
 
 @functools.cache
 def _explain_plain_output(cause: str) -> None:
-    from .._report.words import visible
+    from .._render.words import visible
 
     click.echo(f"The output is plain, since the installed rich is too old or broken ({visible(cause)}).", err=True)
 
 
 def console(stderr: bool = False) -> Console:
-    from .._report.screen import WHY_PLAIN, Console
+    from .._render.terminal.screen import WHY_PLAIN, Console
 
     if WHY_PLAIN:
         _explain_plain_output(WHY_PLAIN)
@@ -78,7 +78,7 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def complain(error: SetupError) -> None:
-    from .._report.words import visible
+    from .._render.words import visible
 
     text = visible(str(error), keep="\n")
     click.echo(f"error: {text}", err=True)

@@ -17,8 +17,8 @@ def export(profile: str, ids: tuple[str, ...], output: str | None, corpus: bool,
     import os
 
     from .._api.export import export
-    from .._report.terminal import say
-    from .._report.words import counted
+    from .._render.terminal.report import say
+    from .._render.words import counted
     from .progress import Display
 
     with Display("exporting"):

@@ -27,7 +27,7 @@ def fit(file: str, as_json: bool, **given: Any) -> int:
       gap or cumulative       the time between failures, or since the start
     """
     from .._api.fit import fit
-    from .._report.fit import print_fit
+    from .._render.terminal.fit import print_fit
     from .progress import Display
 
     with Display("fitting"):

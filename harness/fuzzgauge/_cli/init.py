@@ -17,7 +17,7 @@ def init(target: str, calls: str | None, output: str | None, force: bool, encodi
     import shlex
 
     from .._api.init import init
-    from .._report.terminal import say
+    from .._render.terminal.report import say
     from .progress import Display
 
     with Display("running the recorded calls" if calls else "importing the target"):

@@ -18,7 +18,7 @@ from .common import FILE, console, json_option, out_option, print_json, profile_
 def measure(profile: str, calls: str, as_json: bool, **given: Any) -> int:
     """Compare a PROFILE with real CALLS: a CSV or JSON Lines file with a column for each argument."""
     from .._api.measure import measure
-    from .._usage.terminal import print_measurement
+    from .._render.terminal.measurement import print_measurement
     from .progress import Display
 
     with Display("reading the calls") as display:

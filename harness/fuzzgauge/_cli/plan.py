@@ -42,7 +42,7 @@ def plan(profile: str | None, whole: bool, as_json: bool, **given: Any) -> int:
     The figures come from the campaign of a PROFILE, or from the flags alone. No test is run.
     """
     from .._api.plan import plan
-    from .._report.plan import print_plan
+    from .._render.terminal.plan import print_plan
     from .progress import Display
 
     with Display("planning"):

@@ -8,8 +8,8 @@ import threading
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from .._report.screen import Table, Text
-from .._report.words import counted, visible
+from .._render.terminal.screen import Table, Text
+from .._render.words import counted, visible
 from .common import console
 
 if TYPE_CHECKING:

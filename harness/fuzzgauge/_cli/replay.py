@@ -21,9 +21,9 @@ _COLOURS = {
 def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -> int:
     """Run the stored findings against today's code. With ids, their tracebacks are shown."""
     from .._api.replay import replay
-    from .._report.screen import Text
-    from .._report.terminal import say
-    from .._report.words import visible
+    from .._render.terminal.report import say
+    from .._render.terminal.screen import Text
+    from .._render.words import visible
     from .progress import Display
 
     with Display("replaying"):

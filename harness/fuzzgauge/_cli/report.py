@@ -29,7 +29,7 @@ from .common import (
 def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json: bool, **files: str | None) -> int:
     """Show the stored campaign of a PROFILE again."""
     from .._api.report import report
-    from .._report.terminal import print_report
+    from .._render.terminal.report import print_report
     from .progress import Display
 
     with Display("running the kept inputs under coverage.py" if files["coverage"] else "making the report"):

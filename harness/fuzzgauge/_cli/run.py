@@ -50,8 +50,8 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     """
     from .._api.report import write_summaries
     from .._api.run import RunOptions, check
-    from .._report.outcome import exit_code
-    from .._report.terminal import print_outcomes
+    from .._render.outcome import exit_code
+    from .._render.terminal.report import print_outcomes
     from . import campaigns, places
     from .settings import read_settings, with_defaults
 

@@ -14,8 +14,8 @@ from .common import console, json_option, print_json, profile_argument
 def sample(profile: str, n: int, seed: int | None, usage: str, as_json: bool) -> int:
     """Print inputs drawn from a PROFILE, to check it by eye. The target is not called."""
     from .._api.sample import draw_samples
-    from .._report.terminal import say
-    from .._report.words import visible
+    from .._render.terminal.report import say
+    from .._render.words import visible
     from .progress import Display
 
     with Display("drawing inputs"):

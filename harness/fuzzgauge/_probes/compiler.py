@@ -16,9 +16,9 @@ from pathlib import Path
 from types import CodeType
 
 from .constants import harvest
-from .hidden import with_locals_hidden
-from .nodes import copied
-from .rewrite import Places, Replayer, Rewriter
+from .rewriting.functions import Places, Replayer, Rewriter
+from .rewriting.hidden import with_locals_hidden
+from .rewriting.nodes import copied
 from .table import Comparison, Criterion, ModuleTable
 
 _MOST_CACHED = 2000
@@ -27,7 +27,7 @@ _DEEPEST = 8000  # levels of the stack
 
 @cache
 def _own_version() -> bytes:
-    return sys.version.encode() + b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return sys.version.encode() + b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
 def _cache_folder() -> Path:

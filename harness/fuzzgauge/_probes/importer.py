@@ -18,7 +18,7 @@ from .audit import BYTECODE_READERS, RECOMPILERS, Audit
 from .compiler import compile_with_probes, compiling
 from .live import functions_behind, functions_of
 from .loaders import ForeignLoader, SourceLoader, part_of_import
-from .loops import LOOP_SLOTS
+from .rewriting.loops import LOOP_SLOTS
 from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 from .versions import Versions

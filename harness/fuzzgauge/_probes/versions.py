@@ -15,7 +15,7 @@ from types import CodeType, FunctionType
 
 from .compiler import compile_again, compile_plainly, places_of
 from .live import counterparts, probed_names
-from .rewrite import Places
+from .rewriting.functions import Places
 from .table import ModuleTable
 
 _SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine

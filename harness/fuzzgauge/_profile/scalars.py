@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._errors import suggestion
-from .._values.integers import UNBOUNDED
+from .._values.numbers.integers import UNBOUNDED
 from . import units
 from .document import Item
 

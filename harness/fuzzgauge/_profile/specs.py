@@ -13,19 +13,19 @@ from typing import Any
 
 from .._errors import suggestion
 from .._values.choice import Choice, Samples
-from .._values.floats import Float
-from .._values.grammar import Grammar
-from .._values.integers import Bits, Bool, Int
 from .._values.join import Join
 from .._values.lists import List, Map, Set
+from .._values.numbers.floats import Float
+from .._values.numbers.integers import Bits, Bool, Int
+from .._values.numbers.scaled import Calendar, Duration, Fixed
 from .._values.recipes import OMITTED
 from .._values.records import Build, Dict, Tuple
 from .._values.recursion import Recursion
-from .._values.regex import Regex, alphabet_of
-from .._values.scaled import Calendar, Duration, Fixed
 from .._values.spec import Const, DrawError, Spec
 from .._values.strategy import Strategy
-from .._values.text import ALPHABETS, Bytes, Text
+from .._values.text.grammar import Grammar
+from .._values.text.regex import Regex, alphabet_of
+from .._values.text.strings import ALPHABETS, Bytes, Text
 from .._values.wrappers import Edged, Typos
 from .document import Item
 from .keys import ALTERNATIVE, KINDS, OPTIONS

@@ -19,7 +19,7 @@ from . import root_of
 
 if TYPE_CHECKING:
     from .._api.run import RunOptions
-    from .._report.results import Report
+    from .._figures.results import Report
 
 _SAMPLE_SECONDS = 10  # ends the sample of a slow target
 _SAMPLE_STAGES = ("given", "use", "boundary")  # those whose inputs depend on the seed alone
@@ -43,7 +43,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except SetupError as error:
-        from .._report.words import visible
+        from .._render.words import visible
 
         raise pytest.fail.Exception(visible(f"the set-up is wrong: {error}", "\n"), pytrace=False) from None
 
@@ -122,7 +122,7 @@ class ProfileItem(pytest.Item):
 
     def _sample(self) -> Report:
         from .._api.run import open_session, run_session
-        from .._campaign.examples import corpus_examples
+        from .._findings.examples import corpus_examples
 
         session, given = self._session, self._options
         typed, raw = corpus_examples(session.profile, session.survey.signature)
@@ -139,7 +139,7 @@ class ProfileItem(pytest.Item):
 
     def runtest(self) -> None:
         from .._api.run import run_session
-        from .._report import words
+        from .._render import words
 
         with _explained():
             report = self._sample() if self._is_sample else run_session(self._session, self._source, self._options)
@@ -151,8 +151,8 @@ class ProfileItem(pytest.Item):
         self.add_report_section("call", "fuzzgauge", summary)
 
     def _accounts(self, report: Report) -> Iterator[str]:
-        from .._report import words
-        from .._report.outcome import Outcome, account
+        from .._render import words
+        from .._render.outcome import Outcome, account
 
         outcome, failing = Outcome(self._source, report.exit_code, report), [f for f in report.findings if f.fails_run]
         for finding in failing[:_MOST_FINDINGS]:

@@ -88,7 +88,7 @@ _reading: dict[int, tuple[CallLog, Iterator[tuple[int, Input]]]] = {}
 
 
 def count_more(bench: Bench, path: Path, encoding: str | None, signature: Signature, count: Count) -> Count:
-    """An errand that goes on for a moment, so that its caller can show progress."""
+    """A remote call that goes on for a moment, so that its caller can show progress."""
     if (taken := count.classes.total()) not in _reading:
         log = CallLog(path, encoding, bench.profile, signature)
         _reading[taken] = log, islice(log, taken, None)

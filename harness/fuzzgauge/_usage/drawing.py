@@ -10,7 +10,7 @@ from .._worker.bench import Bench
 
 
 def draw_calls(bench: Bench, usage: str, n: int, seed: int) -> tuple[list[tuple[str, str]], list[str]]:
-    """An errand: each draw's class and call, and warnings."""
+    """A remote call: each draw's class and call, and warnings."""
     profile, rng = bench.profile, np.random.default_rng(seed)
     calls: list[tuple[str, str]] = []
     while len(calls) < n:

@@ -13,12 +13,12 @@ from .._files.tables import OtherType, read_table
 from .._profile.model import Input, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Signature
-from .._values.floats import Float
-from .._values.integers import Bool, Int
 from .._values.literal import literal
+from .._values.numbers.floats import Float
+from .._values.numbers.integers import Bool, Int
 from .._values.recipes import OMITTED, Built
 from .._values.spec import Spec
-from .._values.text import Text
+from .._values.text.strings import Text
 from .._worker.survey import is_plain
 from .coding import decode
 from .shape import Shape

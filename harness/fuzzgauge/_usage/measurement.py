@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from .. import stats
+from .._figures.results import Result
 from .._profile.model import UNCLASSIFIED
-from .._report.results import Result
 from .counting import Count
 
 

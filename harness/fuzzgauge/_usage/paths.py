@@ -9,12 +9,12 @@ from pathlib import Path
 
 from .. import _clock
 from .._errors import SetupError
+from .._paths import short_path
 from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._profile.subject import Signature
 from .._values.recipes import realise
 from .._worker.bench import Bench
-from .._worker.sites import short_path
 from .._worker.survey import is_plain
 from .log import CallLog, shown
 
@@ -59,7 +59,7 @@ def _outcome(bench: Bench, values: Input) -> tuple[frozenset[int], str]:
 
 
 def group_calls(bench: Bench, path: Path, encoding: str | None, signature: Signature) -> Groups:
-    """An errand. The commonest paths come first."""
+    """A remote call. The commonest paths come first."""
     log = CallLog(path, encoding, bench.profile, signature, signature.untyped)
     sample, read = _sampled(log)
     calls = list(filter(is_plain, sample))

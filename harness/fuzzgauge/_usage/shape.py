@@ -17,16 +17,16 @@ from .._files.cells import plain
 from .._files.tables import OtherType, Table
 from .._profile import units
 from .._values.choice import Choice, Samples
-from .._values.floats import Float
-from .._values.integers import Bits, Bool, Int
 from .._values.join import Join
 from .._values.lists import List, Map, Set
+from .._values.numbers.floats import Float
+from .._values.numbers.integers import Bits, Bool, Int
+from .._values.numbers.scaled import Scaled
 from .._values.recipes import OMITTED, Built
 from .._values.records import Build, Dict, Tuple
-from .._values.scaled import Scaled
 from .._values.spec import YES, Const, Spec
 from .._values.strategy import Strategy
-from .._values.text import Bytes
+from .._values.text.strings import Bytes
 from .._values.wrappers import Edged, Wrapper
 from .coding import Opaque, decode
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._profile.document import to_yaml
 from .._profile.subject import Signature
-from .._report.words import visible
+from .._render.words import visible
 from .paths import Groups
 from .proposal import Proposed
 

@@ -18,7 +18,7 @@ from .literal import shown
 from .recipes import leaves, with_leaf
 from .records import Packed, Tuple
 from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec, interleaved
-from .text import cut_up
+from .text.strings import cut_up
 
 
 class List(Spec):

@@ -12,7 +12,7 @@ from .identity import digest, safe_repr
 from .literal import literal
 from .recipes import OMITTED, Drawn, declare, realise, strategy_runner
 from .spec import MAYBE, NO, YES, Dice, DrawError, Edge, Spec, sifted
-from .text import Bytes
+from .text.strings import Bytes
 
 _BUFFER = 8192  # what Hypothesis reads at the most
 _PATIENCE = 100  # changed buffers in a row that give no simpler value; most of a buffer is never read

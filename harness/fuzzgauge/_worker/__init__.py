@@ -1,1 +1,1 @@
-"""What runs in a child process: it imports the target, runs batches of tests and judges each outcome."""
+"""The child process: the host that imports the target, and the workers that run batches of tests."""

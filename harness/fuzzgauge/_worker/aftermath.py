@@ -5,12 +5,12 @@ from __future__ import annotations
 import gc
 
 from .. import _clock
+from .._messages.batch import Batch
+from .._messages.shared_state import SharedState
+from .._messages.tally import Tally
 from .._oracle.background import GRACE, Background
 from .._oracle.lazy import CUT_SHORT, LEFT_ALONE, MOST_ITEMS
 from .._oracle.loop import UNSETTLED
-from .batch import Batch
-from .pulse import Pulse
-from .tally import Tally
 
 _PAUSE, _REPLAY_PAUSE = 0.001, 0.05
 _COLLECTING_SHARE = 0.01  # of the time, for full collections
@@ -46,11 +46,11 @@ class Aftermath:
             gc.collect()
             gc.freeze()  # the collection after each test then looks only at what is new
 
-    def settle(self, pulse: Pulse) -> list[BaseException]:
+    def settle(self, shared: SharedState) -> list[BaseException]:
         """The failures of what the running test has started."""
         background, errors = self._background, []
         if UNSETTLED:
-            pulse.excuse(GRACE)
+            shared.excuse(GRACE)
             errors = background.settle()
         if self.careful:
             background.pause(self._pause)

@@ -11,6 +11,14 @@ from itertools import repeat
 from typing import Any
 
 from .. import _clock
+from .._execution.observer import Observer
+from .._findings.example_filter import ExampleFilter
+from .._findings.grouping.faults import Judge, message_of, traceback_of, wording_of
+from .._findings.grouping.tracing import why_false
+from .._loading.load import Loaded
+from .._messages.batch import Batch, Explore, RemoteCall, Use
+from .._messages.shared_state import ENDED, RUNNING, STEPS, WORN, SharedState
+from .._messages.tally import Example, Failures, Fault, Stray, Tally
 from .._oracle.loop import UNSETTLED
 from .._oracle.rules import is_discard, leaves, not_refused, refused
 from .._probes.runtime import ENTERED, LATEST, STAMPS
@@ -19,22 +27,13 @@ from .._probes.table import Criterion
 from .._profile.model import Input, InputClass, Profile
 from .._profile.space import Space
 from .._profile.subject import Signature
+from .._stages.dictionary import fill_dictionary
+from .._targets.calling import Caller
 from .._values.spec import Dice, DrawError
 from . import limits
 from .aftermath import Aftermath
-from .batch import Batch, Errand, Explore, Use
-from .calling import Caller
-from .dictionary import fill_dictionary
 from .expectations import Expectations
-from .grouping.tracing import why_false
-from .judge import Judge, message_of, traceback_of, wording_of
-from .loading import Loaded
-from .meter import Meter
-from .pulse import ENDED, RUNNING, STEPS, WORN, Pulse
-from .sightings import Sightings
-from .sites import Fault
 from .survey import CodeNews
-from .tally import Example, Failures, Stray, Tally
 
 _MOST_FAULTS = 20  # of one test; a group may hold thousands of errors
 
@@ -45,19 +44,19 @@ class Spent(Exception):
 
 class Bench:
     def __init__(
-        self, profile: Profile, loaded: Loaded, signature: Signature, code: CodeNews, pulse: Pulse, w: int
+        self, profile: Profile, loaded: Loaded, signature: Signature, code: CodeNews, shared: SharedState, w: int
     ) -> None:
-        self.profile, self.loaded, self.probes, self.pulse, self.w = profile, loaded, loaded.probes, pulse, w
-        self.space, self.judge, self.caller = Space(profile), Judge(loaded.sites), Caller(profile, loaded, signature)
+        self.profile, self.loaded, self.probes, self.shared, self.w = profile, loaded, loaded.probes, shared, w
+        self.space, self.judge, self.caller = Space(profile), Judge(loaded.roots), Caller(profile, loaded, signature)
         self.class_slots = {
             kind.name: self.probes.add(Criterion(f"class:{kind.name}", "class", f"the class {kind.name}"))
             for kind in profile.operations or profile.classes
         }
-        self.meter = Meter(self.probes, w)
+        self.observer = Observer(self.probes, w)
         self.send: Callable[[Tally], None] = lambda _tally: None
         self.tally, self.batch = Tally(""), Batch(stage="")
         self.inbox: list[Input] = []  # inputs that others have kept, not yet run here
-        self.result: Any = None  # of an errand's last test; `error` is what it raised
+        self.result: Any = None  # of a remote call's last test; `error` is what it raised
         self.error: BaseException | None = None
         self.discarded = False  # the last test was
         self.call = self.caller.call
@@ -67,15 +66,15 @@ class Bench:
         self.tests_run = self._first_test = 0
         self.deadline = self.last_test = math.inf
         self._code, self._warnings = code, len(self.probes.warnings)
-        self._sighted: dict[tuple[str, str], Sightings] = {}
+        self._sighted: dict[tuple[str, str], ExampleFilter] = {}
         self._expectations, self._aftermath = Expectations(profile, self.space), Aftermath()
         self._born = self._since = self._next_pause = _clock.now()
         self.growth = limits.Growth(profile.memory)
-        self.probes.off_the_clock = pulse.off_the_clock
+        self.probes.off_the_clock = shared.off_the_clock
         self.caller.rules.why_false = self._why_false
 
     def _why_false(self, check: Callable[[], object]) -> str:
-        with self.pulse.off_the_clock():  # tracing slows the check down
+        with self.shared.off_the_clock():  # tracing slows the check down
             return why_false(check)
 
     @property
@@ -91,12 +90,12 @@ class Bench:
     def begin(self, batch: Batch) -> None:
         self.batch, self.tally, self.thorough = batch, Tally(batch.stage), True
         self.call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
-        if isinstance(batch, Errand):
+        if isinstance(batch, RemoteCall):
             self.call = self._call_and_keep
-        self.caller.words, self.result, self.error = self.pulse.words, None, None
+        self.caller.words, self.result, self.error = self.shared.words, None, None
         self._aftermath.begin(batch)
         self.inbox += batch.news.inputs
-        self.meter.settle(batch.news.settled)
+        self.observer.settle(batch.news.settled)
         self._since = now = _clock.now()
         if not self.tests_run:
             self._born = now
@@ -116,9 +115,9 @@ class Bench:
         self._mind_strays()
         tally, now = self.tally, _clock.now()
         self._aftermath.report(tally)
-        self.meter.report(tally)
+        self.observer.report(tally)
         tally.seconds, tally.last = now - self._since, last
-        if tally.stage != "errand":  # whose tally nobody enters
+        if tally.stage != "remote":  # whose tally nobody enters
             tally.code = self._code.take()
         tally.notices.update((warning, warning) for warning in self.probes.warnings[self._warnings :])
         if notice := self.growth.notice(self.tests_run):
@@ -132,7 +131,7 @@ class Bench:
         """Where there are any, one of the tests since the last report may be to blame, so none of them is counted."""
         errors = [leaf for stray in self._aftermath.strays() for leaf in leaves(stray)]
         errors = [error for error in errors if not is_discard(error)][:_MOST_FAULTS]
-        if not errors or self.batch.stage == "errand":
+        if not errors or self.batch.stage == "remote":
             return
         strays = [Stray(self.judge.fault(error), message_of(error), traceback_of(error)) for error in errors]
         if self._aftermath.careful:  # to run them again would show no more
@@ -171,9 +170,9 @@ class Bench:
 
         No other test may run until the last is taken. Every line of the loop shows in the speed of a small target.
         """
-        meter, probes, words, call, take = self.meter, self.probes, self.pulse.words, self.call, ADDRESSES.take
+        observer, probes, words, call, take = self.observer, self.probes, self.shared.words, self.call, ADDRESSES.take
         refusals, judges_results, careful = self._refusals, self._expectations.some_reject, self._aftermath.careful
-        self.pulse.announce(inputs, self.tests_run + 1)
+        self.shared.announce(inputs, self.tests_run + 1)
         for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
             if self.tests_run >= self.last_test or _clock.now() >= self._next_pause:
                 self._pause()
@@ -190,12 +189,12 @@ class Bench:
             if UNSETTLED or careful:
                 errors = self._with_background(errors or [], was_refused)
             words[RUNNING], self.discarded = 0, False
-            if ENTERED or meter.size != probes.size:
-                meter.catch_up()
+            if ENTERED or observer.size != probes.size:
+                observer.catch_up()
             for slot in slots:
                 STAMPS[slot] = stamp
-            row = len(meter.inputs)
-            take(meter.columns, None, meter.places[row], "wrap")
+            row = len(observer.inputs)
+            take(observer.columns, None, observer.places[row], "wrap")
             if errors or (judges_results and not was_refused):
                 fault = self._judged(values, kind, errors or [], row)
                 if self.discarded:
@@ -205,15 +204,15 @@ class Bench:
             elif was_refused:
                 self.tally.refusals += 1
             self.tally.tests += 1
-            meter.inputs.append(values)
+            observer.inputs.append(values)
             if draw >= 0:
-                meter.draws.append(draw)
-            if row + 1 == meter.rows:
-                meter.flush()
+                observer.draws.append(draw)
+            if row + 1 == observer.rows:
+                observer.flush()
             yield fault
 
     def _with_background(self, raised: list[BaseException], was_refused: bool) -> list[BaseException]:
-        errors = self._aftermath.settle(self.pulse)
+        errors = self._aftermath.settle(self.shared)
         if self._aftermath.has_lost_thread:
             self.allow(deadline=0)
         return raised + errors if raised or was_refused else self.caller.rules.unheard(errors)
@@ -222,10 +221,10 @@ class Bench:
         """Empties `errors`, and frees them as part of the test."""
         fault = self._enter(values, kind, self._failures(values, kind, errors), row)
         if errors:
-            self.pulse.words[RUNNING] = self.tests_run
+            self.shared.words[RUNNING] = self.tests_run
             errors.clear()
-            errors += self._aftermath.settle(self.pulse)
-            self.pulse.words[RUNNING] = 0
+            errors += self._aftermath.settle(self.shared)
+            self.shared.words[RUNNING] = 0
             if not fault and not self.discarded:
                 late = [leaf for error in errors for leaf in self.caller.rules.unexcused(error)]
                 fault = self._enter(values, kind, late, row)
@@ -266,7 +265,7 @@ class Bench:
     def _leave_worn(self) -> None:
         """Earlier tests may have used up the memory, so the supervisor is to try this one in a fresh process."""
         self.report()
-        self.pulse.words[RUNNING], self.pulse.words[ENDED] = self.tests_run, WORN
+        self.shared.words[RUNNING], self.shared.words[ENDED] = self.tests_run, WORN
         os._exit(0)
 
     def failures(self, fault: Fault) -> Failures:
@@ -279,7 +278,7 @@ class Bench:
         failures.hits += 1
         if not self.profile.operations:
             failures.classes.update([kind.name] if kind else [])
-        elif steps := self.pulse.words[STEPS]:
+        elif steps := self.shared.words[STEPS]:
             failures.classes[values[-1][steps - 1][0]] += 1
 
     def _enter(self, values: Input, kind: InputClass | None, errors: list[BaseException], row: int) -> Fault | None:
@@ -294,7 +293,7 @@ class Bench:
             if first is None:
                 first = fault
                 self.count_failure(fault, values, kind)
-                self.meter.failed[fault.id].append(row)
+                self.observer.failed[fault.id].append(row)
             else:
                 self.failures(fault).beside += 1
             self._record(values, kind, error, fault, row)
@@ -304,10 +303,10 @@ class Bench:
         stage = self.batch.stage
         # Each stage sends its own examples, since a finding is shown with one from the stage that found it.
         if is_first := (fault.id, stage) not in self._sighted:
-            self._sighted[fault.id, stage], self._next_pause = Sightings(), 0
+            self._sighted[fault.id, stage], self._next_pause = ExampleFilter(), 0
         self.wordings[fault.id], is_replay = wording_of(error), stage == "replay"
         drawn_from, size = kind.name if kind else None, len(pickle.dumps(values, 5))
-        example = Example(values, drawn_from, self.meter.path(row), size, self.wordings[fault.id], stage=stage)
+        example = Example(values, drawn_from, self.observer.path(row), size, self.wordings[fault.id], stage=stage)
         if len(self.space.regions) > 1:
             example.inside = drawn_from or self._expectations.class_holding(values, self._age(is_replay))
         if self._sighted[fault.id, stage].is_news(example) or is_replay:

@@ -1,7 +1,7 @@
 """The child process that imports the target once, and forks a worker whenever the supervisor wants a new one.
 
-Run as a script, with the descriptors of: the control socket, the lifeline, the pulse, the output, the stacks and the
-journal.
+Run as a script, with the descriptors of: the control socket, the lifeline, the shared state, the output,
+the stacks and the journal.
 """
 
 from __future__ import annotations
@@ -27,10 +27,10 @@ def guard(lifeline: int) -> None:
 
 def main(plain_path: list[str]) -> None:
     """`plain_path` is `sys.path` as Python made it. Until our own imports are done, PYTHONPATH comes last."""
-    control_fd, lifeline, pulse_fd, output, stacks, journal = map(int, sys.argv[1:])
+    control_fd, lifeline, shared_fd, output, stacks, journal = map(int, sys.argv[1:])
     del sys.argv[1:]
     guard(lifeline)
-    for descriptor in (control_fd, pulse_fd, output, stacks, journal):
+    for descriptor in (control_fd, shared_fd, output, stacks, journal):
         os.set_inheritable(descriptor, False)
 
     import gc
@@ -38,7 +38,7 @@ def main(plain_path: list[str]) -> None:
     from multiprocessing.connection import Connection
 
     from .._errors import SetupError
-    from .search_path import inherit, share_numpy
+    from .._loading.search_path import inherit, share_numpy
 
     control, channel = Connection(control_fd), socket.socket(fileno=os.dup(control_fd))
     subject, coordinators_path = control.recv()
@@ -49,15 +49,15 @@ def main(plain_path: list[str]) -> None:
         control.send(error)
         os._exit(1)
 
+    from .._loading.footprint.watch import Watch
+    from .._loading.load import load
+    from .._loading.threads import Threads
+    from .._messages.shared_state import SharedState
     from .._probes.importer import EVERYWHERE
     from .bench import Bench
-    from .life import Life, as_error, redirect_output
     from .limits import caveats
-    from .loading import load
-    from .pulse import Pulse
     from .survey import CodeNews, survey
-    from .threads import Threads
-    from .watch import Watch
+    from .worker import Life, as_error, redirect_output
 
     sys.path[:] = path
     threads = Threads()
@@ -73,7 +73,7 @@ def main(plain_path: list[str]) -> None:
     while isinstance(message := control.recv(), list):  # keys of a footprint, until the briefing comes
         control.send(watch.digests(message) if watch else {})
     profile, w = message
-    bench = Bench(profile, loaded, found.signature, news, Pulse(pulse_fd), w)
+    bench = Bench(profile, loaded, found.signature, news, SharedState(shared_fd), w)
     loaded.probes.warnings.extend(caveats(profile.memory))
     redirect_output(os.open(os.devnull, os.O_WRONLY))
     gc.freeze()  # the collector would otherwise touch, and so copy, every page in each fork

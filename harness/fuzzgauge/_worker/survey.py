@@ -11,15 +11,15 @@ from typing import Any
 
 from .._annotations import parameters_of
 from .._errors import SetupError, suggestion
+from .._loading.footprint.watch import Watch
+from .._loading.load import Loaded, fingerprint
+from .._loading.threads import Threads
+from .._messages.tally import Code, Source, Survey
+from .._paths import short_path
 from .._probes.importer import EVERYWHERE
-from .._profile.hints_names import stub_signature
+from .._profile.hints.names import stub_signature
 from .._profile.subject import Name, Signature, Subject
 from .._values.literal import literal
-from .loading import Loaded, fingerprint
-from .sites import short_path
-from .tally import Code, Source, Survey
-from .threads import Threads
-from .watch import Watch
 
 _HARNESS_INPUT = {"bytes": [0, 4096]}
 
@@ -153,8 +153,8 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
         )
     return Survey(
         signature,
-        fingerprint(loaded.sites, subject.folders),
-        loaded.sites,
+        fingerprint(loaded.roots, subject.folders),
+        loaded.roots,
         code,
         notices,
         not threads.started(),

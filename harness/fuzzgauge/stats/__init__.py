@@ -10,6 +10,7 @@ more tests pay. A figure that comes from data is an `Estimate`, with an interval
 equal results, and an argument out of range raises ValueError.
 """
 
+from .._constants import RARE
 from ._clumps import kappa_from_repeats, merge_clumps
 from ._counts import HitCountFit, fit_hit_counts
 from ._coverage import coverage_from_model_faults, fault_coverage, tests_for_real_coverage, w_needed
@@ -38,7 +39,6 @@ from ._rates import (
     tests_needed,
 )
 from ._reliability import Reliability, reliability
-from ._shape import RARE
 from ._structures import conjunction_coverage, rate_with_memory
 from ._times import FailureTimeFit, GrowthCurve, fit_failure_times
 

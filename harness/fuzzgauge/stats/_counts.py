@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._constants import RARE
 from . import _checks as check
 from ._estimate import Estimate
 from ._future import Future, draw_mean
-from ._shape import DRAWS, RARE, Floats, Prior, fit_shape, generator, rare_per_single
+from ._shape import DRAWS, Floats, Prior, fit_shape, generator, rare_per_single
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from functools import cache
 
 import numpy as np
 
+from .._constants import RARE
 from . import _checks as check
 from ._clumps import merge_clumps
 from ._counts import fitted_future, frequencies
 from ._estimate import Estimate, bounded
 from ._future import Future, draw_mean
 from ._rates import checked_hits, failure_rate, failure_rate_after_fixes, normal_quantile
-from ._shape import DRAWS, K_MAX, K_MIN, LEVELS, RARE, Floats, Prior, Shape, fit_shape, generator
+from ._shape import DRAWS, K_MAX, K_MIN, LEVELS, Floats, Prior, Shape, fit_shape, generator
 
 # With fewer rare items a fit mostly repeats the prior, and should not be named after the data.
 _ENOUGH_FAULTS = 30

@@ -13,12 +13,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._constants import RARE
 from ._estimate import Estimate, bounded
 
 Floats = NDArray[np.float64]
 Prior = Literal["code", "wide"]
 
-RARE = 30
 """Items hit more often than this do not follow the tail of the distribution, and stay out of a fit."""
 
 DRAWS = 2001

@@ -20,11 +20,11 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 
 from ..._errors import SetupError
+from ..._loading.footprint import digests
+from ..._loading.roots import Roots
+from ..._messages.tally import Tally
 from ..._profile.model import Profile
-from ..._worker import footprint
-from ..._worker.sites import Sites
-from ..._worker.tally import Tally
-from ..supervisor import Supervisor
+from ..._supervision.supervisor import Supervisor
 from .parcel import Parcel
 from .paths import Paths
 
@@ -36,7 +36,7 @@ class Orders:
     w: int
     fingerprint: str
     footprint: dict[str, str]  # of the import
-    sites: Sites
+    roots: Roots
     hash_seed: str | None
 
 
@@ -63,15 +63,15 @@ class _Agent:
         """Gives the keys of what is installed here in another version."""
         survey = supervisor.survey()
         if survey.fingerprint != self.orders.fingerprint:
-            places = ", ".join(dict.fromkeys((*survey.sites.covered, *survey.sites.named))) or "Python itself"
+            places = ", ".join(dict.fromkeys((*survey.roots.covered, *survey.roots.named))) or "Python itself"
             raise SetupError(f"its covered code differs from this machine's ({places})")
-        differing = footprint.differences(self.orders.footprint, survey.code.footprint)
-        contents = [key for key in differing if footprint.is_content(key, self.orders.footprint[key])]
+        differing = digests.differences(self.orders.footprint, survey.code.footprint)
+        contents = [key for key in differing if digests.is_content(key, self.orders.footprint[key])]
         if files := [key for key in contents if not key.startswith("file:/")]:  # those are each machine's own
-            raise SetupError(f"what the target loads differs from this machine's: {footprint.described(files)}")
-        self.paths.pair(survey.sites, self.orders.sites)
+            raise SetupError(f"what the target loads differs from this machine's: {digests.described(files)}")
+        self.paths.pair(survey.roots, self.orders.roots)
         supervisor.brief(self.profile, self.orders.w)
-        return [key for key in differing if key in contents or footprint.is_version(self.orders.footprint[key])]
+        return [key for key in differing if key in contents or digests.is_version(self.orders.footprint[key])]
 
     def _run(self, supervisor: Supervisor, request: bytes) -> list[Tally]:
         tallies = supervisor.run(self.paths.batch_of(request))

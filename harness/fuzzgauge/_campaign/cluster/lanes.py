@@ -14,11 +14,11 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._errors import SetupError
-from ..._worker.batch import Batch
-from ..._worker.footprint import described
-from ..._worker.tally import Tally
-from ..lanes import LaneLost
-from ..session import Session
+from ..._loading.footprint.digests import described
+from ..._messages.batch import Batch
+from ..._messages.lanes import LaneLost
+from ..._messages.tally import Tally
+from ..._supervision.session import Session
 from . import relay
 from .agent import Orders
 from .parcel import pack
@@ -99,7 +99,7 @@ def cluster_lanes(session: Session, w: int, address: str) -> Iterator[list[Remot
     """A worker that is lost before the first batch is left out, with a notice in the session's survey."""
     profile, survey = session.profile, session.survey
     hash_seed = os.environ.get("PYTHONHASHSEED")
-    orders = Orders(pack(profile), profile, w, survey.fingerprint, survey.code.footprint, survey.sites, hash_seed)
+    orders = Orders(pack(profile), profile, w, survey.fingerprint, survey.code.footprint, survey.roots, hash_seed)
     # The scheduler closes first, which ends the threads' waiting.
     with ThreadPoolExecutor(64) as threads, contextlib.closing(Scheduler(address)) as scheduler:
         workers = scheduler.workers()

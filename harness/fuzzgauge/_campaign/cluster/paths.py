@@ -11,10 +11,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..._errors import SetupError
+from ..._loading.roots import Roots
+from ..._messages.batch import Batch
+from ..._messages.tally import Source, Tally
 from ..._profile.subject import Subject
-from ..._worker.batch import Batch
-from ..._worker.sites import Sites
-from ..._worker.tally import Source, Tally
 
 
 def request_of(batch: Batch) -> bytes:
@@ -49,7 +49,7 @@ class Paths:
             scripts={module: self.root + path for module, path in subject.scripts.items()},
         )
 
-    def pair(self, here: Sites, home: Sites) -> None:
+    def pair(self, here: Roots, home: Roots) -> None:
         """Learns where the coordinator has the code that is installed on both sides."""
         self._homes.update([*zip(here.covered, home.covered), *zip(here.named, home.named)])
 

@@ -21,7 +21,7 @@ import distributed
 
 from ... import __version__
 from ..._errors import SetupError
-from ..process import Closed
+from ..._supervision.process import Closed
 
 CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for its first worker to come
 ANSWER_SECONDS = 30.0  # for a worker to do something that takes no time

@@ -1,0 +1,1 @@
+"""Derives every figure from what the store holds. Nothing here draws or prints."""

@@ -1,0 +1,118 @@
+"""Chooses the examples that can be exported: those whose test gives the verdict that `replay` gives."""
+
+from __future__ import annotations
+
+import pkgutil
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..._messages.tally import Example
+from ..._profile.model import UNCLASSIFIED
+from ..._profile.subject import Name
+from ..._store.records import StoredFinding
+from ..._supervision.session import Session
+from ..._values.recipes import Built, Drawn, declared, recipes_in
+from ..._worker.bench import Bench
+from ..replaying import chances_of, still_failing
+from . import trial
+from .pytest_file import Case, RegressionFile
+
+Found = list[tuple[StoredFinding, list[Example]]]
+
+
+def _refusals(bench: Bench) -> list[Name]:
+    """A remote call."""
+    return [_name_of(kind) for kind in bench.loaded.refusals]
+
+
+def _name_of(kind: type) -> Name:
+    """A class made by a factory, or renamed, may not be where it says that it is."""
+    own = f"{kind.__module__}:{kind.__qualname__}"
+    try:
+        if pkgutil.resolve_name(own) is kind:
+            return Name(own)
+    except Exception:
+        pass
+    for module_name, module in sorted(sys.modules.items(), key=lambda pair: pair[0] != kind.__module__):
+        for name, item in list(getattr(module, "__dict__", {}).items()):
+            if item is kind:
+                return Name(f"{module_name}:{name}")
+    return Name(own)
+
+
+def _cases(bench: Bench, finding: StoredFinding, examples: list[Example]) -> list[Case | str]:
+    """A remote call. Gives each example's case, or why it has none."""
+    classes = {kind.name: kind for kind in bench.profile.classes + bench.profile.weightings}
+    stem, cases = "test_" + "".join(filter(str.isalnum, finding.id)), list[Case | str]()
+    for number, example in enumerate(examples, 1):
+        recipes = list(recipes_in(example.values))
+        factories = {recipe.factory for recipe in recipes if isinstance(recipe, Built)}
+        if any(isinstance(recipe, Drawn) and not recipe.plain for recipe in recipes):
+            cases.append("it holds an object from a strategy, which has no source; `export --corpus` keeps it")
+        elif not factories <= declared().keys():
+            cases.append("it holds an object from a factory that the profile does not name")
+        else:
+            drawn_from = classes.get(example.drawn_from or "")
+            kind, expect = (drawn_from, drawn_from.expect) if drawn_from else bench.space.classify(example.values)
+            name, lenient = stem + f"_{number}" * (number > 1), any(map(declared().get, factories))
+            label = kind.name if kind else UNCLASSIFIED
+            cases.append(Case(finding, name, example.values, label, expect, lenient, chances_of(finding)))
+    return cases
+
+
+@dataclass
+class Chosen:
+    cases: list[Case] = field(default_factory=list)
+    text: str = ""
+    reasons: dict[str, list[str]] = field(default_factory=dict)  # for each example that is left out, by finding
+
+
+class Exporter:
+    """The session has to be plain."""
+
+    def __init__(self, session: Session, path: Path) -> None:
+        self.session, self.path = session, path.absolute()
+        defaults = session.survey.signature.defaults
+        self.file = RegressionFile(session.profile, session.call_remotely(_refusals), defaults, self.path.parent)
+
+    def choose(self, found: Found) -> Chosen:
+        chosen = Chosen()
+        written = list(self._written(found, chosen))
+        cases = [case for case, _ in written]
+        names, timeout = [case.name for case in cases], self.session.profile.timeout
+        outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout) if cases else {}
+        for case, example in written:
+            if reason := self._disagreement(case.finding, example, outcomes[case.name]):
+                chosen.reasons.setdefault(case.finding.id, []).append(reason)
+            else:
+                chosen.cases.append(case)
+        chosen.text = self.file.text(chosen.cases)
+        return chosen
+
+    def _written(self, found: Found, chosen: Chosen) -> Iterator[tuple[Case, Example]]:
+        for finding, examples in found:
+            for case, example in zip(self.session.call_remotely(_cases, finding, examples), examples):
+                if isinstance(case, Case) and self.file.can_write(case):
+                    yield case, example
+                else:
+                    reason = case if isinstance(case, str) else "it cannot be written as source"
+                    chosen.reasons.setdefault(finding.id, []).append(reason)
+
+    def _disagreement(self, finding: StoredFinding, example: Example, outcome: str) -> str:
+        if _shows(finding.kind, finding.error, outcome):
+            return ""
+        (tallies,) = still_failing(self.session.supervisors[0], finding, [example])
+        faults = [failures.fault for tally in tallies for failures in tally.failures.values()]
+        if not outcome:
+            return "it fails in fuzzgauge's worker, but its test passed" if faults else ""
+        if any(_shows(fault.kind, fault.error, outcome) for fault in faults):
+            return ""
+        return f"its test failed for another reason ({outcome.rstrip().splitlines()[-1]:.200})"
+
+
+def _shows(kind: str, error: str, outcome: str) -> bool:
+    """Whether a test's traceback tells of this fault, and arose in the test rather than at the import."""
+    signs = [error.rpartition(".")[2], *["the process ended"] * (kind in ("crash", "exit"))]
+    return not outcome.startswith(trial.AT_IMPORT) and any(sign in outcome for sign in signs)

@@ -1,0 +1,188 @@
+"""Imports the code that a profile names."""
+
+from __future__ import annotations
+
+import builtins
+import hashlib
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .._errors import SetupError, suggestion
+from .._paths import short_path
+from .._probes.importer import Probes
+from .._profile.hints.raises import refusals_of
+from .._profile.subject import Name, Subject
+from . import harness, import_errors, references
+from .footprint.watch import Watch
+from .roots import Roots
+from .search_path import arranged
+from .shadows import Shadows
+
+
+@dataclass
+class Loaded:
+    probes: Probes
+    target: Callable[..., Any]
+    refusals: tuple[type[BaseException], ...]
+    check: Callable[..., Any] | None
+    reference: Callable[..., Any] | None
+    roots: Roots
+    is_harness: bool
+    shadows: Shadows
+    inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
+
+
+class _Importer:
+    def __init__(self, subject: Subject, probes: Probes, shadows: Shadows) -> None:
+        self.subject, self.probes, self.shadows = subject, probes, shadows
+
+    def error(self, cause: str, name: Name) -> SetupError:
+        self.shadows.check()  # the wrong module explains whatever came of it
+        return SetupError(cause, self.subject.file, name.line)
+
+    def module(self, module: str, name: Name) -> ModuleType:
+        script = self.subject.scripts.get(module)
+        try:
+            if script and "." not in module and module not in sys.modules:
+                return self._script(module, script)
+            return importlib.import_module(module)
+        except BaseException as error:
+            raise self.error(import_errors.of_import(module, error, self.subject.folders), name) from None
+
+    def _script(self, module: str, path: str) -> ModuleType:
+        """Its file may have a name that no import statement could give."""
+        spec = importlib.util.spec_from_file_location(module, path, loader=self.probes.loader(module, path))
+        assert spec and spec.loader
+        sys.modules[module] = loaded = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(loaded)
+        return loaded
+
+    def attribute(self, name: Name) -> Any:
+        found: Any = self.module(name.module, name)
+        owner = name.module
+        for part in name.attribute.split("."):
+            try:
+                found, owner = getattr(found, part), f"{owner}.{part}"
+            except BaseException as error:
+                raise self.error(import_errors.of_attribute(found, owner, part, error), name) from None
+        return found
+
+    def function(self, name: Name) -> Callable[..., Any]:
+        found: Callable[..., Any] = self.attribute(name)
+        if not callable(found):
+            raise self.error(f"`{name.text}` is a {type(found).__name__}, which cannot be called", name)
+        return found
+
+    def exception(self, name: Name) -> type[BaseException]:
+        text, home = name.text, self.subject.target.module
+        if ":" not in text:
+            owner, _, last = text.rpartition(".")
+            if not owner and not hasattr(builtins, last) and _lacks(sys.modules[home], last):
+                known = [
+                    key
+                    for module in (builtins, sys.modules[home])
+                    for key, item in vars(module).items()
+                    if _is_exception(item)
+                ]
+                advice = suggestion(last, known) or "; give its dotted path, as in `json.JSONDecodeError`"
+                raise self.error(f"unknown exception `{text}`{advice}", name)
+            module = owner or ("builtins" if hasattr(builtins, last) else home)
+            while "." in module and not _exists(module):  # a class inside a class
+                module, _, outer = module.rpartition(".")
+                last = f"{outer}.{last}"
+            text = f"{module}:{last}"
+        found: type[BaseException] = self.attribute(Name(text, name.line))
+        if not _is_exception(found):
+            raise self.error(f"`{name.text}` is not an exception class", name)
+        return found
+
+
+def _is_exception(item: object) -> bool:
+    return isinstance(item, type) and issubclass(item, BaseException)
+
+
+def _lacks(module: ModuleType, attribute: str) -> bool:
+    try:
+        return not hasattr(module, attribute)
+    except BaseException:
+        return False  # looking it up again will say what is wrong
+
+
+def _exists(module: str) -> bool:
+    try:
+        return module in sys.modules or importlib.util.find_spec(module) is not None
+    except BaseException:
+        return False  # importing its package will say what is wrong
+
+
+def load(subject: Subject, watch: Watch | None = None) -> Loaded:
+    """`watch` is started just before the first of the project's code runs."""
+    sys.path[:] = arranged(subject, sys.path)
+    shadows = Shadows(subject)
+    for name in subject.names:
+        shadows.check_name(name)
+    fuzzed = harness.prepare(subject)
+    cover = [name.text for name in subject.cover] or [subject.target.module.partition(".")[0], *(fuzzed or ())]
+    probes = Probes(cover, subject.unprobed)
+    probes.install()
+    if watch:
+        watch.start(probes)
+    importer = _Importer(subject, probes, shadows)
+    target = importer.function(subject.target)
+    # A name that is only re-exported, such as os.path:join, has its code elsewhere.
+    home = getattr(target, "__module__", None)
+    if (
+        not subject.cover
+        and isinstance(home, str)
+        and not probes.covers(home)
+        and getattr(sys.modules.get(home), "__file__", None)
+    ):
+        probes.widen(home.partition(".")[0])
+    inferred = refusals_of(target) if subject.bare and fuzzed is None else {}
+    refusals = (*map(importer.exception, subject.raises), *inferred.values())
+    check, reference = (importer.function(name) if name else None for name in (subject.check, subject.same_as))
+    for name in subject.makers:
+        importer.attribute(name)
+    for name in subject.cover:
+        importer.module(name.text, name)
+    shadows.check()
+    if reference:
+        probes.warnings.extend(references.vet(subject, target, reference))
+    named = [subject.target, *filter(None, (subject.check, subject.same_as)), *subject.makers]
+    files = tuple(filter(None, (getattr(sys.modules[name.module], "__file__", None) for name in named)))
+    roots = Roots(tuple(root for name in probes.cover for root in _roots_of(name)), files, subject.target.text)
+    return Loaded(probes, target, refusals, check, reference, roots, fuzzed is not None, shadows, tuple(inferred))
+
+
+def _roots_of(name: str) -> list[str]:
+    module = sys.modules.get(name)
+    folders = [os.path.join(folder, "") for folder in getattr(module, "__path__", ())]
+    return folders or list(filter(None, [getattr(module, "__file__", None)]))
+
+
+def fingerprint(roots: Roots, folders: tuple[str, ...]) -> str:
+    """Of the covered code and the checks, wherever they are installed, and of what was imported from the folders."""
+    files = {
+        path
+        for root in roots.covered
+        if root.endswith(os.sep)
+        for path in Path(root).rglob("*")
+        if path.suffix in (".py", ".so")
+    }
+    files |= {Path(file) for file in (*roots.covered, *roots.named) if not file.endswith(os.sep)}
+    for name, module in list(sys.modules.items()):
+        file, top = getattr(module, "__dict__", {}).get("__file__") or "", name.partition(".")[0]
+        homes = tuple(os.path.join(folder, top + end) for folder in folders for end in (".py", os.sep))
+        if file.startswith(homes) and top != "fuzzgauge":
+            files.add(Path(file))
+    digests = sorted(
+        (short_path(str(path)), hashlib.sha256(path.read_bytes()).digest()) for path in files if path.is_file()
+    )
+    return hashlib.sha256(ascii(digests or sys.version).encode()).hexdigest()[:16]

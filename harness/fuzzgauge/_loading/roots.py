@@ -1,0 +1,12 @@
+"""Where the user's code lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Roots:
+    covered: tuple[str, ...]  # files, and folders ending in a separator
+    named: tuple[str, ...]  # the files of the target and its checks
+    target: str  # as module:name

@@ -1,0 +1,132 @@
+"""What a worker reports. Tallies are plain values, and add up in any order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._loading.roots import Roots
+from .._probes.table import Criterion
+from .._profile.model import Input
+from .._profile.subject import Signature
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What a failure is put down to. Failures with the same id are one finding."""
+
+    id: str
+    kind: str  # exception, check, hang, memory, crash or exit
+    error: str
+    where: str
+    function: str = ""
+    former: str = ""  # the id that format 1 gave it, where that was another; profiles may list it under `known`
+
+
+@dataclass
+class Example:
+    values: Input
+    drawn_from: str | None = None  # a class; otherwise the input belongs to the first class that holds it
+    path: int = 0  # a bit for each counter that it sets, to tell examples apart
+    size: int = 0
+    wording: str = ""  # of its message, without the values in it
+    message: str = ""
+    traceback: str = ""
+    output: str = ""
+    inside: str | None = None  # the class that holds it, where that was looked for and found
+    stage: str = ""  # that ran it
+    verified: bool = False  # it has failed in a fresh process without probes too
+
+
+@dataclass
+class Failures:
+    """The tests that showed one fault."""
+
+    fault: Fault
+    hits: int = 0
+    beside: int = 0  # further tests that showed it, and count as failures of another fault
+    examples: list[Example] = field(default_factory=list)
+    classes: Counter[str] = field(default_factory=Counter)
+    criteria: dict[str, int] = field(default_factory=dict)  # how many of them met each criterion
+    first: int = 0  # the tally's tests before the first of them
+
+
+@dataclass
+class Stray:
+    """A failure that may come from any of the tests before it."""
+
+    fault: Fault
+    message: str
+    traceback: str
+    suspect: Example | None = None  # the test that was running, and that passes by itself
+
+
+@dataclass(frozen=True)
+class Source:
+    path: str
+    short: str  # from the top-level package down
+    text: str
+
+
+@dataclass
+class Code:
+    """Criteria that have come into being, with the modules that they lie in."""
+
+    criteria: list[Criterion] = field(default_factory=list)
+    sources: dict[str, Source] = field(default_factory=dict)
+    at_import: set[str] = field(default_factory=set)
+    footprint: dict[str, str] = field(default_factory=dict)  # see `Release.footprint`
+
+
+@dataclass
+class Survey:
+    """What importing the target showed."""
+
+    signature: Signature
+    fingerprint: str
+    roots: Roots
+    code: Code
+    notices: list[str]
+    forks: bool  # no thread runs, so copies of the process behave as it does
+
+
+@dataclass(frozen=True)
+class Weighting:
+    criterion: str
+    inputs: dict[str, Any]  # as a profile gives them
+    share: float  # of its draws that met the criterion
+
+
+@dataclass
+class Tally:
+    stage: str
+    tests: int = 0
+    discards: int = 0
+    refusals: int = 0
+    seconds: float = 0.0
+    usage: str = ""
+    drawn: tuple[int, int] = (0, 0)  # the stretch of the usage's stream that this covers
+    unresolved: list[int] = field(default_factory=list)  # draws that were cut off after running long
+    classes: Counter[str] = field(default_factory=Counter)
+    counts: dict[str, int] = field(default_factory=dict)  # tests for each criterion
+    distinct: dict[str, list[int]] = field(default_factory=dict)  # hashes of inputs
+    near: dict[str, list[int]] = field(default_factory=dict)  # hashes of inputs that are near copies of others
+    rare: dict[str, list[int]] = field(default_factory=dict)  # the draws that met each rare criterion
+    failures: dict[str, Failures] = field(default_factory=dict)
+    kept: list[tuple[Input, list[str]]] = field(
+        default_factory=list
+    )  # inputs, with the counters they were first to set
+    weightings: list[Weighting] = field(default_factory=list)
+    exhausted: list[str] = field(default_factory=list)
+    code: Code = field(default_factory=Code)
+    notices: dict[str, str] = field(default_factory=dict)  # by topic, so that each is said once
+    slow: int = 0  # tests given up before the timeout
+    lost: float = 0.0  # seconds spent on tests that did not end
+    stopped_at: int | None = None  # the example or candidate at which the worker ended
+    answer: Any = None
+    last: bool = False  # of its batch
+    worn: bool = False  # the process has grown, and wants replacing
+    services: set[str] = field(default_factory=set)  # see `News`
+    strays: list[Stray] = field(default_factory=list)
+    broken: str = ""  # the traceback of our own error, which ended the batch

@@ -1,0 +1,24 @@
+"""Tells fuzzgauge's own files from the user's."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from pathlib import Path
+
+PACKAGE = os.path.join(os.path.dirname(os.path.abspath(__file__)), "")  # our folder, with a separator at the end
+_RUN_BESIDE_TESTS = ("_worker", "_stages", "_findings", "_execution", "_messages", "_targets", "_loading", "_probes")
+_OURS = tuple(PACKAGE + part for part in (*_RUN_BESIDE_TESTS, "_oracle", "_clock.py"))
+
+
+def is_ours(file: str) -> bool:
+    """Whether a frame in this file belongs to the running of a test, and so is never to blame for its failure."""
+    return file.startswith(_OURS)
+
+
+@cache
+def short_path(file: str) -> str:
+    """The path from the top-level package down, which is the same on every machine."""
+    path = Path(file)
+    top = next((parent for parent in path.parents if not (parent / "__init__.py").exists()), path.parent)
+    return path.relative_to(top).as_posix()

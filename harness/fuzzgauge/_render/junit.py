@@ -1,0 +1,74 @@
+"""JUnit XML: a suite for each profile, with a case for the campaign, for each finding and for the goal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from .._figures.results import Report
+from . import words
+from .gaps import INCOMPLETE, NO_INPUT, OUR_FAULT
+from .outcome import Outcome, account
+from .words import visible
+
+
+def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:
+    """XML cannot hold most control characters, even as references, so they are spelled out."""
+    element = SubElement(parent, tag, {key: visible(value) for key, value in attributes.items()})
+    element.text = visible(text, "\n") or None
+    return element
+
+
+def _summary(report: Report) -> str:
+    lines = [report.verdict]
+    for usage, profile in report.profiles.items():
+        for name, value, source in words.figures(profile, words.use_speed(report)):
+            lines.append(f"{usage}: {name}: {value}" + f", {source}" * bool(source))
+    lines += [f"Criteria: {words.criteria_summary(report.criteria)}", *words.notices(report)]
+    return "\n".join([*lines, *[words.CAVEAT] * bool(report.profiles), words.effort(report)])
+
+
+def _add_suite(root: Element, outcome: Outcome) -> None:
+    report = outcome.report
+    seconds = f"{report.seconds if report else 0:.3f}"
+    suite = _add(root, "testsuite", name=outcome.profile, time=seconds)
+
+    def case(name: str, time: str = "0") -> Element:
+        return _add(suite, "testcase", classname=outcome.profile, name=name, time=time)
+
+    campaign = case("campaign", seconds)
+    if not report or outcome.exit_code == 130:
+        cause = outcome.error or "interrupted"
+        _add(campaign, "error", cause, message=cause.partition("\n")[0])
+    elif outcome.exit_code == OUR_FAULT:
+        _add(campaign, "error", "\n".join([INCOMPLETE, *report.notices]), message=INCOMPLETE)
+    if report:
+        _add(campaign, "system-out", _summary(report))
+        for finding in report.findings:
+            # No line number in the name: CI follows a test by its name, and the id survives edits.
+            own, text = case(f"{finding.id} {finding.error}"), account(finding, outcome.replay_command(finding))
+            if finding.fails_run:
+                message = f"{words.headline(finding)}: {finding.call or NO_INPUT:.200}"
+                _add(own, "failure", f"{words.origin(finding)}\n\n{text}", message=message, type=finding.error)
+            elif finding.status == "known":
+                _add(own, "skipped", text, message=f"known: {words.headline(finding)}")
+        if goal := report.goal:
+            own = case("goal")
+            if not goal.met:
+                message = f"the goal of {words.rate(goal.failure_rate)} is not demonstrated"
+                _add(own, "failure", words.goal_takes(goal), message=message, type="goal")
+    _count(suite, ("testcase", "failure", "error", "skipped"))
+
+
+def _count(element: Element, tags: Sequence[str]) -> None:
+    for name, tag in zip(("tests", "failures", "errors", "skipped"), tags):
+        element.set(name, str(len(element.findall(f".//{tag}"))))
+
+
+def render_junit(outcomes: Sequence[Outcome]) -> str:
+    root = Element("testsuites", name="fuzzgauge")
+    for outcome in outcomes:
+        _add_suite(root, outcome)
+    _count(root, ("testcase", "failure", "error"))
+    indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'

@@ -1,0 +1,73 @@
+"""A job summary in GitHub's Markdown. Users' text goes in only through `_text` and `_block`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from .._figures.results import Report
+from . import words
+from .outcome import COLUMNS, Outcome, account, tally
+
+_MOST_FINDINGS, _LONGEST_BLOCK = 10, 4000
+_MOST_BYTES = 900_000  # GitHub drops a step's whole summary if it is over 1 MiB
+
+
+def _text(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.|^[-+]", r"\\\g<0>", words.visible(text))
+
+
+def _block(text: str) -> str:
+    text = words.visible(text, "\n")
+    if len(text) > _LONGEST_BLOCK:  # the call is at the start and the exception at the end
+        half = _LONGEST_BLOCK // 2
+        text = f"{text[:half]}\n[{len(text) - 2 * half:,} characters left out]\n{text[-half:]}"
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}text\n{text}\n{fence}"
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [[*map(_text, head)], ["---"] * len(head), *([*map(_text, row)] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
+    standing = [finding for finding in report.findings if finding.status != "fixed"]
+    for finding in standing[:_MOST_FINDINGS]:
+        yield f"#### {_text(f'{finding.id}: {words.headline(finding)}')}"
+        yield _text(f"F{words.origin(finding)[1:]}.")
+        yield _block(account(finding, outcome.replay_command(finding)))
+    if len(standing) > _MOST_FINDINGS:
+        yield f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
+
+
+def _section(outcome: Outcome) -> Iterator[str]:
+    yield f"### {_text(outcome.profile)}"
+    if not (report := outcome.report):
+        yield "**No result.**"
+        yield _block(outcome.error)
+        return
+    yield f"**{_text(report.verdict)}**"
+    for name, profile in report.profiles.items():
+        title = "Reliability" + f" ({name})" * (len(report.profiles) > 1)
+        basis = f"{words.counted(profile.tests, 'use test')}, {profile.failure_rate.confidence:.0%} intervals"
+        yield _table((title, basis, "source"), words.figures(profile, words.use_speed(report)))
+    yield _text(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
+    yield from (f"> {_text(notice.strip())}" for notice in words.notices(report))
+    yield from _findings(outcome, report)
+
+
+def render_markdown(outcomes: Sequence[Outcome]) -> str:
+    parts = ["## fuzzgauge"]
+    if len(outcomes) > 1:
+        parts += [f"**{tally(outcomes)}**", _table(COLUMNS, (outcome.row() for outcome in outcomes))]
+    room = _MOST_BYTES - len("".join(parts).encode())
+    for outcome in outcomes:
+        section = "\n\n".join(_section(outcome))
+        if (room := room - len(section.encode())) < 0:
+            parts.append("The other profiles' details would make this summary too long.")
+            break
+        parts.append(section)
+    if any(outcome.report and outcome.report.profiles for outcome in outcomes):
+        parts.append(words.CAVEAT)
+    return "\n\n".join(parts) + "\n"

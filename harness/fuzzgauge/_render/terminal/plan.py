@@ -1,0 +1,93 @@
+"""A plan in words."""
+
+from __future__ import annotations
+
+from rich.console import Console
+
+from ..._figures.planning import Plan, PlannedGoal
+from .. import words
+from ..words import counted, estimate, rough
+from .report import say
+from .sections import section, shape, times
+
+_MOST_CRITERIA = 8
+
+
+def _cost(plan: Plan, goal: PlannedGoal, show_exactly: bool) -> str:
+    if goal.more_tests is None or not (plan.tests_so_far or goal.seconds):
+        return ""
+    if not goal.more_tests:
+        return " The tests so far are enough."
+    more = f"{goal.more_tests:,}" if show_exactly else rough(goal.more_tests)
+    parts = [f"{more} more"] * (goal.more_tests != goal.tests)
+    if goal.seconds and plan.speed:
+        parts.append(f"{words.duration(goal.seconds)} at {rough(plan.speed)} tests a second")
+    in_field = f", or {rough(goal.calls)} calls in the field" if goal.calls else ""
+    return f" That is {', '.join(parts)}{in_field}." if parts else ""
+
+
+def _sentence(plan: Plan, name: str, goal: PlannedGoal) -> str:
+    if goal.factor is None:
+        aim = f"To show that fewer than {words.rate(goal.goal)} calls fail, with {100 * plan.confidence:g}% confidence"
+        return f"{aim}: {goal.tests:,} use tests without a failure.{_cost(plan, goal, True)}"
+    aim = (
+        f"To divide the failure rate by {goal.goal:g}"
+        if name == "gain"
+        else f"To bring the faults left to {goal.goal:g}"
+    )
+    if goal.factor.value is None:
+        return f"{aim}: unknown."
+    total = f", or {rough(goal.tests)} in all" if goal.tests else ""
+    return f"{aim}: {estimate(goal.factor, times)} the use tests so far{total}.{_cost(plan, goal, False)}"
+
+
+def _print_w(console: Console, plan: Plan, whole: bool) -> None:
+    assert plan.w_needed and plan.fault_coverage
+    aim, figure = f"To find {100 * plan.fault_coverage:g}% of the faults", plan.w_needed
+    if not plan.w:
+        say(console, f"{aim}: no w is enough at this K_w.")
+        return
+    w = estimate(figure, lambda n: f"{n:,.0f}" if n < 1e9 else rough(n), least=1)
+    advice = " `fuzzgauge calibrate` measures it." * (figure.source == "assumed" and figure.high is None)
+    say(console, f"{aim}: w = {w} distinct tests for each criterion, {words.source(figure)}.{advice}")
+    met = [row for row in plan.short_criteria if row.use_tests_needed]
+    shown = plan.short_criteria if whole else met[:_MOST_CRITERIA]
+    rows = [
+        (
+            row.where,
+            str(row.distinct),
+            f"{row.use_tests_needed:,}" if row.use_tests_needed else "never met",
+            words.duration(row.seconds) if row.seconds else "",
+            row.what,
+        )
+        for row in shown
+    ]
+    section(console, "Criteria short of w", rows, ("where", "distinct", "use tests needed", "time", ""), (1, 2, 3))
+    if rest := len(plan.short_criteria) - len(shown):
+        never = len(plan.short_criteria) - len(met)
+        say(console, f"--all lists {rest:,} more that are short. Use has never met {never:,} of them.", "dim")
+
+
+def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:
+    for name, goal in plan.goals.items():
+        say(console, _sentence(plan, name, goal))
+        if goal.note:
+            say(console, f"  {goal.note}", "yellow")
+    if plan.w_needed:
+        _print_w(console, plan, whole)
+    section(
+        console,
+        f"Releases, each after {rough(plan.calls)} calls in the field",
+        ((str(r.number), estimate(r.faults_left), estimate(r.failure_rate, words.rate)) for r in plan.releases),
+        ("release", "faults left", "failure rate"),
+    )
+    if plan.releases:
+        fixed = f"{100 * plan.fix_probability:g}% of the failures in the field lead to a fix"
+        say(console, f"Assumed: {fixed}, and each fix adds {plan.new_per_fix:g} faults.", "dim")
+    if plan.releases or any(goal.factor for goal in plan.goals.values()):
+        so_far = f", after {counted(plan.tests_so_far, 'use test')}" * bool(plan.tests_so_far)
+        basis = f"K = {estimate(plan.k, shape, -1)}, {words.source(plan.k)}{so_far}"
+        caveat = "These are averages if every fault found is fixed; a program with few faults can stray far from them."
+        say(console, f"{basis}. {caveat}", "dim")
+    for notice in plan.notices:
+        say(console, notice, "yellow")

@@ -1,1 +1,0 @@
-"""From a stored campaign to figures, and from figures to text. Reports only read."""

@@ -1,0 +1,1 @@
+"""The boundary stage: tests at the edges of the input space."""

@@ -1,0 +1,1 @@
+"""The search stage: tests mutants of the inputs that reached something new."""

@@ -1,0 +1,1 @@
+"""The weighted stage: fresh draws aimed at the criteria that are rarely met."""

@@ -1,0 +1,53 @@
+"""A profile with its target imported in supervised children: where every command that runs code begins."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .._errors import SetupError
+from .._messages.batch import RemoteCall
+from .._profile.draft import Draft, read_draft
+from .._targets.assembly import assemble
+from .plain import without_probes
+from .supervisor import Supervisor
+
+T = TypeVar("T")
+
+
+class Session:
+    """Call `brief` once, before any batch. A `plain` session has no probes."""
+
+    def __init__(
+        self, source: str | Path | Draft, jobs: int = 1, overrides: dict[str, Any] | None = None, plain: bool = False
+    ) -> None:
+        self.draft = source if isinstance(source, Draft) else read_draft(source, overrides)
+        self.supervisors: list[Supervisor] = []
+        subject = without_probes(self.draft.subject) if plain else self.draft.subject
+        with contextlib.ExitStack() as stack:
+            for _ in range(jobs):
+                self.supervisors.append(stack.enter_context(contextlib.closing(Supervisor(subject))))
+            self.survey, *_ = [supervisor.survey() for supervisor in self.supervisors]
+            self.profile = assemble(self.draft, self.survey.signature)
+            self._stack = stack.pop_all()
+
+    def brief(self, w: int = 1) -> Session:
+        for supervisor in self.supervisors:
+            supervisor.brief(self.profile, w)
+        return self
+
+    def call_remotely(self, function: Callable[..., T], *args: Any, lane: int = 0) -> T:
+        """The result of `function(bench, *args)` in a worker. Both must be picklable."""
+        tallies = self.supervisors[lane].run(RemoteCall(function=function, args=args))
+        if not tallies or not tallies[-1].last:
+            raise SetupError("the target or a generator hung, or ended its process", self.draft.subject.file)
+        answer: T = tallies[-1].answer
+        return answer
+
+    def __enter__(self) -> Session:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()

@@ -1,0 +1,170 @@
+"""Hands a batch to a worker, and watches it until the batch ends, or the worker hangs or dies."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from dataclasses import dataclass, replace
+from time import monotonic, sleep
+
+from .._errors import SetupError
+from .._findings.grouping.sites import Sites
+from .._findings.grouping.source import Frame
+from .._messages import shared_state
+from .._messages.batch import Batch, News
+from .._messages.tally import Fault, Survey, Tally
+from .._profile.model import Input, Profile
+from .._profile.subject import Subject
+from .._worker.worker import WorkerError
+from .process import Closed, Death, Process, ending
+
+_QUIET_SECONDS = 120  # without a test, after which the worker is stuck in a generator
+_OVERTIME = 0.7  # past the cutoff, for a worker that is between tests and may be about to report
+_SIDE_STAGES = ("remote", "replay", "shrink")  # their callers need an answer, so they get our errors raised
+
+
+@dataclass
+class Stop:
+    """How a worker ended in the middle of a batch."""
+
+    why: str  # died, worn, slow (past the batch's patience), hung (past the timeout), or cut (by the budget's end)
+    values: Input | None  # the test in flight
+    position: int
+    uncounted: int  # tests that ran before it and are in no tally
+    steps: int  # its operations that had begun
+    seconds: float
+    fault: Fault
+    message: str
+    frames: list[Frame]
+    status: int | None = None  # with which it died
+
+
+class Watchdog:
+    """Of one worker at a time."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.process = Process(subject)
+        self.known = News()  # all that a fresh worker has to be told
+        self.output = ""  # of the latest batch that captures it
+        self._used = self._interrupted = False
+        self._swapping = threading.Lock()
+
+    def survey(self) -> Survey:
+        survey = self.process.survey()
+        self._sites = Sites(survey.roots)
+        return survey
+
+    def brief(self, profile: Profile, w: int) -> None:
+        self.profile, self._w = profile, w
+        self.process.brief(profile, w)
+
+    def interrupt(self) -> None:
+        with self._swapping:
+            self._interrupted = True
+            self.process.interrupt()
+
+    def _import_again(self) -> None:
+        """Without probes in more of the code."""
+        with self._swapping:
+            if self._interrupted:
+                raise Closed
+            old, subject = self.process, self.process.subject
+            self.process = Process(replace(subject, unprobed=subject.unprobed | self.known.unprobed))
+        old.close()
+        self.process.survey()
+        self.process.brief(self.profile, self._w)
+
+    def attempt(self, batch: Batch) -> tuple[list[Tally], Stop | None]:
+        if self.known.unprobed - self.process.subject.unprobed:
+            self._import_again()
+        process = self.process
+        if batch.fresh and self._used and process.has_worker:
+            process.end_worker()
+        if not process.has_worker:
+            process.start_worker()
+            batch, self._counted = replace(batch, news=self.known), 0
+        self._used = True
+        process.send(batch)
+        tallies: list[Tally] = []
+        stop = self._watch(batch, tallies)
+        if batch.capture:
+            self.output = process.take_output()
+            for example in (e for tally in tallies for failures in tally.failures.values() for e in failures.examples):
+                example.output = self.output
+        if process.has_worker and any(tally.worn for tally in tallies):
+            process.end_worker()
+        for tally in tallies:
+            self.known.extend(News(services=frozenset(tally.services), careful=bool(tally.strays)))
+        return tallies, stop
+
+    def _watch(self, batch: Batch, tallies: list[Tally]) -> Stop | None:
+        process, words, timeout = self.process, self.process.shared.words, self.profile.timeout
+        patience = min(batch.patience, timeout)
+        started = since = heard = monotonic()
+        running = 0
+        while True:
+            message = process.receive(min(0.05, max(0.002, patience / 8)))
+            now = monotonic()
+            if isinstance(message, Tally):
+                tallies.append(message)
+                self._counted, heard = self._counted + message.tests + message.discards, now
+                if message.last:
+                    return None
+            elif isinstance(message, Exception):
+                process.end_worker()
+                if not isinstance(message, WorkerError) or batch.stage in _SIDE_STAGES:
+                    raise message
+                tallies.append(Tally(batch.stage, broken=str(message)))
+                return None
+            elif isinstance(message, Death):
+                return self._died(message, now - since)
+            elif words[shared_state.RUNNING] != running:
+                running, since, heard = words[shared_state.RUNNING], now, now
+            elif running and now - since > patience + process.shared.excused_seconds(running):
+                if stop := self._stalled("hung" if patience >= timeout else "slow", running, now - since):
+                    return stop
+            elif not running and now - heard > _QUIET_SECONDS and batch.stage != "remote":
+                process.end_worker()
+                raise SetupError(
+                    f"drawing an input did not end in {_QUIET_SECONDS} s; look at `when`, `regex` and `strategy`",
+                    self.profile.subject.file,
+                )
+            elif now - started > batch.cutoff + (0 if running else _OVERTIME):
+                process.end_worker()
+                return self._stop("cut", now - since, self._sites.stalled([]), "", [])
+
+    def _stop(self, why: str, seconds: float, fault: Fault, message: str, frames: list[Frame]) -> Stop:
+        beat = self.process.shared
+        uncounted = max(0, beat.words[shared_state.RUNNING] - 1 - self._counted)
+        return Stop(why, *beat.in_flight(), uncounted, beat.words[shared_state.STEPS], seconds, fault, message, frames)
+
+    def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
+        process = self.process
+        for _ in range(12):
+            process.signal(shared_state.STACK_SIGNAL)
+            sleep(0.002)
+        if process.shared.words[shared_state.RUNNING] != running:  # it got there in the end
+            process.take_stacks()
+            return None
+        process.end_worker()
+        stacks = process.take_stacks()
+        stop = self._stop(
+            why,
+            seconds,
+            self._sites.stalled(stacks),
+            f"no answer within {self.profile.timeout:g} s",
+            stacks[-1] if stacks else [],
+        )
+        if process.shared.words[shared_state.RUNNING] != running:
+            stop.values = None
+        return stop
+
+    def _died(self, death: Death, seconds: float) -> Stop:
+        stacks = self.process.take_stacks()
+        frames, how = stacks[-1] if stacks else [], ending(death.status)
+        kind, error = ("exit", "Exit") if death.status >= 0 else ("crash", how)
+        if death.status == -signal.SIGKILL:
+            how += ", perhaps for want of memory"
+        fault = self._sites.raised(kind, error, frames, how)
+        why = "worn" if self.process.shared.words[shared_state.ENDED] == shared_state.WORN else "died"
+        return replace(self._stop(why, seconds, fault, f"the process ended with {how}", frames), status=death.status)

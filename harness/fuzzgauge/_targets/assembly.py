@@ -1,0 +1,221 @@
+"""A draft and the target's signature make a Profile."""
+
+from __future__ import annotations
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from .._errors import SetupError, suggestion
+from .._profile.condition import Condition
+from .._profile.document import Item
+from .._profile.draft import Arguments, Draft, DraftClass, is_target
+from .._profile.model import STEPS, InputClass, Parameters, Profile
+from .._profile.overlap import overlaps
+from .._profile.samples import read_dictionary
+from .._profile.space import Space, arguments_of
+from .._profile.subject import Signature
+from .._values.choice import Choice
+from .._values.lists import Steps
+from .._values.recipes import OMITTED
+from .._values.records import Tuple
+from .._values.spec import Const, Spec
+from .._values.wrappers import Where
+
+
+def _is_left_out(spec: Spec | None) -> bool:
+    return isinstance(spec, Const) and spec.value is OMITTED
+
+
+def _parameters(sets: list[Arguments], signature: Signature, owner: str) -> Parameters:
+    """Checks the profile's arguments against the signature, and puts them in its order."""
+    known = signature.names or ()
+    if any(inputs.listed for inputs in sets):
+        n = max(len(inputs.specs) for inputs in sets)
+        longest = next(inputs for inputs in sets if len(inputs.specs) == n)
+        if n < len(signature.required) or (signature.names is not None and n > len(known) and not signature.any_place):
+            raise longest.item.error(
+                f"`{owner}` takes ({', '.join(known)}), and the list has {n} input{'s' * (n != 1)}"
+            )
+        return Parameters(tuple(known[i] if i < len(known) else f"arg{i}" for i in range(n)), n)
+    given: dict[str, Item] = {}
+    for key, item in (pair for inputs in sets for pair in inputs.items.items()):
+        given.setdefault(str(key), item)  # a message points at the first use
+    for name, item in given.items():
+        if name not in known and not signature.any_name:
+            raise item.key_error(f"`{owner}` has no argument `{name}`{suggestion(name, known)}")
+    for inputs, name in product(sets, signature.required):
+        options = getattr(spec := inputs.specs.get(name), "options", [spec])
+        if any(map(_is_left_out, options)):
+            raise inputs.items[name].error(f"`{name}` has no default in `{owner}`, so it cannot be left out")
+    wanted = [*given, *signature.hints]
+    by_place = max((i + 1 for i, name in enumerate(known[: signature.by_place]) if name in wanted), default=0)
+    ordered = [*known[:by_place], *(name for name in known if name in wanted), *wanted]
+    return Parameters(tuple(dict.fromkeys(ordered)), by_place)
+
+
+def _by_name(inputs: Arguments, parameters: Parameters) -> dict[str, Spec]:
+    return {parameters.names[key] if isinstance(key, int) else key: spec for key, spec in inputs.specs.items()}
+
+
+def _where(spec: Spec, when: Item | None, parameters: Parameters, signature: Signature) -> Spec:
+    if when is None:
+        return spec
+    condition = Condition(
+        when.string("a Python expression"), parameters.names, signature.defaults, when.file, when.line
+    )
+    return Where(spec, condition, f"`when: {condition.expression}` (line {when.line})")
+
+
+class _Assembly:
+    def __init__(self, draft: Draft, signature: Signature) -> None:
+        self.draft, self.signature = draft, signature
+        sets = [draft.inputs, *(kind.inputs for kind in draft.classes if not draft.steps)]
+        self.parameters = _parameters(sets, signature, draft.subject.target.attribute)
+        self.listed = any(inputs.listed for inputs in sets)
+        self.top = {**self._hinted(signature), **_by_name(draft.inputs, self.parameters)}
+        self.own = [_by_name(inputs, self.parameters) for inputs in sets[1:]]
+        self.operations = [self._operation(kind) for kind in draft.classes] if draft.steps else []
+
+    def _hinted(self, signature: Signature) -> dict[str, Spec]:
+        file = f"the type hints of {self.draft.subject.target.text}"
+        self.draft.reader.define.update(Item.of(signature.define, file).value)
+        return {name: self.draft.reader.read(Item.of(spec, file)) for name, spec in signature.hints.items()}
+
+    def _left_out(self, name: str) -> Spec:
+        """For an argument that neither a class nor the top level gives: its default, else what other classes give."""
+        others = [own[name] for own in self.own if name in own]
+        return Choice(others) if others and name not in self.signature.optional else Const(OMITTED)
+
+    def region(self, specs: dict[str, Spec], when: Item | None = None) -> Spec:
+        parts = [specs.get(name) or self.top.get(name) or self._left_out(name) for name in self.parameters.names]
+        labels = [*self.parameters.names]
+        if self.operations:
+            parts, labels = [*parts, specs[STEPS]], [*labels, "steps"]
+        whole = _where(Tuple(parts, labels), self.draft.top.get("when"), self.parameters, self.signature)
+        return _where(whole, when, self.parameters, self.signature)
+
+    def _operation(self, kind: DraftClass) -> InputClass:
+        method = self.draft.method(kind).text
+        signature = self.signature.methods[kind.name]
+        parameters = _parameters([kind.inputs], signature, method)
+        specs = {**self._hinted(signature), **_by_name(kind.inputs, parameters)}
+        args = Tuple(
+            [specs.get(name, Const(OMITTED)) for name in parameters.names], [f".{n}" for n in parameters.names]
+        )
+        spec = Tuple(
+            [Const(kind.name), _where(args, kind.keys.get("when"), parameters, signature)], ["", f" {kind.name}"]
+        )
+        return InputClass(kind.name, spec, kind.expect, kind.cost, method, parameters)
+
+    def sequences(self, weights: list[float]) -> Steps:
+        assert self.draft.steps
+        following = [
+            self.draft.shares(kind.keys["next"]) if "next" in kind.keys else weights for kind in self.draft.classes
+        ]
+        return Steps([operation.spec for operation in self.operations], weights, following, self.draft.steps)
+
+    def classes(self) -> list[InputClass]:
+        drafts = zip(self.draft.classes, self.own)
+        classes = [InputClass(c.name, self.region(own, c.keys.get("when")), c.expect, c.cost) for c, own in drafts]
+        return classes or [InputClass("all", self.region({}))]
+
+    def surroundings(self) -> list[Spec]:
+        """The top-level inputs. Where they leave arguments out, each class lends its own, with its `when`."""
+        if not self.own or not self.top:
+            return []
+        if all(name in self.top for name in self.parameters.names):
+            return [self.region({})]
+        lent = [{name: spec for name, spec in own.items() if name not in self.top} for own in self.own]
+        return [self.region(own, kind.keys.get("when")) for kind, own in zip(self.draft.classes, lent)]
+
+    def weighting(self, kind: DraftClass) -> InputClass:
+        names = (*self.parameters.names, *[STEPS] * bool(self.operations))
+        for key, item in kind.inputs.items.items():
+            if key not in (*names, *range(len(self.parameters.names))):
+                raise item.key_error(f"the profile has no input `{key}`{suggestion(key, names)}")
+        specs = _by_name(kind.inputs, self.parameters)
+        if self.operations:
+            specs.setdefault(STEPS, self.sequences(self.draft.usages["default"]))
+        return InputClass(kind.name, self.region(specs, kind.keys.get("when")), kind.expect)
+
+
+def _beside_harness(draft: Draft) -> dict[str, Any]:
+    """The corpus and dictionary of an atheris harness, where they lie in the usual places."""
+    script = Path(
+        draft.subject.scripts.get(draft.subject.target.module, draft.folder / f"{draft.subject.target.module}.py")
+    )
+    folders = [f"{script.stem}_corpus", f"{script.stem}_seed_corpus", f"corpus/{script.stem}", "corpus", "seeds"]
+    found: dict[str, Any] = {}
+    if corpus := next((script.parent / name for name in folders if (script.parent / name).is_dir()), None):
+        found["corpus"] = corpus
+    if script.with_suffix(".dict").is_file():
+        found["words"] = read_dictionary(script.with_suffix(".dict"))
+    return found
+
+
+def _check_call(item: Item, signature: Signature, places: tuple[str, ...], names: tuple[str, ...]) -> None:
+    """A helper that cannot take its arguments would fail every test, and that is no finding."""
+    if signature.names is None:
+        return
+    rest = signature.names[len(places) :]
+    fits = (
+        (len(places) <= len(signature.names) or signature.any_place)
+        and all(name in rest or (signature.any_name and name not in signature.names) for name in names)
+        and all(name in names for name in rest if name in signature.required)
+    )
+    if not fits:
+        call = f"{item.text.rpartition(':')[2]}({', '.join([*places, *(f'{name}=...' for name in names)])})"
+        raise item.error(f"it is called as {call}, but takes ({', '.join(signature.names)}); give it those arguments")
+
+
+def _check_helpers(draft: Draft, profile: Profile, signature: Signature) -> None:
+    names, by_place = profile.parameters.names, profile.parameters.by_place
+    if "check" in signature.helpers:
+        call = (("obj",), ()) if draft.steps else (("result", *names), ()) if profile.listed else (("result",), names)
+        _check_call(draft.top["check"], signature.helpers["check"], *call)
+    if "same_as" in signature.helpers:
+        parts = zip(names, *(arguments_of(region).parts for region in Space(profile).regions))
+        passed = [name for name, *specs in parts if not all(map(_is_left_out, specs))]
+        named = tuple(name for name in names[by_place:] if name in passed)
+        places = tuple(name for name in names[:by_place] if name in passed)
+        _check_call(draft.top["same_as"], signature.helpers["same_as"], places, named)
+
+
+def assemble(draft: Draft, signature: Signature) -> Profile:
+    parts = _Assembly(draft, signature)
+    usages, operation_shares = draft.usages, {}
+    if draft.steps:
+        chains = {name: parts.sequences(weights) for name, weights in usages.items()}
+        classes = [InputClass(name, parts.region({STEPS: chain})) for name, chain in chains.items()]
+        operation_shares = {name: chain.shares() for name, chain in chains.items()}
+        usages = {name: [float(name == other) for other in chains] for name in chains}
+    else:
+        classes = parts.classes()
+    profile = Profile(
+        name=draft.name,
+        target=draft.top["target"].text,
+        subject=draft.subject,
+        parameters=parts.parameters,
+        classes=classes,
+        usages=usages,
+        surroundings=parts.surroundings(),
+        fingerprint=draft.fingerprint((signature.hints, signature.define)),
+        operations=parts.operations,
+        operation_shares=operation_shares,
+        weightings=[parts.weighting(kind) for kind in draft.weightings],
+        listed=parts.listed,
+        assumed=bool(signature.hints) and draft.subject.given == () and not draft.steps,
+        **{**(_beside_harness(draft) if signature.harness else {}), **draft.settings},
+    )
+    _check_helpers(draft, profile, signature)
+    profile.warnings = overlaps(profile)
+    if signature.hints and not profile.assumed:
+        names = ", ".join(f"`{name}`" for name in signature.hints)
+        profile.warnings.append(f"The profile gives no input for {names}, so that was guessed from the type hints.")
+    if not draft.steps and all(kind.spec.count() == 1 for kind in classes):
+        if draft.subject.given == () and is_target(draft.root.file) and not draft.subject.lenient:
+            advice = "write a profile that lists its `inputs`, or for a class its `steps`; `fuzzgauge init` drafts one"
+            raise SetupError(f"its type hints give no argument to vary; {advice}", draft.root.file)
+        profile.warnings.append("Each class holds a single input, so the use tests repeat the same calls.")
+    return profile

@@ -1,0 +1,1 @@
+"""Kinds of value that are numbers, or are stored as numbers."""

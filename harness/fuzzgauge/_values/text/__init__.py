@@ -1,0 +1,1 @@
+"""Kinds of value that are strings or bytes."""
