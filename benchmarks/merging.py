@@ -26,7 +26,7 @@ from fuzzgauge._campaign.backends import lanes_of
 from fuzzgauge._campaign.coordinator import Coordinator
 from fuzzgauge._campaign.merger import Merger
 from fuzzgauge._campaign.releases import open_release
-from fuzzgauge._campaign.schedule import Budget
+from fuzzgauge._campaign.schedule import RunBudget
 from fuzzgauge._messages.batch import Batch, Use
 from fuzzgauge._messages.lanes import Lane
 from fuzzgauge._messages.tally import Tally
@@ -112,7 +112,7 @@ def main() -> None:
     given = parser.parse_args()
     with Session(given.profile).brief(W) as session, fresh_merger(session) as merger:
         recorder = Recorder(session.supervisors[0])
-        Coordinator(session, merger, [recorder], lambda _progress: None).run(STAGES, Budget(given.time), "auto")
+        Coordinator(session, merger, [recorder], lambda _progress: None).run(STAGES, RunBudget(given.time), "auto")
         replies, criteria = recorder.replies, len(merger.campaign.criteria)
         rounds = [merging(session, replies) for _ in range(ROUNDS)]
     unpickle, enter, save = map(statistics.median, zip(*rounds))

@@ -11,7 +11,7 @@ from fuzzgauge._profile.draft import Draft
 from fuzzgauge._profile.model import Profile
 from fuzzgauge._profile.subject import Signature
 from fuzzgauge._store.corpus import read_test
-from fuzzgauge._targets.assembly import assemble
+from fuzzgauge._targets.kinds import assemble
 from fuzzgauge._usage.log import CallLog
 from fuzzgauge._values.literal import literal, parse
 

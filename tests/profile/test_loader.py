@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 from fuzzgauge import SetupError
 from fuzzgauge._profile import keys
 from fuzzgauge._profile.document import Item, parse_document
-from fuzzgauge._profile.draft import Draft, read_draft
+from fuzzgauge._profile.draft import Draft
 from fuzzgauge._profile.subject import Signature
-from fuzzgauge._targets.assembly import assemble
+from fuzzgauge._targets.kinds import assemble, read_draft, with_kind
 from fuzzgauge._values.recipes import OMITTED, Built
 
 SIGNATURE = Signature(names=("x", "y"), optional=("x", "y"), any_name=False, any_place=False)
 
 
 def load(text):
-    return assemble(Draft(parse_document(f"target: m:f\n{text}\n", "p.yaml"), Path.cwd(), "p"), SIGNATURE)
+    return assemble(with_kind(Draft(parse_document(f"target: m:f\n{text}\n", "p.yaml"), Path.cwd(), "p")), SIGNATURE)
 
 
 def drawn(spec, more=""):
@@ -183,6 +183,7 @@ _SPEC = st.sampled_from(list(keys.KINDS)).flatmap(
 @given(st.dictionaries(st.sampled_from(list(keys.PROFILE)), _DATA, max_size=1) | _SPEC.map(lambda s: {"inputs": [s]}))
 def test_nonsense_gives_a_message_and_no_traceback(data):
     try:
-        assemble(Draft(Item.of({"target": "m:f", **data}, "p.yaml"), Path("/nonexistent"), "p"), SIGNATURE)
+        draft = Draft(Item.of({"target": "m:f", **data}, "p.yaml"), Path("/nonexistent"), "p")
+        assemble(with_kind(draft), SIGNATURE)
     except SetupError as error:
         assert error.file

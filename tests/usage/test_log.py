@@ -7,9 +7,8 @@ import pytest
 
 from fuzzgauge import SetupError
 from fuzzgauge._profile.document import to_yaml
-from fuzzgauge._profile.draft import read_draft
 from fuzzgauge._profile.subject import Signature
-from fuzzgauge._targets.assembly import assemble
+from fuzzgauge._targets.kinds import assemble, read_draft
 from fuzzgauge._usage.generalise import generalise
 from fuzzgauge._usage.log import CallLog
 from fuzzgauge._values.recipes import OMITTED, Built

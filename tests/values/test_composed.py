@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from fuzzgauge._errors import SetupError
-from fuzzgauge._execution.observer import input_hash
+from fuzzgauge._execution.witnesses import input_hash
 from fuzzgauge._profile.document import parse_document, to_yaml
 from fuzzgauge._profile.specs import SpecReader
 from fuzzgauge._values.corner import STYLES, Corner

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fuzzgauge
-from fuzzgauge._execution.observer import input_hash
+from fuzzgauge._execution.witnesses import input_hash
 from fuzzgauge._values.identity import digest
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.recipes import OMITTED, Built, Drawn, realise

@@ -12,13 +12,16 @@ from .._calibration.experiment import Experiment, Group, Show
 from .._calibration.results import Calibration, FaultResult
 from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
+from .._campaign.given import corpus_examples, from_raw
 from .._figures import model
 from .._findings import examples
 from .._messages.lanes import Failover
 from .._messages.tally import Example
 from .._render.words import counted
 from .._store.database import Store, campaign_folder
+from .._store.restoring import restored
 from .._supervision.session import Session
+from .._targets.kinds import show_call
 from . import options
 from .options import PathLike
 from .run import setting_of
@@ -80,17 +83,17 @@ def calibrate(
 
 def _add_existing(experiment: Experiment, session: Session, store: Store) -> None:
     profile, signature = session.profile, session.survey.signature
-    given, raw = examples.corpus_examples(profile, signature)
-    experiment.add("given", given + (session.call_remotely(examples.from_raw, raw) if raw else []))
+    given, raw = corpus_examples(profile, signature)
+    experiment.add("given", given + (session.call_remotely(from_raw, raw) if raw else []))
     entries = list(store.campaign.corpus.values())[-_MOST_KEPT:]
-    restored = (examples.restored(profile, signature, entry.inputs, store.path) for entry in entries)
+    restored = (restored(profile, signature, entry.inputs, store.path) for entry in entries)
     kept = [Example(values) for values in restored if values is not None]
     experiment.add("kept", session.call_remotely(examples.still_in_space, kept) if kept else [])
 
 
 def _fault(experiment: Experiment, trial: Trial) -> FaultResult:
     status = "noticed" if trial.noticed else "unnoticed" if trial.kills else "never killed"
-    calls = (experiment.profile.call(experiment.cases[index].values) for index in trial.kills[:20])
+    calls = (show_call(experiment.profile, experiment.cases[index].values) for index in trial.kills[:20])
     fault, call = trial.fault, min(calls, key=len, default=None)
     return FaultResult(fault.where, fault.kind, fault.what, status if trial.ending == "done" else trial.ending, call)
 

@@ -35,7 +35,7 @@ def _to_pytest(session: Session, found: Found, path: Path) -> tuple[dict[str, in
     """The number of tests of each finding, and what was left out."""
     if path.is_file() and not path.read_bytes().startswith(MARK.encode()):
         raise SetupError("this file was not written by `fuzzgauge export`, so it is left alone; choose another", path)
-    chosen = Exporter(session, path).choose(found)
+    chosen = Exporter(session.lane, path).choose(found)
     if chosen.cases:
         options.write_file(path, chosen.text)
     notices = [
@@ -79,7 +79,7 @@ def export(
     with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
         session.brief()
         found = [
-            (finding, runnable_examples(session, store, finding))
+            (finding, runnable_examples(session.lane, store, finding))
             for finding in options.chosen(store.campaign.findings, ids)
         ]
         if corpus:

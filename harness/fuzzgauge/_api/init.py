@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._errors import SetupError
-from .._profile.draft import is_target, read_draft
+from .._profile.draft import is_target
 from .._supervision.session import Session
+from .._targets.kinds import read_draft
 from .._usage.paths import group_calls
 from .._usage.proposal import propose
 from .._usage.template import profile_text

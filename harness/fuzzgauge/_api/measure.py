@@ -11,10 +11,11 @@ from .._campaign.releases import is_other_code
 from .._errors import SetupError
 from .._figures.build import build_report
 from .._files.text import edit_text
-from .._profile.draft import is_target, read_draft
+from .._profile.draft import is_target
 from .._profile.reweigh import reweighed
 from .._store.database import FILE_NAME, Store, campaign_folder
 from .._supervision.session import Session
+from .._targets.kinds import kind_of, read_draft
 from .._usage.counting import Count, count_more
 from .._usage.measurement import Measurement, measurement
 from .options import PathLike
@@ -61,8 +62,9 @@ def measure(
     """
     source, count = os.fspath(profile), Count()
     draft = read_draft(source)
-    if draft.steps:
-        raise draft.top["steps"].key_error("`measure` takes the calls of one function, not the operations of `steps`")
+    if (kind := kind_of(draft.subject)).unit != "call":
+        cause = f"`measure` takes the calls of one function, not the operations of `{kind.key}`"
+        raise draft.top[kind.key].key_error(cause)
     if update and (is_target(source) or not draft.classes):
         raise SetupError(
             "--update needs a profile with `classes`; `fuzzgauge init TARGET --from CALLS` drafts one", source

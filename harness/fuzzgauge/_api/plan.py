@@ -12,11 +12,11 @@ from .._errors import SetupError, suggestion
 from .._figures import model
 from .._figures.planning import Plan, Standing, make_plan
 from .._figures.results import Report
-from .._profile.draft import read_draft
 from .._render.words import use_speed
 from .._store.database import FILE_NAME, Store, campaign_folder
 from .._store.records import Setting
 from .._supervision.session import Session
+from .._targets.kinds import read_draft
 from ..stats import Estimate
 from .options import PathLike
 from .report import report

@@ -12,6 +12,7 @@ from .._findings.replaying import runnable_examples, still_failing
 from .._store.database import Store, campaign_folder
 from .._store.records import StoredFinding
 from .._supervision.session import Session
+from .._targets.kinds import show_call
 from . import options
 from .options import PathLike
 
@@ -38,8 +39,8 @@ class Replay(Result):
 
 
 def _replayed(session: Session, store: Store, finding: StoredFinding) -> ReplayedFinding:
-    examples = runnable_examples(session, store, finding)
-    outcomes = still_failing(session.supervisors[0], finding, examples)
+    examples = runnable_examples(session.lane, store, finding)
+    outcomes = still_failing(session.lane, finding, examples)
     failing = [found[0] for tallies in outcomes if (found := [f for tally in tallies for f in tally.failures.values()])]
     every = [failures for tallies in outcomes for tally in tallies for failures in tally.failures.values()]
     if failing:
@@ -49,7 +50,7 @@ def _replayed(session: Session, store: Store, finding: StoredFinding) -> Replaye
     shown = finding.error, finding.where, finding.examples[0].call if finding.examples else "", "", ""
     if failing:
         fault, example = failing[0].fault, failing[0].examples[0]
-        shown = fault.error, fault.where, session.profile.call(example.values), example.message, example.traceback
+        shown = fault.error, fault.where, show_call(session.profile, example.values), example.message, example.traceback
     # It is known only while it fails as a known finding does; another error is news.
     known = known_ids(store.campaign, session.profile.known)
     is_known = finding.id in known and all(f.fault.id in known or f.fault.former == finding.id for f in every)

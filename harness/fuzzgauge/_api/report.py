@@ -12,12 +12,12 @@ from pathlib import Path
 from .._errors import SetupError
 from .._figures.build import build_report
 from .._figures.results import Report
-from .._profile.draft import read_draft
 from .._render.junit import render_junit
 from .._render.markdown import render_markdown
 from .._render.outcome import Outcome
 from .._store.database import Store, campaign_folder
 from .._store.records import Campaign
+from .._targets.kinds import read_draft
 from .options import PathLike, append_file, write_file
 
 

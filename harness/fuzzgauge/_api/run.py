@@ -14,7 +14,7 @@ from .._campaign.backends import lanes_of
 from .._campaign.coordinator import Coordinator, Progress
 from .._campaign.merger import Merger
 from .._campaign.releases import open_release
-from .._campaign.schedule import DEFAULT_SECONDS, Budget
+from .._campaign.schedule import DEFAULT_SECONDS, RunBudget
 from .._errors import SetupError, suggestion
 from .._figures.build import build_report
 from .._figures.model import sieve_w
@@ -26,6 +26,7 @@ from .._render.weightings import weightings_yaml
 from .._store.database import Store, campaign_folder
 from .._store.records import Setting
 from .._supervision.session import Session
+from .._targets.kinds import kind_of
 from . import options
 from .options import PathLike
 from .report import leave_page
@@ -88,24 +89,24 @@ def _stages(stages: str | Sequence[str] | None) -> list[str]:
     return [name.strip() for name in names]
 
 
-def _budget(given: RunOptions, goal_tests: int) -> Budget:
-    budget = Budget(
+def _budget(given: RunOptions, goal_tests: int) -> RunBudget:
+    budget = RunBudget(
         options.seconds(given.time, "--time"), given.tests, goal_tests, options.seconds(given.plateau, "--plateau")
     )
-    if given.until and budget == Budget(goal_tests=goal_tests):
+    if given.until and budget == RunBudget(goal_tests=goal_tests):
         return replace(budget, for_goal_alone=True)
-    return budget if budget != Budget() else Budget(DEFAULT_SECONDS)
+    return budget if budget != RunBudget() else RunBudget(DEFAULT_SECONDS)
 
 
 def setting_of(profile: Profile) -> Setting:
     sizes = {"": sum(region.count() for region in Space(profile).regions)}
-    sizes |= {kind.name: kind.spec.count() for kind in profile.classes if not profile.operations}
+    sizes |= {kind.name: kind.spec.count() for kind in profile.classes if kind in profile.counted}
     return Setting(
         target=profile.target,
         declared={usage: profile.declared(usage) for usage in profile.usages},
-        costs={kind.name: kind.cost for kind in profile.operations or profile.classes},
+        costs={kind.name: kind.cost for kind in profile.counted},
         sizes={name: None if size == math.inf or size > 2**53 else size for name, size in sizes.items()},
-        steps=bool(profile.operations),
+        steps=kind_of(profile.subject).unit == "sequence",
         assumed=profile.assumed,
         goal_rate=profile.goal.failure_rate,
         confidence=profile.goal.confidence,
@@ -157,6 +158,6 @@ def run_session(
         with lanes_of(session, setting.w, given.cluster) as lanes:
             Coordinator(session, merger, lanes, show).run(_stages(given.stages), budget, given.engine)
         if given.save_weightings:
-            options.write_file(given.save_weightings, weightings_yaml(campaign, profile.listed))
+            options.write_file(given.save_weightings, weightings_yaml(campaign, profile))
         report = build_report(store, profile.known)
         return report if sample else leave_page(report, campaign, source)

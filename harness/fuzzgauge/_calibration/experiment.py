@@ -13,7 +13,7 @@ import numpy as np
 
 from .._constants import RARE
 from .._errors import SetupError
-from .._execution.observer import input_hash
+from .._execution.witnesses import input_hash
 from .._figures.model import MOST_W
 from .._messages.batch import RemoteCall
 from .._messages.lanes import Lane

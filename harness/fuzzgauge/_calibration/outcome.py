@@ -11,12 +11,12 @@ from enum import Enum
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from .._messages.shared_state import SharedState
+from .._execution.budget import Spent
 from .._profile.model import Input
 from .._profile.subject import Signature
-from .._targets.calling import Caller
+from .._targets.kinds import kind_of
 from .._values.spec import DrawError
-from .._worker.bench import Bench, Spent
+from .._worker.worker import Worker
 
 _ATOMS = frozenset({str, bytes, float, bool, complex, type(None)})
 _ADDRESS = re.compile(r" at 0x[0-9a-f]+")
@@ -56,33 +56,33 @@ def described(value: Any, seen: dict[int, Any]) -> Any:
 
 
 class Outcomes:
-    """Takes over the bench of a forked process. Its tests are judged as in a campaign, and reported to nobody."""
+    """Takes over the executor of a forked worker. Its tests are judged as in a campaign, and reported to nobody."""
 
-    def __init__(self, bench: Bench, signature: Signature) -> None:
-        self.bench, self._arguments = bench, list[Any]()
-        self._classes = {kind.name: kind for kind in bench.profile.classes + bench.profile.weightings}
-        target = bench.loaded.target
+    def __init__(self, worker: Worker, signature: Signature) -> None:
+        self._executor, self._profile = worker.executor, worker.profile
+        self._arguments: list[Any] = []
+        target = worker.loaded.target
 
         def watched(*args: Any, **named: Any) -> Any:
             self._arguments = [*args, *named.values()]  # a target may work in place
             return target(*args, **named)
 
-        bench.caller = Caller(bench.profile, replace(bench.loaded, target=watched), signature)
-        bench.caller.rules.keep_results = True
-        bench.shared, bench.send = SharedState(-1), lambda _tally: None
-        bench.begin(bench.batch)  # takes up the new caller
+        kind = kind_of(worker.profile.subject)
+        caller = kind.caller(worker.profile, replace(worker.loaded, target=watched), signature)
+        caller.rules.keep_results = True
+        worker.executor.detach(caller, worker.batch)
 
     def run(self, values: Input, drawn_from: str | None) -> tuple[bytes, bool]:
         """The digest of the result or exception, the arguments and the output; and whether the test fails."""
-        bench, sys.stdout = self.bench, (output := io.StringIO())
+        executor, sys.stdout = self._executor, (output := io.StringIO())
         try:
-            fails = bench.run(values, self._classes.get(drawn_from or "")) is not None
+            fails = executor.run(values, self._profile.class_named(drawn_from)) is not None
         except DrawError:  # a factory has run into the model fault
             fails = True
         except Spent:  # there is no budget here, so the process has grown too large
             raise MemoryError from None
         try:
-            seen = bench.result if bench.error is None else bench.error
+            seen = executor.result if executor.error is None else executor.error
             text = ascii(described([seen, self._arguments, output.getvalue()], {}))
         except Exception as error:
             text = type(error).__name__

@@ -26,7 +26,7 @@ from .._probes.live import functions_of, swap_code
 from .._probes.stamps import stamped
 from .._profile.model import Input
 from .._profile.subject import Signature
-from .._worker.bench import Bench
+from .._worker.worker import Worker
 from .faults import REACHED, ModelFault, Module
 from .isolation import isolated
 from .outcome import Outcomes
@@ -92,14 +92,14 @@ def _functions(program: Program, modules: set[str]) -> dict[str, list[FunctionTy
     return functions
 
 
-def observe(bench: Bench, program: Program, cases: list[Case], statements: bool) -> list[Seen | None]:
+def observe(worker: Worker, program: Program, cases: list[Case], statements: bool) -> list[Seen | None]:
     """The original on each case, with the criteria or else the statements that it reaches. None where it hangs."""
     functions = _functions(program, set(program.sources) if statements else set())
-    in_code = [slot for slot in bench.probes.criteria if slot not in bench.probes.outside]
+    in_code = [slot for slot in worker.loaded.probes.criteria if slot not in worker.loaded.probes.outside]
     slots = np.array(in_code, np.int32)
 
     def work(start: int, beat: Callable[[], None]) -> Iterator[Seen]:
-        outcomes, marks, first = Outcomes(bench, program.signature), set[int](), 0
+        outcomes, marks, first = Outcomes(worker, program.signature), set[int](), 0
         setattr(builtins, REACHED, marks)
         for name, source in program.sources.items() if statements else ():
             module = Module(name, source)
@@ -111,35 +111,37 @@ def observe(bench: Bench, program: Program, cases: list[Case], statements: bool)
             started = process_time()
             outcome, fails = outcomes.run(case.values, case.drawn_from)
             seconds = process_time() - started
-            reached = np.array(list(marks), np.int32) if statements else slots[stamped(bench.probes.size)[slots]]
-            yield Seen(outcome, fails or bench.discarded, seconds, reached.tobytes())
+            reached = (
+                np.array(list(marks), np.int32) if statements else slots[stamped(worker.loaded.probes.size)[slots]]
+            )
+            yield Seen(outcome, fails or worker.executor.discarded, seconds, reached.tobytes())
 
     seen: list[Seen | None] = []
     for _ in range(10):
-        records, ending = isolated(partial(work, len(seen)), bench.profile.timeout, 2 * bench.profile.timeout)
+        records, ending = isolated(partial(work, len(seen)), worker.profile.timeout, 2 * worker.profile.timeout)
         seen += records
         if ending == "done":
             break
         if ending == "hang" and not program.forks:
-            raise SetupError(_NEEDS_THREADS, bench.profile.subject.file)
+            raise SetupError(_NEEDS_THREADS, worker.profile.subject.file)
         seen.append(None)
     return (seen + [None] * len(cases))[: len(cases)]
 
 
-def try_faults(bench: Bench, program: Program, suite: Suite, faults: list[tuple[ModelFault, Indexes]]) -> list[Trial]:
+def try_faults(worker: Worker, program: Program, suite: Suite, faults: list[tuple[ModelFault, Indexes]]) -> list[Trial]:
     """Runs each model fault on the cases that reach it."""
     functions = _functions(program, {fault.module for fault, _ in faults})
     modules = {name: Module(name, program.sources[name]) for name in functions}
     limit = 0.1 + 2 * suite.slowest + 30 * suite.usual
 
     def work(fault: ModelFault, reaching: Indexes, beat: Callable[[], None]) -> Iterator[Trial]:
-        outcomes = Outcomes(bench, program.signature)
+        outcomes = Outcomes(worker, program.signature)
         swap_code(functions[fault.module], modules[fault.module].with_fault(fault))
         yield _tried(Trial(fault), outcomes, suite, reaching.tolist(), beat, 10 * limit)
 
     trials = []
     for fault, reaching in faults:
-        records, ending = isolated(partial(work, fault, reaching), limit, 10 * limit + bench.profile.timeout)
+        records, ending = isolated(partial(work, fault, reaching), limit, 10 * limit + worker.profile.timeout)
         trials.append(records[0] if records else Trial(fault, ending))
     return trials
 

@@ -13,7 +13,6 @@ from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
-from .._findings import examples
 from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
@@ -21,11 +20,13 @@ from .._messages.batch import Batch
 from .._messages.lanes import Lane, LaneLost
 from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
+from .._store.restoring import restored
 from .._supervision.plain import PlainWorkers
 from .._supervision.session import Session
+from .given import corpus_examples, from_raw
 from .internal_errors import InternalErrors
 from .merger import Merger
-from .schedule import DEFAULT_SECONDS, Budget, Schedule
+from .schedule import DEFAULT_SECONDS, RunBudget, Schedule
 
 _SAVE_SECONDS = 1.0
 
@@ -42,7 +43,7 @@ class Progress:
     new: Sequence[StoredFinding]  # already saved
 
 
-def shrink_seconds(budget: Budget) -> float:
+def shrink_seconds(budget: RunBudget) -> float:
     return min(15.0, max(2.0, 0.2 * (budget.seconds or DEFAULT_SECONDS)))
 
 
@@ -61,7 +62,7 @@ class Coordinator:
 
     @contextlib.contextmanager
     def _catching_signals(self) -> Iterator[None]:
-        """An interrupt only sets a flag, so that it never lands in the middle of the bookkeeping."""
+        """An interrupt only sets a flag, so that it never lands in the middle of merging."""
 
         def note(*_: object) -> None:
             self._interrupted = True
@@ -74,16 +75,16 @@ class Coordinator:
             for number, handler in earlier.items():
                 signal.signal(number, handler or signal.SIG_DFL)
 
-    def run(self, stages: Sequence[str], budget: Budget, engine: str) -> None:
+    def run(self, stages: Sequence[str], budget: RunBudget, engine: str) -> None:
         merger = self.merger
         merger.enter_code(self.session.survey.code)
         merger.notices.update((notice, notice) for notice in [*self.session.survey.notices, *self.profile.warnings])
         self._earlier = {
-            name: runnable_examples(self.session, self.store, finding)
+            name: runnable_examples(self.session.lane, self.store, finding)
             for name, finding in merger.campaign.findings.items()
         }
         kept = (
-            examples.restored(self.profile, self.signature, entry.inputs, self.store.path)
+            restored(self.profile, self.signature, entry.inputs, self.store.path)
             for entry in merger.campaign.corpus.values()
         )
         merger.news.inputs += [values for values in kept if values is not None]
@@ -95,10 +96,10 @@ class Coordinator:
         ):
             try:
                 self._test()
-                merger.enter_strays()
+                merger.filing.enter_strays()
                 self._require_tests(budget)
                 self._confirm(shrink_seconds(budget))
-                merger.enter_strays()
+                merger.filing.enter_strays()
             finally:
                 for lane in (*self.lanes, *self.session.supervisors):
                     lane.interrupt()
@@ -107,9 +108,9 @@ class Coordinator:
             self._add_notices()
             self._save()
 
-    def _require_tests(self, budget: Budget) -> None:
+    def _require_tests(self, budget: RunBudget) -> None:
         merger = self.merger
-        if merger.tests.total() or self._interrupted or merger.setting.broken or merger.fresh_findings:
+        if merger.tests.total() or self._interrupted or merger.setting.broken or merger.filing.unshown:
             return
         if budget.goal_tests and merger.release.usages:
             return
@@ -118,12 +119,12 @@ class Coordinator:
         raise SetupError(f"no test ran. {why}", self.profile.subject.file)
 
     def _given(self) -> list[Example]:
-        given, raw = examples.corpus_examples(self.profile, self.signature)
-        given += self.session.call_remotely(examples.from_raw, raw) if raw else []
+        given, raw = corpus_examples(self.profile, self.signature)
+        given += self.session.call_remotely(from_raw, raw) if raw else []
         self.merger.news.inputs += [example.values for example in given]
         return given + [example for earlier in self._earlier.values() for example in earlier]
 
-    def _ending(self, budget: Budget) -> str:
+    def _ending(self, budget: RunBudget) -> str:
         if self._interrupted:
             return "interrupted"
         if self.schedule.on_plateau and budget.plateau:
@@ -167,14 +168,21 @@ class Coordinator:
 
     def _tick(self, stage: str) -> None:
         merger = self.merger
-        if merger.fresh_findings or (monotonic() - self._saved > _SAVE_SECONDS and merger.tests.total()):
+        if merger.filing.unshown or (monotonic() - self._saved > _SAVE_SECONDS and merger.tests.total()):
             self._save()
-        new, merger.fresh_findings = merger.fresh_findings, []
+        new, merger.filing.unshown = merger.filing.unshown, []
         at_w, total = len(merger.news.settled), len(merger.campaign.criteria)
         seconds = monotonic() - self._started
         self._show(
             Progress(
-                stage, self.schedule.progress(), seconds, merger.tests.total(), at_w, total, len(merger.faults), new
+                stage,
+                self.schedule.progress(),
+                seconds,
+                merger.tests.total(),
+                at_w,
+                total,
+                len(merger.filing.faults),
+                new,
             )
         )
 
@@ -247,7 +255,7 @@ class Coordinator:
 
     def _confirm(self, seconds: float) -> None:
         supervisors, deadline = self.session.supervisors, monotonic() + seconds
-        triage = Triage(self.merger, self._vetter, self._earlier)
+        triage = Triage(self.merger.filing, self._vetter, self._earlier, self.merger.enter)
         running: dict[Future[Any], int] = {}
         names: dict[int, str] = {}  # of the finding that each lane has
         while not self._interrupted:

@@ -25,7 +25,7 @@ _LEANING = {"boundary": 0.6, "search": 1.0, "weighted": 0.4}  # where none does
 
 
 @dataclass(frozen=True)
-class Budget:
+class RunBudget:
     seconds: float | None = None
     tests: int | None = None
     goal_tests: int = 0  # that each usage needs in all, fixed beforehand
@@ -50,7 +50,7 @@ class _Turn:
 
 class Schedule:
     def __init__(
-        self, merger: Merger, stages: Sequence[str], budget: Budget, given: list[Example], lanes: int, engine: str
+        self, merger: Merger, stages: Sequence[str], budget: RunBudget, given: list[Example], lanes: int, engine: str
     ) -> None:
         self.merger, self.profile, self.budget, self.lanes = merger, merger.profile, budget, lanes
         self.engine = engine

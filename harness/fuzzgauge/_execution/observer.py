@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,69 +12,33 @@ from .._constants import RARE
 from .._messages.tally import Tally
 from .._probes.importer import Probes
 from .._probes.runtime import CAPACITY, LATEST
+from .._probes.table import Criterion
 from .._profile.model import Input
-from .._values.identity import identity
+from .feedback import Feedback
+from .witnesses import Witnesses, input_hash
 
 _BLOCK_BYTES = 2**19  # stays in the processor's cache
-
-
-def input_hash(values: Input) -> int:
-    """The same for inputs that differ only in how they were made."""
-    try:
-        text = ascii(values)  # much quicker, and the same where there is no set, dict or recipe
-        if "{" in text or "Built(" in text or "Drawn(" in text:
-            text = identity(values)
-    except ValueError:  # an int too long for decimal digits
-        text = identity(values)
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=7).digest())
-
-
-class Witnesses:
-    """Up to w different inputs for each criterion."""
-
-    def __init__(self, w: int) -> None:
-        self.w = w
-        self.wanted = np.zeros(CAPACITY, bool)
-        self.hashes: defaultdict[int, set[int]] = defaultdict(set)
-        self.repeats: defaultdict[int, int] = defaultdict(int)  # since the last new input
-        self.new: defaultdict[int, list[int]] = defaultdict(list)
-
-    def add(self, slot: int, hashes: Iterable[int]) -> None:
-        known = self.hashes[slot]
-        for one in hashes:
-            if one in known:
-                self.repeats[slot] += 1
-                continue
-            known.add(one)
-            self.new[slot].append(one)
-            self.repeats[slot] = 0
-            if len(known) >= self.w:
-                self.wanted[slot] = False
-                return
-
-    def is_dry(self, slot: int) -> bool:
-        """Whether the same few inputs keep coming, so that hashing more of them is a waste."""
-        return self.repeats[slot] > 50 * self.w
-
-
-class Find(NamedTuple):
-    """An input that was the first to set some counter."""
-
-    values: Input
-    slots: NDArray[np.int64]  # all that it set
-    fails: bool
+_ROWS_WHEN_DRY = 2  # of a block that are hashed, for a criterion whose inputs keep repeating
 
 
 class Observer:
-    def __init__(self, probes: Probes, w: int) -> None:
-        self.probes = probes
-        self.distinct, self.near = Witnesses(w), Witnesses(w)
+    """Each counter has a slot. The executor copies the slots of each test into a row of the block.
+
+    `totals` and the witnesses lag behind until `flush` has summed the block.
+    """
+
+    def __init__(self, probes: Probes, w: int, classes: Iterable[str] = ()) -> None:
+        self.probes, self.w, self.feedback = probes, w, Feedback()
+        self.class_slots = {
+            name: probes.add(Criterion(f"class:{name}", "class", f"the class {name}")) for name in classes
+        }
+        self.distinct = Witnesses(w)  # inputs that were drawn independently
+        self.near = Witnesses(w)  # near copies of other inputs, which do not count towards w
         self.witnesses = self.distinct  # where the tests now running count
         self.totals = np.zeros(CAPACITY, np.int64)  # in this process, of every stage
         self.names: list[str] = []  # by slot
         self.slots: dict[str, int] = {}
         self.settled: set[str] = set()
-        self.finds: list[Find] = []
         self.inputs: list[Input] = []  # of the block
         self.draws: list[int] = []  # in the use stage, the block's places in the stream
         self.failed: defaultdict[str, list[int]] = defaultdict(list)  # rows of the block, by fault
@@ -85,7 +47,6 @@ class Observer:
         self._reported = np.zeros(CAPACITY, np.int64)
         self._rare: defaultdict[int, list[int]] = defaultdict(list)
         self._in_failures: dict[str, NDArray[np.int64]] = {}
-        self._kept: list[tuple[Input, list[str]]] = []
         self.size = 0
         self._lay_out()
 
@@ -122,16 +83,19 @@ class Observer:
         return int.from_bytes(flags.data, "little")
 
     def settle(self, criteria: Iterable[str]) -> None:
+        """The campaign has enough tests for these."""
         for name in criteria:
             self.settled.add(name)
             if (slot := self.slots.get(name)) is not None:
                 self.distinct.wanted[slot] = self.near.wanted[slot] = False
 
     def count_as(self, witnesses: Witnesses, usage: str = "") -> None:
+        """Says how the coming tests count: as `distinct` or `near`, and in the use stage for which usage."""
         self.flush()
         self.witnesses, self._usage = witnesses, usage
 
     def flush(self) -> None:
+        """Sums the block, and empties it."""
         n = len(self.inputs)
         if not n:
             return
@@ -142,7 +106,7 @@ class Observer:
         before = self.totals[slots]
         self.totals[slots] = before + counts
         if not before.all():
-            self._keep(block, columns[(before == 0) & self._in_code[columns]])
+            self._give_feedback(block, columns[(before == 0) & self._in_code[columns]])
         self._witness(block, columns[self.witnesses.wanted[slots]].tolist())
         if self._usage:
             drawn = self._drawn_totals[self._usage]
@@ -152,9 +116,8 @@ class Observer:
             drawn[slots] += counts
         for fault, rows in self.failed.items():
             total = self._in_failures.get(fault, np.zeros(0, np.int64))
-            total = self._in_failures[fault] = (
-                np.pad(total, (0, self.size - len(total))) if len(total) < self.size else total
-            )
+            if len(total) < self.size:
+                total = self._in_failures[fault] = np.pad(total, (0, self.size - len(total)))
             total[self._live] += self._sums(block[rows])
         self.failed.clear()
         self.inputs.clear()
@@ -164,14 +127,10 @@ class Observer:
         sums: NDArray[np.uint8] = np.add.reduce(block.view(np.uint64)).view(np.uint8)
         return sums[: len(self._live)]
 
-    def _keep(self, block: NDArray[np.bool_], fresh: NDArray[Any]) -> None:
-        firsts: defaultdict[int, list[str]] = defaultdict(list)
-        for slot, row in zip(self._live[fresh].tolist(), block[:, fresh].argmax(axis=0).tolist()):
-            firsts[row].append(self.names[slot])
-        for row, names in firsts.items():
-            slots = self._live[block[row, : len(self._live)] & self._in_code]
-            self._kept.append((self.inputs[row], names))
-            self.finds.append(Find(self.inputs[row], slots, any(row in rows for rows in self.failed.values())))
+    def _give_feedback(self, block: NDArray[np.bool_], new: NDArray[np.int64]) -> None:
+        hits = block[:, : len(self._live)] & self._in_code
+        failed = {row for rows in self.failed.values() for row in rows}
+        self.feedback.consider(self.inputs, hits, self._live, new, self.names, failed)
 
     def _witness(self, block: NDArray[np.bool_], columns: list[int]) -> None:
         hashes: dict[int, int] = {}
@@ -181,7 +140,9 @@ class Observer:
 
         for column in columns:
             slot, rows = int(self._live[column]), block[:, column].nonzero()[0]
-            self.witnesses.add(slot, map(hashed, rows[: 2 if self.witnesses.is_dry(slot) else None].tolist()))
+            if self.witnesses.is_dry(slot):
+                rows = rows[:_ROWS_WHEN_DRY]
+            self.witnesses.add(slot, map(hashed, rows.tolist()))
 
     def _by_criterion(self, counts: NDArray[np.int64]) -> dict[str, int]:
         slots, criteria = np.flatnonzero(counts), self.probes.criteria
@@ -199,6 +160,6 @@ class Observer:
         )
         for fault, counts in self._in_failures.items():
             tally.failures[fault].criteria = self._by_criterion(counts)
-        tally.kept, self._kept = self._kept, []
+        tally.kept, self.feedback.kept = self.feedback.kept, []
         for done in (self.distinct.new, self.near.new, self._rare, self._in_failures):
             done.clear()

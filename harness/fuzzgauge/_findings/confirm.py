@@ -8,16 +8,21 @@ from functools import reduce
 from operator import or_
 from time import monotonic
 
-from .._messages.batch import Given, RemoteCall, Shrink
+from .._messages.batch import Given, RemoteCall, Shrink, WorkerView
+from .._messages.lanes import LocalLane
 from .._messages.tally import Example, Failures, Fault, Tally
-from .._profile.model import UNCLASSIFIED
-from .._supervision.supervisor import Supervisor
+from .._targets.kinds import kind_of
 from .._values.spec import same
-from .._worker.bench import Bench
 from .examples import KEPT, distance, most_varied
 
-_REPLAYS, _FLAKY_REPLAYS = 5, 20
+_REPLAYS = 5  # where every one fails
+_FLAKY_REPLAYS = 20  # where some pass
 _REPLAY_SECONDS = 0.2  # after which two replays that agree will do
+_FLAKY_SECONDS = 1.0  # and two that do not
+_SHRINK_PATIENCE = 0.5  # seconds for one candidate
+_LEAST_HANG_PATIENCE, _HANG_PATIENCE_SHARE = 0.03, 1 / 40  # for a candidate of a hang: seconds, and of the timeout
+_OVERTIME = 0.3  # seconds for the candidate that is running when the time ends
+_OTHER_SECONDS = 0.4  # at most, for shrinking each further example
 
 
 @dataclass
@@ -31,15 +36,13 @@ class Confirmation:
     tallies: list[Tally] = field(default_factory=list)  # they may hold other faults, met on the way
 
 
-def replay(supervisor: Supervisor, example: Example, fresh: bool = True, patience: float = math.inf) -> list[Tally]:
-    return supervisor.run(Given(stage="replay", examples=[example], fresh=fresh, capture=True, patience=patience))
+def replay(lane: LocalLane, example: Example, fresh: bool = True, patience: float = math.inf) -> list[Tally]:
+    return lane.run(Given(stage="replay", examples=[example], fresh=fresh, capture=True, patience=patience))
 
 
-def _class_of(bench: Bench, example: Example) -> str | None:
-    if bench.profile.operations:
-        return str(example.values[-1][-1][0]) if example.values[-1] else None
-    kind, _ = bench.space.classify(example.values)
-    return example.drawn_from or (kind.name if kind else UNCLASSIFIED)
+def _class_of(worker: WorkerView, example: Example) -> str | None:
+    """A remote call, since a class's `when` is the user's code."""
+    return kind_of(worker.profile.subject).class_of(worker.profile, example.values, example.drawn_from)
 
 
 def _is_alike(fault: Fault, other: Fault) -> bool:
@@ -61,14 +64,14 @@ class Confirmer:
 
     def __init__(
         self,
-        supervisor: Supervisor,
-        plain: Supervisor,
+        lane: LocalLane,
+        plain: LocalLane,
         fault: Fault,
         stage: str,
         candidates: list[Example],
         earlier: list[Example],
     ) -> None:
-        self.supervisor, self.plain, self.fault, self.earlier = supervisor, plain, fault, earlier
+        self.lane, self.plain, self.fault, self.earlier = lane, plain, fault, earlier
         self.first, stage = _first_of(candidates, earlier, stage)
         # The first to fail has a traceback and was vetted, so it stands in where no replay fails.
         own = [example for example in candidates if example.stage == self.first.stage]
@@ -89,18 +92,19 @@ class Confirmer:
 
     def _with_path(self, example: Example) -> Example | None:
         """The example as a worker with probes sees it, if it fails there."""
-        failures = self._failing(replay(self.supervisor, example, fresh=False))
+        failures = self._failing(replay(self.lane, example, fresh=False))
         return failures.examples[-1] if failures else None
 
     def _shrunk(self, example: Example, deadline: float, apart: bool = False) -> Example:
         """With `apart`, it keeps what tells it from the examples chosen so far."""
-        wording, inside, counter = (
-            (example.wording, example.inside, self._own_counter(example)) if apart else (None,) * 3
-        )
-        if not apart and self.result.stage == "use":  # so that what is shown is an input that use draws
+        wording = inside = counter = None
+        if apart:
+            wording, inside, counter = example.wording, example.inside, self._own_counter(example)
+        elif self.result.stage == "use":  # so that what is shown is an input that use draws
             inside = example.drawn_from or example.inside
-        # A hang is shrunk with little patience, and the outcome is then given the whole timeout.
-        patience = max(0.03, self.supervisor.profile.timeout / 40) if self.fault.kind == "hang" else 0.5
+        patience = _SHRINK_PATIENCE
+        if self.fault.kind == "hang":  # the outcome is given the whole timeout afterwards
+            patience = max(_LEAST_HANG_PATIENCE, self.lane.profile.timeout * _HANG_PATIENCE_SHARE)
         skip = 0
         while (left := deadline - monotonic()) > 0:
             batch = Shrink(
@@ -111,10 +115,10 @@ class Confirmer:
                 counter=counter,
                 skip=skip,
                 seconds=left,
-                cutoff=left + 0.3,
+                cutoff=left + _OVERTIME,
                 patience=patience,
             )
-            tallies = self.supervisor.run(batch)
+            tallies = self.lane.run(batch)
             self.result.tallies += [
                 tally for tally in tallies if tally.stopped_at is None or self.fault.id not in tally.failures
             ]
@@ -133,9 +137,11 @@ class Confirmer:
         return example
 
     def confirm(self, seconds: float) -> Confirmation:
+        """`seconds` are for shrinking. With none left, the finding is still replayed."""
         started, result, fallback = monotonic(), self.result, self._fallback
         is_hang, self._hurried = self.fault.kind == "hang", seconds <= 0
-        best = self._shrunk(self.first, started + seconds * (1 if is_hang or len(self.candidates) == 1 else 0.5))
+        has_others = not is_hang and len(self.candidates) > 1  # they get half of the time
+        best = self._shrunk(self.first, started + (seconds / 2 if has_others else seconds))
         seen = None if is_hang and fallback.verified and best is self.first else self._replayed(best)
         if seen is None and is_hang and fallback.verified:  # one more replay would take a whole timeout
             result.replays = result.failed = 1
@@ -158,14 +164,17 @@ class Confirmer:
     def _replayed(self, example: Example) -> Example | None:
         """The first replay that fails in the same way."""
         result, started, first = self.result, monotonic(), None
-        while result.replays < (_REPLAYS if result.failed == result.replays else _FLAKY_REPLAYS):
-            fresh = first is None and result.replays % 5 == 0
+        fewest = 1 if self.fault.kind == "hang" else 2
+        is_steady = True  # every replay has failed
+        while result.replays < (_REPLAYS if is_steady else _FLAKY_REPLAYS):
+            fresh = first is None and result.replays % _REPLAYS == 0
             seen = self._failing(replay(self.plain, example, fresh))
             if seen and not first:
                 first, result.fault = seen.examples[-1], seen.fault
             result.replays, result.failed = result.replays + 1, result.failed + bool(seen)
-            slow = monotonic() - started > (_REPLAY_SECONDS if result.failed == result.replays else 5 * _REPLAY_SECONDS)
-            if (self._hurried and seen) or (slow and result.replays >= (1 if self.fault.kind == "hang" else 2)):
+            is_steady = result.failed == result.replays
+            is_slow = monotonic() - started > (_REPLAY_SECONDS if is_steady else _FLAKY_SECONDS)
+            if (self._hurried and seen) or (is_slow and result.replays >= fewest):
                 break
         return first
 
@@ -177,7 +186,7 @@ class Confirmer:
             if (left := deadline - monotonic()) < 0.01:
                 self._add(other)
                 continue
-            seconds = min(0.4, left / min(len(waiting) + 1, KEPT - len(chosen)))
+            seconds = min(_OTHER_SECONDS, left / min(len(waiting) + 1, KEPT - len(chosen)))
             self._add(self._with_path(self._shrunk(other, monotonic() + seconds, apart=True)))
 
     def _add(self, example: Example | None) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from .._campaign.merger import Merger
 from .._messages.batch import News
+from .._messages.lanes import LocalLane
 from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
-from .._supervision.supervisor import Supervisor
 from . import examples
 from .confirm import Confirmation, Confirmer
+from .filing import Filing
 from .replaying import still_failing
 from .vetting import Vetter
 
@@ -21,32 +21,33 @@ Outcome = Confirmation | list[Tally]
 class Triage:
     """The work that `next_work` gives may run in any thread. The rest belongs to the coordinator's."""
 
-    def __init__(self, merger: Merger, vetter: Vetter, earlier: dict[str, list[Example]]) -> None:
-        self.merger, self.vetter, self.earlier = merger, vetter, earlier
+    def __init__(
+        self, filing: Filing, vetter: Vetter, earlier: dict[str, list[Example]], merge: Callable[[Tally], object]
+    ) -> None:
+        """`earlier` has the examples of stored findings. `merge` takes each tally that the work brings back."""
+        self.filing, self.vetter, self.earlier, self._merge = filing, vetter, earlier, merge
         self._begun: set[str] = set()
-        findings = merger.campaign.findings
-        self._unseen = [name for name in earlier if name not in merger.faults and findings[name].status != "fixed"]
+        findings = filing.campaign.findings
+        self._unseen = [name for name in earlier if name not in filing.faults and findings[name].status != "fixed"]
 
-    def next_work(self, supervisor: Supervisor, lanes: int, seconds: float) -> tuple[str, Callable[[], Outcome]] | None:
+    def next_work(self, lane: LocalLane, lanes: int, seconds: float) -> tuple[str, Callable[[], Outcome]] | None:
         """A finding's id, and work for its part of the `seconds` left. Faults met on the way join the queue."""
-        if waiting := [name for name in self.merger.faults if name not in self._begun]:
+        if waiting := [name for name in self.filing.faults if name not in self._begun]:
             name, share = waiting[0], min(1, lanes / len(waiting)) * seconds
             self._begun.add(name)
-            return name, partial(self._confirm, supervisor, name, list(self.merger.candidates[name]), share)
+            return name, partial(self._confirm, lane, name, list(self.filing.candidates[name]), share)
         if self._unseen:
             name = self._unseen.pop()
             return name, partial(self._recheck, name)
         return None
 
-    def _confirm(self, supervisor: Supervisor, name: str, candidates: list[Example], seconds: float) -> Confirmation:
-        unprobed, stage = self.vetter.unprobed, self.merger.campaign.findings[name].stage
-        supervisor.tell(News(unprobed=unprobed))
+    def _confirm(self, lane: LocalLane, name: str, candidates: list[Example], seconds: float) -> Confirmation:
+        unprobed, stage = self.vetter.unprobed, self.filing.campaign.findings[name].stage
+        lane.tell(News(unprobed=unprobed))
         with self.vetter.plain.borrowed() as plain:
-            fault, earlier = self.merger.faults[name], self.earlier.get(name, [])
-            result = Confirmer(supervisor, plain, fault, stage, candidates, earlier).confirm(seconds)
-        result.tallies = [
-            kept for tally in result.tallies for kept in self.vetter.vetted(supervisor, [tally], unprobed)
-        ]
+            fault, earlier = self.filing.faults[name], self.earlier.get(name, [])
+            result = Confirmer(lane, plain, fault, stage, candidates, earlier).confirm(seconds)
+        result.tallies = [kept for tally in result.tallies for kept in self.vetter.vetted(lane, [tally], unprobed)]
         return result
 
     def _recheck(self, name: str) -> list[Tally]:
@@ -54,28 +55,29 @@ class Triage:
         if not self.earlier[name]:
             return []
         with self.vetter.plain.borrowed() as plain:
-            outcomes = still_failing(plain, self.merger.campaign.findings[name], self.earlier[name])
+            outcomes = still_failing(plain, self.filing.campaign.findings[name], self.earlier[name])
         return [tally for tallies in outcomes for tally in tallies]
 
     def enter(self, name: str, outcome: Outcome) -> None:
-        merger = self.merger
+        filing = self.filing
         for tally in outcome.tallies if isinstance(outcome, Confirmation) else outcome:
-            merger.enter(tally)
-        finding = merger.campaign.findings[name]
+            self._merge(tally)
+        finding = filing.campaign.findings[name]
         if isinstance(outcome, Confirmation):
             self._enter_confirmation(finding, outcome)
-        elif name not in merger.faults:
+        elif name not in filing.faults:
             # What failed with this very code and profile is not fixed, however often it passes.
-            finding.status = "flaky" if finding.release == merger.release.number else "fixed"
+            finding.status = "flaky" if finding.release == filing.campaign.release.number else "fixed"
             if finding.status == "fixed" and not self.earlier[name]:
                 why = "The profile no longer allows any input of" if finding.examples else "No input is known for"
-                merger.notices[name] = f"{why} {name}, so it counts as fixed without a replay."
-        merger.store.touch("findings", name)
+                notice = f"{why} {name}, so it counts as fixed without a replay."
+                self._merge(Tally("replay", notices={name: notice}))
+        filing.store.touch("findings", name)
 
     def _enter_confirmation(self, finding: StoredFinding, result: Confirmation) -> None:
         best = result.examples[0]
         finding.status = "confirmed" if result.failed == result.replays else "flaky"
         finding.replays, finding.replays_failed, finding.class_name = result.replays, result.failed, result.class_name
-        finding.examples = [examples.stored(self.merger.profile, example) for example in result.examples]
+        finding.examples = [examples.stored(self.filing.profile, example) for example in result.examples]
         finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
         finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output

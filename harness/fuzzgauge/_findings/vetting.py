@@ -8,10 +8,10 @@ from collections import defaultdict
 from time import monotonic
 
 from .._messages.batch import Given, News
-from .._messages.lanes import Lane
+from .._messages.lanes import Lane, PlainLanes
 from .._messages.tally import Example, Failures, Fault, Source, Tally
 from .._probes.importer import EVERYWHERE
-from .._supervision.plain import PlainWorkers
+from .._targets.kinds import show_call
 
 # A fault that shows by chance half of the time is taken for ours once in 30,000 times.
 _PLAIN_TRIES, _PROBED_TRIES = 10, 5
@@ -39,7 +39,7 @@ def _always(answer: bool, tries: int, lane: Lane, fault: Fault, example: Example
 class Vetter:
     """Used from the threads of all lanes."""
 
-    def __init__(self, plain: PlainWorkers, sources: dict[str, Source]) -> None:
+    def __init__(self, plain: PlainLanes, sources: dict[str, Source]) -> None:
         self.plain = plain
         self.unprobed: frozenset[str] = frozenset()
         self._modules = {source.path: module for module, source in sources.items()}
@@ -96,8 +96,8 @@ class Vetter:
             places, words = (left or choices[-1:])[0]
             self.unprobed |= places
         notice = (
-            f"{self.plain.profile.call(example.values):.200} failed with {fault.error} at {fault.where}, but only "
-            "with fuzzgauge's probes. That is fuzzgauge's fault and no finding; please report it. The run went on "
+            f"{show_call(self.plain.profile, example.values):.200} failed with {fault.error} at {fault.where}, but "
+            "only with fuzzgauge's probes. That is fuzzgauge's fault and no finding; please report it. The run went on "
             f"without probes in {words}, where the search is blind and criteria stay unreached."
         )
         return {f"probes {fault.id}": notice}

@@ -5,10 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
-from .._profile.model import Input
+from .._loading.load import Loaded
+from .._profile.model import Input, Profile
+from .._profile.space import Space
 from .tally import Example, Fault
+
+SIDE_STAGES = ("remote", "replay", "shrink")  # batches whose tests are not counted
 
 
 @dataclass
@@ -31,6 +35,8 @@ class News:
 
 @dataclass(kw_only=True)
 class Batch:
+    """The worker answers with one or more tallies. It stops at the first of the limits that it reaches."""
+
     stage: str
     seed: int = 0
     tests: float = math.inf
@@ -51,11 +57,13 @@ class Use(Batch):
     start: int
     stop: int
     verdict: Fault | None = None  # these draws kill the process: count them so, and do not run them
-    steps: int = 0  # with a verdict, the operations that had begun
+    begun: int = 0  # with a verdict, the operations that had begun
 
 
 @dataclass(kw_only=True)
 class Given(Batch):
+    """Inputs that exist already. With the stage "replay" they are run with care, and not counted."""
+
     stage: str = "given"
     examples: list[Example]
 
@@ -81,9 +89,17 @@ class Shrink(Batch):
     skip: int = 0  # candidates already known not to fail so
 
 
+class WorkerView(Protocol):
+    """What a remote call gets first. Packages above `_worker` may take it as the `Worker` that it is."""
+
+    profile: Profile
+    space: Space
+    loaded: Loaded
+
+
 @dataclass(kw_only=True)
 class RemoteCall(Batch):
-    """Any other work that needs the target: `function(bench, *args)`, whose result is the tally's answer."""
+    """Any other work that needs the target: `function(worker, *args)`, whose result is the tally's answer."""
 
     stage: str = "remote"
     function: Callable[..., Any]

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol, TypeVar
 
 from .._errors import SetupError
-from .batch import Batch
+from .._profile.model import Profile
+from .._profile.subject import Signature
+from .batch import Batch, News, RemoteCall
 from .tally import Tally
+
+T = TypeVar("T")
 
 
 class Lane(Protocol):
@@ -17,6 +22,33 @@ class Lane(Protocol):
     def run(self, batch: Batch) -> list[Tally]: ...
 
     def interrupt(self) -> None: ...
+
+
+class LocalLane(Lane, Protocol):
+    """A lane on this machine, whose target is imported and whose profile is known."""
+
+    profile: Profile
+    signature: Signature
+
+    def tell(self, news: News) -> None:
+        """For the workers that start from now on."""
+
+
+class PlainLanes(Protocol):
+    """Lends lanes in which the target runs with no probes at all."""
+
+    profile: Profile
+
+    def borrowed(self) -> AbstractContextManager[LocalLane]: ...
+
+
+def call_remotely(lane: LocalLane, function: Callable[..., T], *args: Any) -> T:
+    """The result of `function(worker, *args)` in a worker. The function, arguments and result must be picklable."""
+    tallies = lane.run(RemoteCall(function=function, args=args))
+    if not tallies or not tallies[-1].last:
+        raise SetupError("the target or a generator hung, or ended its process", lane.profile.subject.file)
+    answer: T = tallies[-1].answer
+    return answer
 
 
 class LaneLost(Exception):
@@ -46,7 +78,8 @@ class Failover:
                     self._living.remove(lane)
             finally:
                 with self._change:
-                    self._free += [lane] * (lane in self._living)
+                    if lane in self._living:
+                        self._free.append(lane)
                     self._change.notify_all()
 
     def interrupt(self) -> None:

@@ -19,7 +19,7 @@ LENGTH = 1  # of the pickled list of inputs that follows the header
 POSITION = 2  # of the first of them, among the draws or candidates
 ENDED = 3  # set when a worker leaves on purpose
 FIRST = 4  # the number of the test that runs the first of them
-STEPS = 5  # how many operations of the running sequence have begun
+BEGUN = 5  # how many operations of the running test have begun
 EXCUSED = 6  # microseconds that do not count against a test's time
 EXCUSED_TEST = 7  # the number of that test
 

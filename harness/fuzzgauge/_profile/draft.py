@@ -15,7 +15,7 @@ from . import keys, units
 from .document import Item, read_document
 from .model import UNCLASSIFIED, Goal
 from .samples import read_dictionary
-from .specs import SpecReader, lengths_of, weights_of
+from .specs import SpecReader, weights_of
 from .subject import Name, Subject
 
 T = TypeVar("T")
@@ -49,7 +49,8 @@ class DraftClass:
     cost: float
 
 
-def _given(sets: list[Arguments]) -> tuple[str, ...] | None:
+def given_names(sets: list[Arguments]) -> tuple[str, ...] | None:
+    """The arguments that any of the sets names; None if one lists them by place."""
     if any(inputs.listed for inputs in sets):
         return None
     return tuple(dict.fromkeys(str(name) for inputs in sets for name in inputs.specs))
@@ -68,7 +69,7 @@ def campaign_name(source: str | Path) -> str:
     return path.parent.name if path.stem == "profile" and path.parent.name else path.stem
 
 
-def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> Draft:
+def read_profile(source: str | Path, overrides: dict[str, Any] | None = None) -> Draft:
     """From a profile file, or from module:function. `overrides` replace top-level keys."""
     if is_target(source):
         root, folder = Item.of({"target": str(source)}, str(source)), Path.cwd()
@@ -84,6 +85,8 @@ def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> D
 
 
 class Draft:
+    """Get one from `_targets.kinds.read_draft`, which adds what depends on the kind of target."""
+
     def __init__(self, root: Item, folder: Path, name: str) -> None:
         self.root, self.folder, self.name = root, folder, name
         if isinstance(root.value, dict) and "format" in root.value:
@@ -101,7 +104,6 @@ class Draft:
         self.reader = SpecReader(folder, top["define"].named("define") if "define" in top else {}, self._maker)
         for key, item in self.reader.define.items():
             self.reader.read(Item({"use": Item(key, item.file, item.line)}, item.file, item.line))
-        self.steps = lengths_of(top["steps"]) if "steps" in top else None
         self.inputs = self._arguments(top.get("inputs"))
         self.classes = self._classes("classes")
         self.weightings = self._classes("weightings")
@@ -162,8 +164,6 @@ class Draft:
                 raise item.key_error(f"`{name}` stands for the inputs outside every class; give this one another name")
             own = {} if item.value is None else item.mapping(f"the class `{name}`", keys.CLASS)
             own = {key: value for key, value in own.items() if value.value is not None or key in ("weight", "cost")}
-            for key in {"call", "next"} & own.keys() if not self.steps else ():
-                raise own[key].key_error(f"`{key}` needs `steps` at the top of the profile")
             weight, cost = (own[key].number(key, 0, 1e300) if key in own else 1.0 for key in ("weight", "cost"))
             expect = own["expect"].one_of("expectation", keys.EXPECTATIONS) if "expect" in own else "either"
             classes.append(DraftClass(name, item, own, self._arguments(own.get("inputs")), weight, expect, cost))
@@ -177,8 +177,6 @@ class Draft:
         return [weights.get(name, 0) / sum(weights.values()) for name in names]
 
     def _usages(self) -> dict[str, list[float]]:
-        if self.steps and not self.classes:
-            raise self.top["steps"].error("`steps` needs `classes`, one for each operation")
         weights = [kind.weight for kind in self.classes] or [1.0]
         if not any(weights):
             raise self.top["classes"].key_error("at least one class needs a weight above 0")
@@ -187,9 +185,6 @@ class Draft:
             if name == "default":
                 raise item.key_error("`default` is the classes' own weights; give this usage another name")
             usages[name] = self.shares(item)
-        for kind in self.classes:
-            if "next" in kind.keys:
-                self.shares(kind.keys["next"])
         return usages
 
     def _section(self, name: str, known: dict[str, Any]) -> dict[str, Item]:
@@ -250,19 +245,8 @@ class Draft:
             names.append(Name(text, item.line))
         return tuple(names)
 
-    def method(self, kind: DraftClass) -> Name:
-        item = kind.keys.get("call")
-        name = item.string("a method's name") if item else kind.name
-        if not name.isidentifier():
-            raise (item or kind.item).key_error(f"`{name}` cannot be a method's name; name the method with `call`")
-        return Name(name, (item or kind.item).key_line)
-
     def _subject(self) -> Subject:
         code = {key: self._code(self.top[key]) for key in ("target", "check", "same_as") if key in self.top}
-        sets = [self.inputs, *(kind.inputs for kind in self.classes if not self.steps)]
-        if len({inputs.listed for inputs in sets if inputs.specs}) > 1:
-            odd = next(inputs for inputs in sets[1:] if inputs.specs and inputs.listed != sets[0].listed)
-            raise odd.item.error("give all inputs by name, or all as lists")
         return Subject(
             file=self.root.file,
             target=code["target"],
@@ -273,9 +257,7 @@ class Draft:
             check=code.get("check"),
             same_as=code.get("same_as"),
             makers=tuple(self._makers),
-            given=_given(sets),
             bare=self.root.line is None and self.top.keys() <= {"target", "corpus", "dictionary"},
-            methods=tuple((c.name, self.method(c), _given([c.inputs])) for c in self.classes if self.steps),
         )
 
     def fingerprint(self, hints: object) -> str:

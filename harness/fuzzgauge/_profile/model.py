@@ -15,10 +15,10 @@ from .._values.recipes import OMITTED
 from .._values.spec import Spec
 from .subject import Subject
 
-Input = tuple[Any, ...]  # one value for each argument; with steps, then the list of (operation, arguments)
+Input = tuple[Any, ...]  # one value for each of the profile's `labels`
 
 UNCLASSIFIED = "(unclassified)"
-STEPS = "(steps)"
+_LARGEST_BLOCK = 2048  # draws
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Parameters:
         return values[:end]
 
     def source(self, values: Input, imports: set[str]) -> str:
+        """The arguments as they would be written in a call. Adds the modules that they need to `imports`."""
         leading = self._leading(values)
         padded = (*leading, *[OMITTED] * (self.by_place - len(leading)), *values[self.by_place : len(self.names)])
         return arguments(self.names, padded, imports, self.by_place)
@@ -68,12 +69,13 @@ class Profile:
     target: str  # as the user wrote it
     subject: Subject
     parameters: Parameters
-    classes: list[InputClass]  # with steps: one for each usage, holding whole sequences
-    usages: dict[str, list[float]]  # each usage's share of each class
+    labels: tuple[str, ...]  # the name of each part of an input: the parameters, then any that the target's kind adds
+    classes: list[InputClass]  # that the use stage draws whole inputs from
+    usages: dict[str, list[float]]  # each usage's share of each of those
+    counted: list[InputClass]  # that reports count tests by. For a function these are the classes again
+    counted_shares: dict[str, list[float]]  # each usage's share of each of those
     surroundings: list[Spec]  # the input space beyond the classes
     fingerprint: str = ""  # changes when counts can no longer be pooled
-    operations: list[InputClass] = field(default_factory=list)
-    operation_shares: dict[str, list[float]] = field(default_factory=dict)
     weightings: list[InputClass] = field(default_factory=list)
     unclassified: str = "either"
     listed: bool = False  # the inputs were given as a list, so `check` gets them by position
@@ -91,14 +93,9 @@ class Profile:
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def labels(self) -> tuple[str, ...]:
-        """The name of each part of an input."""
-        return self.parameters.names + (STEPS,) * bool(self.operations)
-
-    @property
     def block(self) -> int:
         """Draws are made so many at a time, whoever runs them, so that a seed always gives the same stream."""
-        return min(kind.spec.block(2048) for kind in self.classes)
+        return min(kind.spec.block(_LARGEST_BLOCK) for kind in self.classes)
 
     def check_usage(self, usage: str) -> None:
         if usage not in self.usages:
@@ -106,23 +103,15 @@ class Profile:
 
     def declared(self, usage: str) -> dict[str, float]:
         """The shares that the report compares with the observed ones."""
-        shares = (self.operation_shares or self.usages)[usage]
-        return {kind.name: share for kind, share in zip(self.operations or self.classes, shares)}
+        return {kind.name: share for kind, share in zip(self.counted, self.counted_shares[usage])}
 
     def draw(self, usage: str, rng: Generator, n: int) -> tuple[list[int], list[Input]]:
+        """For each of n inputs the place of its class in `classes`, and the inputs."""
         which = draw_indexes(rng, self.usages[usage], n)
         if len(self.classes) == 1:
             return [0] * n, self.classes[0].spec.draw(rng, n)
         return which.tolist(), draw_from([kind.spec for kind in self.classes], which, rng)
 
-    def statements(self, values: Input, imports: set[str], function: str = "") -> list[str]:
-        """The test as lines of Python."""
-        lines = [f"{function or self.subject.target.attribute}({self.parameters.source(values, imports)})"]
-        if not self.operations:
-            return lines
-        operations = {operation.name: operation for operation in self.operations}
-        steps = [(operations[name], args) for name, args in values[-1]]
-        return [f"obj = {lines[0]}", *(f"obj.{op.method}({op.parameters.source(args, imports)})" for op, args in steps)]
-
-    def call(self, values: Input) -> str:
-        return "; ".join(self.statements(values, set()))
+    def class_named(self, name: str | None) -> InputClass | None:
+        """A class or one of the user's weightings. Where both have the name, the weighting."""
+        return next((kind for kind in reversed(self.classes + self.weightings) if kind.name == name), None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
 from typing import Any
@@ -12,24 +12,27 @@ from .._values.wrappers import Where
 from .model import Input, InputClass, Profile
 from .space import arguments_of
 
-_MOST_PAIRS, _TRIES = 200, 40
+Show = Callable[[Profile, Input], str]  # writes an input as a call
+
+_MOST_PAIRS = 200  # of classes
+_TRIES = 40  # values of each argument
 
 
 def _runs_code(profile: Profile, *classes: InputClass) -> bool:
     return bool(profile.subject.makers) or any(isinstance(kind.spec, Where) for kind in classes)
 
 
-def overlaps(profile: Profile) -> list[str]:
+def overlaps(profile: Profile, show: Show) -> list[str]:
     """Warnings that need none of the user's code."""
-    return list(_warnings(profile, runs_code=False))
+    return list(_warnings(profile, show, runs_code=False))
 
 
-def overlaps_in_worker(profile: Profile) -> list[str]:
+def overlaps_in_worker(profile: Profile, show: Show) -> list[str]:
     """The other warnings: they take `when`, factories or strategies."""
-    return list(_warnings(profile, runs_code=True))
+    return list(_warnings(profile, show, runs_code=True))
 
 
-def _warnings(profile: Profile, runs_code: bool) -> Iterator[str]:
+def _warnings(profile: Profile, show: Show, runs_code: bool) -> Iterator[str]:
     accepted, refused = ([c for c in profile.classes if c.expect == word] for word in ("accept", "reject"))
     pairs = [pair for pair in product(accepted, refused) if _runs_code(profile, *pair) == runs_code]
     if not pairs:
@@ -62,5 +65,5 @@ def _warnings(profile: Profile, runs_code: bool) -> Iterator[str]:
         if values is not None:
             yield (
                 f"The classes `{good.name}` (accept) and `{bad.name}` (reject) overlap, as in "
-                f"{profile.call(values):.200}. Such an input fails in one of them; narrow either class."
+                f"{show(profile, values):.200}. Such an input fails in one of them; narrow either class."
             )

@@ -19,6 +19,7 @@ class Space:
     """A union of regions, each a tuple of specs. Arguments from two regions are never mixed in one input."""
 
     def __init__(self, profile: Profile) -> None:
+        self.profile = profile
         self.classes = profile.classes
         self.unclassified = profile.unclassified
         self.surroundings = profile.surroundings

@@ -30,6 +30,7 @@ class Subject:
     file: str  # the profile, for messages
     target: Name
     folders: tuple[str, ...]  # looked in before Python's own path
+    kind: str = ""  # of target; see `_targets.kinds`
     scripts: dict[str, str] = field(default_factory=dict)  # modules that were named by their file
     cover: tuple[Name, ...] = ()  # empty: the target's top-level package
     raises: tuple[Name, ...] = ()

@@ -122,7 +122,7 @@ class ProfileItem(pytest.Item):
 
     def _sample(self) -> Report:
         from .._api.run import open_session, run_session
-        from .._findings.examples import corpus_examples
+        from .._campaign.given import corpus_examples
 
         session, given = self._session, self._options
         typed, raw = corpus_examples(session.profile, session.survey.signature)

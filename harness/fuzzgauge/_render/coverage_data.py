@@ -19,17 +19,18 @@ from typing import NamedTuple, NoReturn
 
 import coverage
 
+from .._campaign.given import corpus_examples, from_raw
+from .._constants import IMPORT_SECONDS
 from .._errors import SetupError
-from .._findings.examples import corpus_examples, from_raw, restored
 from .._findings.replaying import runnable_examples
-from .._loading.load import load
 from .._loading.search_path import inherit
 from .._profile.model import Input, Profile
 from .._profile.subject import Name, Signature
 from .._store.database import Store
-from .._supervision.process import BOOT, ENVIRONMENT, IMPORT_SECONDS, PACKAGE_ROOT
+from .._store.restoring import restored
+from .._supervision.process import BOOT, ENVIRONMENT, PACKAGE_ROOT
 from .._supervision.session import Session
-from .._targets.calling import Caller
+from .._targets.kinds import kind_of
 from .._worker.host import guard
 from .._worker.limits import Growth
 from .._worker.worker import as_error
@@ -99,7 +100,9 @@ def _cases(session: Session, store: Store) -> list[_Case]:
             cases.append(_Case(kept.stage, values, usual))
     for finding in campaign.findings.values():
         seconds = _HANG_SECONDS if finding.kind == "hang" and finding.status != "fixed" else usual
-        cases += [_Case(finding.stage, each.values, seconds) for each in runnable_examples(session, store, finding)]
+        cases += [
+            _Case(finding.stage, each.values, seconds) for each in runnable_examples(session.lane, store, finding)
+        ]
     return list({(case.stage, ascii(case.values)): case for case in cases}.values())
 
 
@@ -243,10 +246,10 @@ def _replay(job: _Job, line: Connection) -> None:
     recorder = _Recorder(job)
     os._exit = recorder.leave
     with recorder.context("import"):
-        loaded = load(replace(subject, cover=_NO_PROBES))
+        loaded = kind_of(subject).load(replace(subject, cover=_NO_PROBES))
         for name in subject.cover:
             importlib.import_module(name.text)
-    call = Caller(job.profile, loaded, job.signature).call
+    call = kind_of(subject).caller(job.profile, loaded, job.signature).call
     Growth(job.profile.memory).start()
     for case in job.cases:
         os.chdir(folder)

@@ -7,13 +7,14 @@ from typing import Any
 
 from .._figures.criteria import where
 from .._profile.document import to_yaml
-from .._profile.model import STEPS
+from .._profile.model import Profile
 from .._store.records import Campaign
 from .._values.literal import parse
 from .words import visible
 
 
-def weightings_yaml(campaign: Campaign, listed: bool) -> str:
+def weightings_yaml(campaign: Campaign, profile: Profile) -> str:
+    by_place = profile.listed and profile.labels == profile.parameters.names  # only arguments can be listed
     served: dict[str, list[str]] = {}  # weightings that agree are one
     for name, weighting in campaign.weightings.items():
         served.setdefault(weighting.inputs, []).append(name)
@@ -25,7 +26,6 @@ def weightings_yaml(campaign: Campaign, listed: bool) -> str:
             lines.append(visible(f"  # {where(campaign, criterion)}: {criterion.what} in {share:.0%} of the draws"))
         inputs: dict[str, Any] = parse(text)
         lines += [f"  {to_yaml(re.sub('[:#]', '-', names[0])).strip()}:", "    inputs:" + " {}" * (not inputs)]
-        by_place = listed and STEPS not in inputs
         lines += [
             f"      {'-' if by_place else to_yaml(name).strip() + ':'} {to_yaml(spec, flow=True).strip()}"
             for name, spec in inputs.items()

@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import IO, Any
 
+from .._constants import IMPORT_SECONDS
 from .._errors import SetupError
 from .._findings.grouping.source import Frame
 from .._messages import shared_state
@@ -27,7 +28,6 @@ from .._profile.subject import Subject
 from .journal import Journal
 
 _MOST_OUTPUT = 4000
-IMPORT_SECONDS = 300
 PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
 # The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
 # user's takes the place of one that we need.

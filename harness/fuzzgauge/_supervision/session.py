@@ -7,10 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from .._errors import SetupError
-from .._messages.batch import RemoteCall
-from .._profile.draft import Draft, read_draft
-from .._targets.assembly import assemble
+from .._messages.lanes import call_remotely
+from .._profile.draft import Draft
+from .._targets.kinds import assemble, read_draft
 from .plain import without_probes
 from .supervisor import Supervisor
 
@@ -38,13 +37,13 @@ class Session:
             supervisor.brief(self.profile, w)
         return self
 
-    def call_remotely(self, function: Callable[..., T], *args: Any, lane: int = 0) -> T:
-        """The result of `function(bench, *args)` in a worker. Both must be picklable."""
-        tallies = self.supervisors[lane].run(RemoteCall(function=function, args=args))
-        if not tallies or not tallies[-1].last:
-            raise SetupError("the target or a generator hung, or ended its process", self.draft.subject.file)
-        answer: T = tallies[-1].answer
-        return answer
+    @property
+    def lane(self) -> Supervisor:
+        """For work that needs only one."""
+        return self.supervisors[0]
+
+    def call_remotely(self, function: Callable[..., T], *args: Any) -> T:
+        return call_remotely(self.lane, function, *args)
 
     def __enter__(self) -> Session:
         return self

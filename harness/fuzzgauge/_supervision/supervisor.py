@@ -15,6 +15,7 @@ from .._messages.tally import Example, Failures, Stray, Survey, Tally
 from .._paths import is_ours
 from .._profile.model import Profile
 from .._profile.subject import Subject
+from .._targets.kinds import show_call
 from .._values.spec import same
 from .watchdog import Stop, Watchdog
 
@@ -41,7 +42,10 @@ class Supervisor:
         self._born, self._retrying, self._idle_deaths = monotonic(), 0.0, 0
 
     def survey(self) -> Survey:
-        return self._watchdog.survey()
+        """Waits until the target is imported."""
+        survey = self._watchdog.survey()
+        self.signature = survey.signature
+        return survey
 
     def digests(self, keys: list[str]) -> dict[str, str]:
         """Today's, for these parts of a footprint. Ask before `brief`."""
@@ -162,7 +166,7 @@ class Supervisor:
             if not tallies[-1].unresolved:
                 return tallies
         elif final:
-            tallies += self._attempt(replace(alone, verdict=final.fault, steps=final.steps))[0]
+            tallies += self._attempt(replace(alone, verdict=final.fault, begun=final.begun))[0]
             tallies[-1].lost = final.seconds * (final.why == "hung")
             for failures in tallies[-1].failures.values():
                 self._describe(failures, final, batch)
@@ -205,7 +209,7 @@ class Supervisor:
         assert stop.values is not None
         notice = (
             f"The budget ended {stop.seconds:.1f} s into this test, which counts as neither a pass nor a failure: "
-            f"{self.profile.call(stop.values):.200}"
+            f"{show_call(self.profile, stop.values):.200}"
         )
         if stop.seconds < _LONG_SECONDS:
             return Tally(batch.stage, lost=stop.seconds)

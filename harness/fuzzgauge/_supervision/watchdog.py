@@ -11,7 +11,7 @@ from .._errors import SetupError
 from .._findings.grouping.sites import Sites
 from .._findings.grouping.source import Frame
 from .._messages import shared_state
-from .._messages.batch import Batch, News
+from .._messages.batch import SIDE_STAGES, Batch, News
 from .._messages.tally import Fault, Survey, Tally
 from .._profile.model import Input, Profile
 from .._profile.subject import Subject
@@ -20,7 +20,6 @@ from .process import Closed, Death, Process, ending
 
 _QUIET_SECONDS = 120  # without a test, after which the worker is stuck in a generator
 _OVERTIME = 0.7  # past the cutoff, for a worker that is between tests and may be about to report
-_SIDE_STAGES = ("remote", "replay", "shrink")  # their callers need an answer, so they get our errors raised
 
 
 @dataclass
@@ -31,7 +30,7 @@ class Stop:
     values: Input | None  # the test in flight
     position: int
     uncounted: int  # tests that ran before it and are in no tally
-    steps: int  # its operations that had begun
+    begun: int  # its operations that had begun
     seconds: float
     fault: Fault
     message: str
@@ -112,8 +111,8 @@ class Watchdog:
                     return None
             elif isinstance(message, Exception):
                 process.end_worker()
-                if not isinstance(message, WorkerError) or batch.stage in _SIDE_STAGES:
-                    raise message
+                if not isinstance(message, WorkerError) or batch.stage in SIDE_STAGES:
+                    raise message  # the caller needs an answer, or has to mend the profile
                 tallies.append(Tally(batch.stage, broken=str(message)))
                 return None
             elif isinstance(message, Death):
@@ -134,9 +133,11 @@ class Watchdog:
                 return self._stop("cut", now - since, self._sites.stalled([]), "", [])
 
     def _stop(self, why: str, seconds: float, fault: Fault, message: str, frames: list[Frame]) -> Stop:
-        beat = self.process.shared
-        uncounted = max(0, beat.words[shared_state.RUNNING] - 1 - self._counted)
-        return Stop(why, *beat.in_flight(), uncounted, beat.words[shared_state.STEPS], seconds, fault, message, frames)
+        shared = self.process.shared
+        uncounted = max(0, shared.words[shared_state.RUNNING] - 1 - self._counted)
+        return Stop(
+            why, *shared.in_flight(), uncounted, shared.words[shared_state.BEGUN], seconds, fault, message, frames
+        )
 
     def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
         process = self.process

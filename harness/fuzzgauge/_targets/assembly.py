@@ -1,22 +1,21 @@
-"""A draft and the target's signature make a Profile."""
+"""Makes a Profile of a draft and the target's signature, as far as that is the same for all kinds of target."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .._errors import SetupError, suggestion
+from .._errors import suggestion
 from .._profile.condition import Condition
 from .._profile.document import Item
-from .._profile.draft import Arguments, Draft, DraftClass, is_target
-from .._profile.model import STEPS, InputClass, Parameters, Profile
-from .._profile.overlap import overlaps
+from .._profile.draft import Arguments, Draft, DraftClass
+from .._profile.model import InputClass, Parameters, Profile
 from .._profile.samples import read_dictionary
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Signature
 from .._values.choice import Choice
-from .._values.lists import Steps
 from .._values.recipes import OMITTED
 from .._values.records import Tuple
 from .._values.spec import Const, Spec
@@ -27,7 +26,7 @@ def _is_left_out(spec: Spec | None) -> bool:
     return isinstance(spec, Const) and spec.value is OMITTED
 
 
-def _parameters(sets: list[Arguments], signature: Signature, owner: str) -> Parameters:
+def parameters_for(sets: list[Arguments], signature: Signature, owner: str) -> Parameters:
     """Checks the profile's arguments against the signature, and puts them in its order."""
     known = signature.names or ()
     if any(inputs.listed for inputs in sets):
@@ -54,11 +53,11 @@ def _parameters(sets: list[Arguments], signature: Signature, owner: str) -> Para
     return Parameters(tuple(dict.fromkeys(ordered)), by_place)
 
 
-def _by_name(inputs: Arguments, parameters: Parameters) -> dict[str, Spec]:
+def by_name(inputs: Arguments, parameters: Parameters) -> dict[str, Spec]:
     return {parameters.names[key] if isinstance(key, int) else key: spec for key, spec in inputs.specs.items()}
 
 
-def _where(spec: Spec, when: Item | None, parameters: Parameters, signature: Signature) -> Spec:
+def with_condition(spec: Spec, when: Item | None, parameters: Parameters, signature: Signature) -> Spec:
     if when is None:
         return spec
     condition = Condition(
@@ -67,17 +66,27 @@ def _where(spec: Spec, when: Item | None, parameters: Parameters, signature: Sig
     return Where(spec, condition, f"`when: {condition.expression}` (line {when.line})")
 
 
-class _Assembly:
-    def __init__(self, draft: Draft, signature: Signature) -> None:
-        self.draft, self.signature = draft, signature
-        sets = [draft.inputs, *(kind.inputs for kind in draft.classes if not draft.steps)]
-        self.parameters = _parameters(sets, signature, draft.subject.target.attribute)
-        self.listed = any(inputs.listed for inputs in sets)
-        self.top = {**self._hinted(signature), **_by_name(draft.inputs, self.parameters)}
-        self.own = [_by_name(inputs, self.parameters) for inputs in sets[1:]]
-        self.operations = [self._operation(kind) for kind in draft.classes] if draft.steps else []
+class Assembly:
+    def __init__(
+        self,
+        draft: Draft,
+        signature: Signature,
+        drafts: Sequence[DraftClass] = (),
+        added: Mapping[str, str] | None = None,
+    ) -> None:
+        """`drafts` are the classes that give arguments of the target itself.
 
-    def _hinted(self, signature: Signature) -> dict[str, Spec]:
+        `added` holds the parts of an input that follow those arguments: each one's label, and its name in reports.
+        """
+        self.draft, self.signature, self._drafts, self._added = draft, signature, drafts, added or {}
+        sets = [draft.inputs, *(kind.inputs for kind in drafts)]
+        self.parameters = parameters_for(sets, signature, draft.subject.target.attribute)
+        self.labels = (*self.parameters.names, *self._added)
+        self.listed = any(inputs.listed for inputs in sets)
+        self.top = {**self.hinted(signature), **by_name(draft.inputs, self.parameters)}
+        self.own = [by_name(inputs, self.parameters) for inputs in sets[1:]]  # by class
+
+    def hinted(self, signature: Signature) -> dict[str, Spec]:
         file = f"the type hints of {self.draft.subject.target.text}"
         self.draft.reader.define.update(Item.of(signature.define, file).value)
         return {name: self.draft.reader.read(Item.of(spec, file)) for name, spec in signature.hints.items()}
@@ -88,35 +97,15 @@ class _Assembly:
         return Choice(others) if others and name not in self.signature.optional else Const(OMITTED)
 
     def region(self, specs: dict[str, Spec], when: Item | None = None) -> Spec:
+        """Whole inputs: from these specs, and from the top-level ones where these leave an argument out."""
         parts = [specs.get(name) or self.top.get(name) or self._left_out(name) for name in self.parameters.names]
-        labels = [*self.parameters.names]
-        if self.operations:
-            parts, labels = [*parts, specs[STEPS]], [*labels, "steps"]
-        whole = _where(Tuple(parts, labels), self.draft.top.get("when"), self.parameters, self.signature)
-        return _where(whole, when, self.parameters, self.signature)
-
-    def _operation(self, kind: DraftClass) -> InputClass:
-        method = self.draft.method(kind).text
-        signature = self.signature.methods[kind.name]
-        parameters = _parameters([kind.inputs], signature, method)
-        specs = {**self._hinted(signature), **_by_name(kind.inputs, parameters)}
-        args = Tuple(
-            [specs.get(name, Const(OMITTED)) for name in parameters.names], [f".{n}" for n in parameters.names]
-        )
-        spec = Tuple(
-            [Const(kind.name), _where(args, kind.keys.get("when"), parameters, signature)], ["", f" {kind.name}"]
-        )
-        return InputClass(kind.name, spec, kind.expect, kind.cost, method, parameters)
-
-    def sequences(self, weights: list[float]) -> Steps:
-        assert self.draft.steps
-        following = [
-            self.draft.shares(kind.keys["next"]) if "next" in kind.keys else weights for kind in self.draft.classes
-        ]
-        return Steps([operation.spec for operation in self.operations], weights, following, self.draft.steps)
+        parts += [specs[label] for label in self._added]
+        labels = [*self.parameters.names, *self._added.values()]
+        whole = with_condition(Tuple(parts, labels), self.draft.top.get("when"), self.parameters, self.signature)
+        return with_condition(whole, when, self.parameters, self.signature)
 
     def classes(self) -> list[InputClass]:
-        drafts = zip(self.draft.classes, self.own)
+        drafts = zip(self._drafts, self.own)
         classes = [InputClass(c.name, self.region(own, c.keys.get("when")), c.expect, c.cost) for c, own in drafts]
         return classes or [InputClass("all", self.region({}))]
 
@@ -127,17 +116,49 @@ class _Assembly:
         if all(name in self.top for name in self.parameters.names):
             return [self.region({})]
         lent = [{name: spec for name, spec in own.items() if name not in self.top} for own in self.own]
-        return [self.region(own, kind.keys.get("when")) for kind, own in zip(self.draft.classes, lent)]
+        return [self.region(own, kind.keys.get("when")) for kind, own in zip(self._drafts, lent)]
 
-    def weighting(self, kind: DraftClass) -> InputClass:
-        names = (*self.parameters.names, *[STEPS] * bool(self.operations))
+    def weighting(self, kind: DraftClass, usual: Mapping[str, Spec] | None = None) -> InputClass:
+        """`usual` has the specs of the added parts, for a weighting that does not give them."""
         for key, item in kind.inputs.items.items():
-            if key not in (*names, *range(len(self.parameters.names))):
-                raise item.key_error(f"the profile has no input `{key}`{suggestion(key, names)}")
-        specs = _by_name(kind.inputs, self.parameters)
-        if self.operations:
-            specs.setdefault(STEPS, self.sequences(self.draft.usages["default"]))
+            if key not in (*self.labels, *range(len(self.parameters.names))):
+                raise item.key_error(f"the profile has no input `{key}`{suggestion(key, self.labels)}")
+        specs = {**(usual or {}), **by_name(kind.inputs, self.parameters)}
         return InputClass(kind.name, self.region(specs, kind.keys.get("when")), kind.expect)
+
+    def profile(self, **own: Any) -> Profile:
+        """`own` has the fields that depend on the kind of target."""
+        draft, signature = self.draft, self.signature
+        settings = {**(_beside_harness(draft) if signature.harness else {}), **draft.settings}
+        profile = Profile(
+            name=draft.name,
+            target=draft.top["target"].text,
+            subject=draft.subject,
+            parameters=self.parameters,
+            labels=self.labels,
+            surroundings=self.surroundings(),
+            fingerprint=draft.fingerprint((signature.hints, signature.define)),
+            listed=self.listed,
+            **own,
+            **settings,
+        )
+        if signature.hints and not profile.assumed:
+            names = ", ".join(f"`{name}`" for name in signature.hints)
+            profile.warnings.append(f"The profile gives no input for {names}, so that was guessed from the type hints.")
+        return profile
+
+    def check_helpers(self, profile: Profile, check_places: tuple[str, ...], check_names: tuple[str, ...] = ()) -> None:
+        """Raises unless `check` takes these arguments by place and by name, and `same_as` takes the target's."""
+        top, helpers = self.draft.top, self.signature.helpers
+        names, by_place = self.parameters.names, self.parameters.by_place
+        if "check" in helpers:
+            _check_call(top["check"], helpers["check"], check_places, check_names)
+        if "same_as" in helpers:
+            parts = zip(names, *(arguments_of(region).parts for region in Space(profile).regions))
+            passed = [name for name, *specs in parts if not all(map(_is_left_out, specs))]
+            named = tuple(name for name in names[by_place:] if name in passed)
+            places = tuple(name for name in names[:by_place] if name in passed)
+            _check_call(top["same_as"], helpers["same_as"], places, named)
 
 
 def _beside_harness(draft: Draft) -> dict[str, Any]:
@@ -167,55 +188,3 @@ def _check_call(item: Item, signature: Signature, places: tuple[str, ...], names
     if not fits:
         call = f"{item.text.rpartition(':')[2]}({', '.join([*places, *(f'{name}=...' for name in names)])})"
         raise item.error(f"it is called as {call}, but takes ({', '.join(signature.names)}); give it those arguments")
-
-
-def _check_helpers(draft: Draft, profile: Profile, signature: Signature) -> None:
-    names, by_place = profile.parameters.names, profile.parameters.by_place
-    if "check" in signature.helpers:
-        call = (("obj",), ()) if draft.steps else (("result", *names), ()) if profile.listed else (("result",), names)
-        _check_call(draft.top["check"], signature.helpers["check"], *call)
-    if "same_as" in signature.helpers:
-        parts = zip(names, *(arguments_of(region).parts for region in Space(profile).regions))
-        passed = [name for name, *specs in parts if not all(map(_is_left_out, specs))]
-        named = tuple(name for name in names[by_place:] if name in passed)
-        places = tuple(name for name in names[:by_place] if name in passed)
-        _check_call(draft.top["same_as"], signature.helpers["same_as"], places, named)
-
-
-def assemble(draft: Draft, signature: Signature) -> Profile:
-    parts = _Assembly(draft, signature)
-    usages, operation_shares = draft.usages, {}
-    if draft.steps:
-        chains = {name: parts.sequences(weights) for name, weights in usages.items()}
-        classes = [InputClass(name, parts.region({STEPS: chain})) for name, chain in chains.items()]
-        operation_shares = {name: chain.shares() for name, chain in chains.items()}
-        usages = {name: [float(name == other) for other in chains] for name in chains}
-    else:
-        classes = parts.classes()
-    profile = Profile(
-        name=draft.name,
-        target=draft.top["target"].text,
-        subject=draft.subject,
-        parameters=parts.parameters,
-        classes=classes,
-        usages=usages,
-        surroundings=parts.surroundings(),
-        fingerprint=draft.fingerprint((signature.hints, signature.define)),
-        operations=parts.operations,
-        operation_shares=operation_shares,
-        weightings=[parts.weighting(kind) for kind in draft.weightings],
-        listed=parts.listed,
-        assumed=bool(signature.hints) and draft.subject.given == () and not draft.steps,
-        **{**(_beside_harness(draft) if signature.harness else {}), **draft.settings},
-    )
-    _check_helpers(draft, profile, signature)
-    profile.warnings = overlaps(profile)
-    if signature.hints and not profile.assumed:
-        names = ", ".join(f"`{name}`" for name in signature.hints)
-        profile.warnings.append(f"The profile gives no input for {names}, so that was guessed from the type hints.")
-    if not draft.steps and all(kind.spec.count() == 1 for kind in classes):
-        if draft.subject.given == () and is_target(draft.root.file) and not draft.subject.lenient:
-            advice = "write a profile that lists its `inputs`, or for a class its `steps`; `fuzzgauge init` drafts one"
-            raise SetupError(f"its type hints give no argument to vary; {advice}", draft.root.file)
-        profile.warnings.append("Each class holds a single input, so the use tests repeat the same calls.")
-    return profile

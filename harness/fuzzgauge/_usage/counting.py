@@ -11,13 +11,13 @@ from typing import Any
 
 from .. import _clock
 from .._errors import SetupError
+from .._loading.signatures import is_plain
 from .._profile.model import UNCLASSIFIED, Input, Profile
 from .._profile.space import arguments_of
 from .._profile.subject import Signature
 from .._values.recipes import OMITTED
 from .._values.spec import MAYBE, YES, DrawError, Spec, same
-from .._worker.bench import Bench
-from .._worker.survey import is_plain
+from .._worker.worker import Worker
 from .log import CallLog, shown
 
 _EXAMPLES = 5
@@ -87,14 +87,14 @@ class _Sorter:
 _reading: dict[int, tuple[CallLog, Iterator[tuple[int, Input]]]] = {}
 
 
-def count_more(bench: Bench, path: Path, encoding: str | None, signature: Signature, count: Count) -> Count:
+def count_more(worker: Worker, path: Path, encoding: str | None, signature: Signature, count: Count) -> Count:
     """A remote call that goes on for a moment, so that its caller can show progress."""
     if (taken := count.classes.total()) not in _reading:
-        log = CallLog(path, encoding, bench.profile, signature)
+        log = CallLog(path, encoding, worker.profile, signature)
         _reading[taken] = log, islice(log, taken, None)
     log, calls = _reading.pop(taken)
     count.notices = log.notices
-    sorter, deadline = _Sorter(bench.profile, signature.defaults), _clock.now() + _SLICE_SECONDS
+    sorter, deadline = _Sorter(worker.profile, signature.defaults), _clock.now() + _SLICE_SECONDS
     for line, values in calls:
         try:
             sorter.count(values, line, count)

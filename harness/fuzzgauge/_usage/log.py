@@ -10,16 +10,17 @@ from typing import Any
 
 from .._errors import SetupError, suggestion
 from .._files.tables import OtherType, read_table
+from .._loading.signatures import is_plain
 from .._profile.model import Input, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Signature
+from .._targets.kinds import show_call
 from .._values.literal import literal
 from .._values.numbers.floats import Float
 from .._values.numbers.integers import Bool, Int
 from .._values.recipes import OMITTED, Built
 from .._values.spec import Spec
 from .._values.text.strings import Text
-from .._worker.survey import is_plain
 from .coding import decode
 from .shape import Shape
 
@@ -116,7 +117,7 @@ class CallLog:
 
 def shown(profile: Profile, values: Input) -> str:
     if is_plain(values):
-        call = profile.call(values)
+        call = show_call(profile, values)
     else:
         pairs = ((name, value) for name, value in zip(profile.parameters.names, values) if value is not OMITTED)
         given = (f"{name}={literal(value, set()) if is_plain((value,)) else repr(value)}" for name, value in pairs)

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from .. import _clock
 from .._errors import SetupError
+from .._loading.signatures import is_plain
 from .._paths import short_path
 from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._profile.subject import Signature
 from .._values.recipes import realise
-from .._worker.bench import Bench
-from .._worker.survey import is_plain
+from .._worker.worker import Worker
 from .log import CallLog, shown
 
 MOST_CALLS, MOST_GROUPS, _SECONDS = 5000, 8, 20
@@ -51,16 +51,16 @@ def _sampled(log: CallLog) -> tuple[list[Input], int]:
     return kept, n
 
 
-def _outcome(bench: Bench, values: Input) -> tuple[frozenset[int], str]:
-    bench.run(realise(values) if all(kind.spec.inert for kind in bench.profile.classes) else values)
-    criteria, slots = bench.probes.criteria, stamped_slots(bench.probes.size).tolist()
+def _outcome(worker: Worker, values: Input) -> tuple[frozenset[int], str]:
+    worker.executor.run(realise(values) if all(kind.spec.inert for kind in worker.profile.classes) else values)
+    criteria, slots = worker.loaded.probes.criteria, stamped_slots(worker.loaded.probes.size).tolist()
     path = frozenset(slot for slot in slots if slot in criteria and criteria[slot].kind in _DECISIONS)
-    return path, "" if bench.error is None else type(bench.error).__name__
+    return path, "" if worker.executor.error is None else type(worker.executor.error).__name__
 
 
-def group_calls(bench: Bench, path: Path, encoding: str | None, signature: Signature) -> Groups:
+def group_calls(worker: Worker, path: Path, encoding: str | None, signature: Signature) -> Groups:
     """A remote call. The commonest paths come first."""
-    log = CallLog(path, encoding, bench.profile, signature, signature.untyped)
+    log = CallLog(path, encoding, worker.profile, signature, signature.untyped)
     sample, read = _sampled(log)
     calls = list(filter(is_plain, sample))
     if not calls:
@@ -72,19 +72,19 @@ def group_calls(bench: Bench, path: Path, encoding: str | None, signature: Signa
     found: dict[tuple[frozenset[int], str], Group] = {}
     deadline = _clock.now() + _SECONDS
     for values in calls[:20]:  # the first calls fill caches and import modules
-        _outcome(bench, values)
+        _outcome(worker, values)
     for values in calls:
-        outcome = _outcome(bench, values)
+        outcome = _outcome(worker, values)
         found.setdefault(outcome, Group(raised=outcome[1])).calls.append(values)
         if _clock.now() > deadline:
             break
     ranked = sorted(found.items(), key=lambda item: -len(item[1].calls))
     named = ranked if len(ranked) <= MOST_GROUPS else ranked[: MOST_GROUPS - 1]
     groups_through = Counter(slot for (slots, _), _ in named for slot in slots)
-    files = {table.module: short_path(table.path) for table in bench.probes.tables.values()}
+    files = {table.module: short_path(table.path) for table in worker.loaded.probes.tables.values()}
     for (slots, _), group in named:
         if slots and len(named) > 1:
-            own = bench.probes.criteria[min(slots, key=lambda slot: (groups_through[slot], -slot))]
+            own = worker.loaded.probes.criteria[min(slots, key=lambda slot: (groups_through[slot], -slot))]
             group.mark = f"{own.what} ({files[own.module]}:{own.line})"
     groups = [group for _, group in named]
     if rare := ranked[len(named) :]:
@@ -92,5 +92,5 @@ def group_calls(bench: Bench, path: Path, encoding: str | None, signature: Signa
             Group([values for _, g in rare for values in g.calls], mark=f"{len(rare)} rarer paths", mixed=True)
         )
     for group in groups:
-        group.example = shown(bench.profile, group.calls[0])
+        group.example = shown(worker.profile, group.calls[0])
     return Groups(groups, read, log.notices + notices * (len(calls) < len(sample)))

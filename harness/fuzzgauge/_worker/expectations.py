@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from .. import _clock
-from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._execution.budget import Budget
+from .._profile.model import UNCLASSIFIED, Input, InputClass
 from .._profile.space import Space
 from .._values.spec import YES
 
@@ -11,18 +12,19 @@ _SHARE_FOR_VERDICTS, _SHARE_FOR_LABELS = 0.1, 0.05  # of the worker's time
 
 
 class Expectations:
-    def __init__(self, profile: Profile, space: Space) -> None:
-        self.profile, self.space = profile, space
+    def __init__(self, space: Space, budget: Budget) -> None:
+        self.profile = profile = space.profile
+        self.space, self._budget = space, budget
         self._strict = {word: [c.spec for c in profile.classes if c.expect == word] for word in ("accept", "reject")}
         self.some_accept, self.some_reject = (
             bool(specs) or profile.unclassified == word for word, specs in self._strict.items()
         )
         self._spent = 0.0
 
-    def class_that_expects(self, word: str, values: Input, kind: InputClass | None, age: float | None) -> str | None:
-        """The name of the input's class, if that class expects this. With the worker's `age`, it may be skipped."""
+    def class_that_expects(self, word: str, values: Input, kind: InputClass | None, thorough: bool) -> str | None:
+        """The name of the input's class, if that class expects this. Unless `thorough`, the search may be skipped."""
         if kind is None:
-            if age is not None and self._spent > _SHARE_FOR_VERDICTS * age:
+            if not thorough and self._spent > _SHARE_FOR_VERDICTS * self._budget.age:
                 return None
             start = _clock.now()
             possible = self.profile.unclassified == word or any(
@@ -34,8 +36,8 @@ class Expectations:
             expect = kind.expect
         return (kind.name if kind else UNCLASSIFIED) if expect == word else None
 
-    def class_holding(self, values: Input, age: float | None) -> str | None:
-        if age is not None and self._spent > _SHARE_FOR_LABELS * age:
+    def class_holding(self, values: Input, thorough: bool) -> str | None:
+        if not thorough and self._spent > _SHARE_FOR_LABELS * self._budget.age:
             return None
         start = _clock.now()
         kind, _ = self.space.classify(values)

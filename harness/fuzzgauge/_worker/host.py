@@ -50,20 +50,19 @@ def main(plain_path: list[str]) -> None:
         os._exit(1)
 
     from .._loading.footprint.watch import Watch
-    from .._loading.load import load
     from .._loading.threads import Threads
     from .._messages.shared_state import SharedState
     from .._probes.importer import EVERYWHERE
-    from .bench import Bench
+    from .._targets.kinds import kind_of
     from .limits import caveats
     from .survey import CodeNews, survey
-    from .worker import Life, as_error, redirect_output
+    from .worker import Worker, as_error, redirect_output
 
     sys.path[:] = path
     threads = Threads()
     watch = None if EVERYWHERE in subject.unprobed else Watch(subject, journal)
     try:
-        loaded = load(subject, watch)
+        loaded = kind_of(subject).load(subject, watch)
         news = CodeNews(loaded, watch)
         found = survey(subject, loaded, news, threads)
     except BaseException as error:
@@ -73,7 +72,7 @@ def main(plain_path: list[str]) -> None:
     while isinstance(message := control.recv(), list):  # keys of a footprint, until the briefing comes
         control.send(watch.digests(message) if watch else {})
     profile, w = message
-    bench = Bench(profile, loaded, found.signature, news, SharedState(shared_fd), w)
+    worker = Worker(profile, loaded, found.signature, news, SharedState(shared_fd), w)
     loaded.probes.warnings.extend(caveats(profile.memory))
     redirect_output(os.open(os.devnull, os.O_WRONLY))
     gc.freeze()  # the collector would otherwise touch, and so copy, every page in each fork
@@ -83,7 +82,7 @@ def main(plain_path: list[str]) -> None:
         pid = os.fork() if found.forks else 0
         if not pid:
             line.send(os.getpid())
-            Life(bench, line, output, stacks).live()
+            worker.live(line, output, stacks)
         line.close()
         control.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
     os._exit(0)

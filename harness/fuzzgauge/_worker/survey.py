@@ -2,105 +2,20 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Collection
 from dataclasses import replace
 from importlib.util import decode_source
 from pathlib import Path
-from typing import Any
 
-from .._annotations import parameters_of
-from .._errors import SetupError, suggestion
+from .._errors import SetupError
 from .._loading.footprint.watch import Watch
 from .._loading.load import Loaded, fingerprint
+from .._loading.signatures import signature_of
 from .._loading.threads import Threads
 from .._messages.tally import Code, Source, Survey
 from .._paths import short_path
 from .._probes.importer import EVERYWHERE
-from .._profile.hints.names import stub_signature
-from .._profile.subject import Name, Signature, Subject
-from .._values.literal import literal
-
-_HARNESS_INPUT = {"bytes": [0, 4096]}
-
-
-def is_plain(value: Any) -> bool:
-    """Whether it can be written down and made again."""
-    try:
-        literal(value)
-    except (TypeError, RecursionError):
-        return False
-    return True
-
-
-def _signature(
-    function: Callable[..., Any],
-    given: Collection[str] | None,
-    skip: int = 0,
-    is_harness: bool = False,
-    lenient: bool = False,
-) -> Signature:
-    """`given` is None for inputs listed by place. `skip` leaves out a method's `self`."""
-    try:
-        every = parameters_of(function)
-    except (ValueError, TypeError):
-        # A stub's overloads may allow more than it shows first, so a profile is held only to real source.
-        bare = given is not None and not given and not skip
-        module, name = getattr(function, "__module__", None) or "", getattr(function, "__qualname__", "")
-        stub = stub_signature(module, name, source_only=not bare)
-        if stub is None and not bare:
-            return Signature()
-        if stub is None:
-            raise SetupError("Python cannot tell its arguments; list them under `inputs` in a profile") from None
-        every = list(stub.parameters.values())
-    named = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)][skip:]
-    required = [p.name for p in named if p.default is p.empty]
-    wanted = (
-        [] if given is None else [p.name for p in named if p.name not in given and (not given or p.name in required)]
-    )
-    hints: dict[str, Any] = {}
-    define: dict[str, Any] = {}
-    guessed: list[str] = []
-    if is_harness and wanted == required and len(required) == 1:
-        hints = {required[0]: _HARNESS_INPUT}
-    elif wanted := [name for name in wanted if not skip or name in required]:
-        from .._profile.hints import inputs_from_hints
-
-        hints, define = inputs_from_hints(function, only=wanted, guessed=guessed if lenient else None)
-    return Signature(
-        names=tuple(p.name for p in named),
-        by_place=sum(p.kind is p.POSITIONAL_ONLY or (i == 0 and p.name == "self") for i, p in enumerate(named)),
-        required=tuple(required),
-        optional=tuple(p.name for p in named if p.name not in required),
-        defaults={p.name: p.default for p in named if p.name not in required and is_plain(p.default)},
-        any_place=any(p.kind is p.VAR_POSITIONAL for p in every),
-        any_name=any(p.kind is p.VAR_KEYWORD for p in every),
-        hints=hints,
-        define=define,
-        guessed=tuple(guessed),
-        untyped=(*guessed, *(name for name, spec in hints.items() if spec == {"default": True})),
-        harness=is_harness,
-    )
-
-
-def _method(subject: Subject, owner: Any, name: Name, given: Collection[str] | None) -> Signature:
-    if not inspect.isclass(owner):
-        return Signature()  # what a factory returns is only known once it is called
-    if not hasattr(owner, name.text):
-        public = [other for other in dir(owner) if not other.startswith("_")]
-        raise SetupError(
-            f"`{owner.__name__}` has no method `{name.text}`{suggestion(name.text, public)}", subject.file, name.line
-        )
-    method = getattr(owner, name.text)
-    if isinstance(method, property):
-        raise SetupError(
-            f"`{owner.__name__}.{name.text}` is a property, and a step has to call a method; read it in `check`",
-            subject.file,
-            name.line,
-        )
-    if not inspect.isfunction(inspect.getattr_static(owner, name.text)):
-        return Signature()
-    return _signature(method, given, skip=1)
+from .._profile.subject import Subject
+from .._targets.kinds import kind_of
 
 
 class CodeNews:
@@ -126,18 +41,11 @@ class CodeNews:
 
 
 def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -> Survey:
-    given = subject.given
+    """Raises SetupError where the profile does not fit the code."""
     try:
-        signature = (
-            _signature(loaded.target, given, is_harness=loaded.is_harness, lenient=subject.lenient)
-            if given or not subject.methods or given is None
-            else _constructor(loaded.target)
-        )
-        signature.methods.update(
-            {name: _method(subject, loaded.target, method, inputs) for name, method, inputs in subject.methods}
-        )
+        signature = kind_of(subject).signature(subject, loaded)
         helpers = {"check": loaded.check, "same_as": loaded.reference}
-        signature.helpers.update({key: _signature(function, None) for key, function in helpers.items() if function})
+        signature.helpers.update({key: signature_of(function, None) for key, function in helpers.items() if function})
     except SetupError as error:
         raise error if error.file else SetupError(error.cause, subject.file, subject.target.line) from None
     code = news.take()
@@ -159,9 +67,3 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
         notices,
         not threads.started(),
     )
-
-
-def _constructor(target: Callable[..., Any]) -> Signature:
-    """With steps and no inputs, the object is made with its defaults where it has them."""
-    bare = _signature(target, None)
-    return _signature(target, bare.optional) if bare.required else bare

@@ -9,24 +9,26 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
-from functools import cached_property
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
 from .._errors import SetupError
+from .._execution.budget import Spent
 from .._findings.grouping.tracing import follow_on
-from .._messages.batch import Batch, Explore, Given, RemoteCall, Shrink, Use
-from .._messages.shared_state import STACK_SIGNAL
+from .._findings.shrink import shrink
+from .._loading.load import Loaded
+from .._messages.batch import Batch, Explore, RemoteCall, Shrink
+from .._messages.shared_state import STACK_SIGNAL, SharedState
 from .._messages.tally import Tally
-from .._stages.boundary.stage import BoundaryStage
-from .._stages.corpus import Pool
-from .._stages.given import run_given, shrink
+from .._profile.model import Profile
+from .._profile.space import Space
+from .._profile.subject import Signature
+from .._stages.registry import Stages
 from .._stages.search.libfuzzer import Bridge, why_unusable
-from .._stages.search.stage import SearchStage
-from .._stages.use import UseStage
-from .._stages.weighted.stage import WeightedStage
+from .._targets.kinds import kind_of
 from .._values.spec import DrawError
-from .bench import Bench, Spent
+from .executor import InProcessExecutor
+from .survey import CodeNews
 
 
 class WorkerError(Exception):
@@ -48,34 +50,27 @@ def redirect_output(descriptor: int) -> None:
     os.dup2(descriptor, 2)
 
 
-class Life:
-    def __init__(self, bench: Bench, line: Connection, output: int, stacks: int) -> None:
-        self.bench, self.line, self._output, self._stacks = bench, line, output, stacks
+class Worker:
+    """Made once in the host. Each fork of the host then calls `live`."""
+
+    def __init__(
+        self, profile: Profile, loaded: Loaded, signature: Signature, code: CodeNews, shared: SharedState, w: int
+    ) -> None:
+        self.profile, self.loaded, self.space = profile, loaded, Space(profile)
+        caller = kind_of(profile.subject).caller(profile, loaded, signature)
+        self.executor = InProcessExecutor(caller, self.space, code, shared, w)
+        self.stages = Stages(self.executor, self.space, self.executor.budget)
+        self.batch = Batch(stage="")  # the one that is running
+        self._is_in_libfuzzer = False
+
+    def live(self, line: Connection, output: int, stacks: int) -> NoReturn:
+        """Runs the batches that come over the line. `output` and `stacks` are files that the supervisor reads."""
+        self.line, self._output, self._stacks = line, output, stacks
         self._pid, self._folder = os.getpid(), os.getcwd()
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
-        self._fuzzing = False
-        self._use = UseStage(bench)
-        bench.send = self._send
-
-    @cached_property
-    def _pool(self) -> Pool:
-        return Pool(self.bench)
-
-    @cached_property
-    def _boundary(self) -> BoundaryStage:
-        return BoundaryStage(self.bench, self._pool)
-
-    @cached_property
-    def _search(self) -> SearchStage:
-        return SearchStage(self.bench, self._pool)
-
-    @cached_property
-    def _weighted(self) -> WeightedStage:
-        return WeightedStage(self.bench, self._pool)
-
-    def live(self) -> NoReturn:
+        self.executor.reporter.send = self._send
         faulthandler.enable(self._stacks, all_threads=False)
-        self.bench.growth.start()
+        self.executor.growth.start()
         self._guarded(self._serve)
         raise AssertionError("a worker only ever exits")
 
@@ -86,10 +81,10 @@ class Life:
                 raise work
             work()
         except BaseException as error:
-            trouble = as_error(error, self.bench.profile.subject.file)
+            trouble = as_error(error, self.profile.subject.file)
             if isinstance(trouble, WorkerError):
                 with contextlib.suppress(Exception):  # the tests before it may hold findings
-                    self.bench.report()
+                    self.executor.report()
             with contextlib.suppress(OSError):
                 self.line.send(trouble)
             os._exit(1)
@@ -104,20 +99,21 @@ class Life:
         while True:
             batch: Batch = self.line.recv()
             self._begin(batch)
-            if isinstance(batch, Explore) and batch.stage == "search":
-                self._search.begin()
-                if batch.engine != "builtin" and self._fuzzing:
+            if isinstance(batch, Explore) and batch.stage == "search" and batch.engine != "builtin":
+                if self._is_in_libfuzzer:
+                    self.stages.search.begin()
                     return
-                if batch.engine != "builtin" and self._has_atheris():
-                    self._fuzzing = True
-                    Bridge(self._search, self._next_search, self._guarded).start()
+                if self._has_atheris():
+                    self._is_in_libfuzzer = True
+                    self.stages.search.begin()
+                    Bridge(self.stages.search, self._next_search, self._guarded).start(batch.seed)
             with contextlib.suppress(Spent):
                 self._run(batch)
             self._end()
 
     def _has_atheris(self) -> bool:
         if problem := why_unusable():
-            self.bench.tally.notices["engine"] = f"{problem}, so the search ran on the built-in engine."
+            self.executor.tally.notices["engine"] = f"{problem}, so the search ran on the built-in engine."
         return not problem
 
     def _next_search(self) -> None:
@@ -137,26 +133,20 @@ class Life:
             for stream in (sys.stdout, sys.stderr):
                 with contextlib.suppress(Exception):
                     stream.reconfigure(write_through=True, line_buffering=True)  # type: ignore[union-attr]
-        self.bench.begin(batch)
+        self.batch = batch
+        self.stages.begin(batch)
+        self.executor.begin(batch)
 
     def _end(self) -> None:
         redirect_output(self._nowhere)
-        self.bench.report(last=True)
+        self.executor.report(last=True)
 
     def _run(self, batch: Batch) -> None:
         match batch:
-            case Use():
-                self._use.run(batch)
-            case Given():
-                run_given(self.bench, batch)
             case Shrink():
-                shrink(self.bench, batch)
+                shrink(self.executor, self.executor.recorder, self.space, batch)
             case RemoteCall():
-                answer = batch.function(self.bench, *batch.args)
-                self.bench.tally.answer = answer
-            case Explore(stage="boundary"):
-                self._boundary.run(batch)
-            case Explore(stage="search"):
-                self._search.run()
-            case Explore():
-                self._weighted.run(batch)
+                answer = batch.function(self, *batch.args)
+                self.executor.tally.answer = answer  # only now, since the call's tests may have started a new tally
+            case _:
+                self.stages.run(batch)

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..._messages.batch import WorkerView
+from ..._messages.lanes import LocalLane, call_remotely
 from ..._messages.tally import Example
 from ..._profile.model import UNCLASSIFIED
 from ..._profile.subject import Name
 from ..._store.records import StoredFinding
-from ..._supervision.session import Session
 from ..._values.recipes import Built, Drawn, declared, recipes_in
-from ..._worker.bench import Bench
 from ..replaying import chances_of, still_failing
 from . import trial
 from .pytest_file import Case, RegressionFile
@@ -22,9 +22,9 @@ from .pytest_file import Case, RegressionFile
 Found = list[tuple[StoredFinding, list[Example]]]
 
 
-def _refusals(bench: Bench) -> list[Name]:
+def _refusals(worker: WorkerView) -> list[Name]:
     """A remote call."""
-    return [_name_of(kind) for kind in bench.loaded.refusals]
+    return [_name_of(kind) for kind in worker.loaded.refusals]
 
 
 def _name_of(kind: type) -> Name:
@@ -42,9 +42,8 @@ def _name_of(kind: type) -> Name:
     return Name(own)
 
 
-def _cases(bench: Bench, finding: StoredFinding, examples: list[Example]) -> list[Case | str]:
+def _cases(worker: WorkerView, finding: StoredFinding, examples: list[Example]) -> list[Case | str]:
     """A remote call. Gives each example's case, or why it has none."""
-    classes = {kind.name: kind for kind in bench.profile.classes + bench.profile.weightings}
     stem, cases = "test_" + "".join(filter(str.isalnum, finding.id)), list[Case | str]()
     for number, example in enumerate(examples, 1):
         recipes = list(recipes_in(example.values))
@@ -54,11 +53,12 @@ def _cases(bench: Bench, finding: StoredFinding, examples: list[Example]) -> lis
         elif not factories <= declared().keys():
             cases.append("it holds an object from a factory that the profile does not name")
         else:
-            drawn_from = classes.get(example.drawn_from or "")
-            kind, expect = (drawn_from, drawn_from.expect) if drawn_from else bench.space.classify(example.values)
-            name, lenient = stem + f"_{number}" * (number > 1), any(map(declared().get, factories))
+            drawn_from = worker.profile.class_named(example.drawn_from)
+            kind, expect = (drawn_from, drawn_from.expect) if drawn_from else worker.space.classify(example.values)
+            name = f"{stem}_{number}" if number > 1 else stem
+            may_refuse = any(map(declared().get, factories))
             label = kind.name if kind else UNCLASSIFIED
-            cases.append(Case(finding, name, example.values, label, expect, lenient, chances_of(finding)))
+            cases.append(Case(finding, name, example.values, label, expect, may_refuse, chances_of(finding)))
     return cases
 
 
@@ -70,18 +70,18 @@ class Chosen:
 
 
 class Exporter:
-    """The session has to be plain."""
+    """The lane has to be one without probes."""
 
-    def __init__(self, session: Session, path: Path) -> None:
-        self.session, self.path = session, path.absolute()
-        defaults = session.survey.signature.defaults
-        self.file = RegressionFile(session.profile, session.call_remotely(_refusals), defaults, self.path.parent)
+    def __init__(self, lane: LocalLane, path: Path) -> None:
+        self.lane, self.path = lane, path.absolute()
+        defaults = lane.signature.defaults
+        self.file = RegressionFile(lane.profile, call_remotely(lane, _refusals), defaults, self.path.parent)
 
     def choose(self, found: Found) -> Chosen:
         chosen = Chosen()
         written = list(self._written(found, chosen))
         cases = [case for case, _ in written]
-        names, timeout = [case.name for case in cases], self.session.profile.timeout
+        names, timeout = [case.name for case in cases], self.lane.profile.timeout
         outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout) if cases else {}
         for case, example in written:
             if reason := self._disagreement(case.finding, example, outcomes[case.name]):
@@ -93,7 +93,7 @@ class Exporter:
 
     def _written(self, found: Found, chosen: Chosen) -> Iterator[tuple[Case, Example]]:
         for finding, examples in found:
-            for case, example in zip(self.session.call_remotely(_cases, finding, examples), examples):
+            for case, example in zip(call_remotely(self.lane, _cases, finding, examples), examples):
                 if isinstance(case, Case) and self.file.can_write(case):
                     yield case, example
                 else:
@@ -103,7 +103,7 @@ class Exporter:
     def _disagreement(self, finding: StoredFinding, example: Example, outcome: str) -> str:
         if _shows(finding.kind, finding.error, outcome):
             return ""
-        (tallies,) = still_failing(self.session.supervisors[0], finding, [example])
+        (tallies,) = still_failing(self.lane, finding, [example])
         faults = [failures.fault for tally in tallies for failures in tally.failures.values()]
         if not outcome:
             return "it fails in fuzzgauge's worker, but its test passed" if faults else ""

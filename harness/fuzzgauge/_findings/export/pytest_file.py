@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..._profile.model import Input, Parameters, Profile
+from ..._profile.model import Input, Profile
 from ..._profile.subject import Name
 from ..._store.records import StoredFinding
-from ..._values.literal import arguments, is_name
-from ..._values.recipes import OMITTED, Built, recipes_in
+from ..._targets.kinds import kind_of
+from ..._targets.source import TestSource
 from .oracle_copy import oracle_copy
 
 MARK = "# Regression tests written by `fuzzgauge export`. Each fails until its fault is fixed."
@@ -42,86 +42,26 @@ class RegressionFile:
         self.folder = folder
         self._imports: set[str] = set()
 
-    def _free(self, name: str) -> str:
-        """A name of ours that hides no module of the user's."""
-        taken = {module.partition(".")[0] for module in self._imports}
-        while name in taken:
-            name += "_"
-        return name
-
-    def _named(self, name: Name) -> str:
-        if name.module == "builtins":
-            return name.attribute
-        self._imports.add(name.module)
-        return f"{name.module}.{name.attribute}"
-
-    def _call(self, function: str, parameters: Parameters, values: Input, case: Case) -> str:
-        """A function of no arguments."""
-        args = parameters.source(values, self._imports)
-        if not any(isinstance(recipe, Built) for recipe in recipes_in(values)) and "self" not in parameters.names:
-            return f"lambda: {function}({args})"
-        self._imports.add("functools")
-        lenient = ", may_refuse=True" * case.may_refuse
-        return f"{self._free('judge')}.made(lambda: functools.partial({function}, {args}){lenient})"
-
-    def _check(self, check: Name, case: Case) -> str:
-        """It sees the inputs as they went in, but `self` as the call left it."""
-        profile, result, call = self.profile, self._free("result"), self._free("call")
-        parts = [result]
-        for place, (name, value) in enumerate(zip(profile.parameters.names, case.values)):
-            if name == "self" and value is not OMITTED:
-                used = f"{call}.args[{place}]" if place < profile.parameters.by_place else f"{call}.keywords['self']"
-                parts.append(used if profile.listed else f"self={used}")
-            else:
-                given = self.defaults.get(name) if value is OMITTED else value
-                parts.append(arguments(() if profile.listed else (name,), (given,), self._imports))
-        return f"lambda {result}: {self._named(check)}({', '.join(parts)})"
-
-    def _single(self, case: Case) -> list[str]:
-        subject, parameters, rules = self.subject, self.profile.parameters, self._free("rules")
-        lines, parts = [], [self._call(self._named(subject.target), parameters, case.values, case)]
-        if subject.check and "self" in parameters.names:
-            lines, parts = [f"{self._free('call')} = {parts[0]}"], [self._free("call")]
-        if subject.same_as:
-            parts.append(f"same_as={self._call(self._named(subject.same_as), parameters, case.values, case)}")
-        if subject.check:
-            parts.append(f"check={self._check(subject.check, case)}")
-        if len(parts) > 1:
-            return [*lines, f"{rules}.call(", *(f"    {part}," for part in parts), ")"]
-        return [f"{rules}.call({parts[0]})"]
-
-    def _sequence(self, case: Case) -> list[str]:
-        profile, subject = self.profile, self.subject
-        rules, obj, twin = map(self._free, ("rules", "obj", "twin"))
-        lines = [
-            f"{owner} = {rules}.start({self._call(self._named(name), profile.parameters, case.values[:-1], case)})"
-            for owner, name in ((obj, subject.target), (twin, subject.same_as))
-            if name
-        ]
-        operations = {operation.name: operation for operation in profile.operations}
-        for name, values in case.values[-1]:
-            operation = operations[name]
-            own, other = (
-                self._call(_method(owner, operation.method), operation.parameters, values, case)
-                for owner in (obj, twin)
-            )
-            parts = [repr(operation.method), own, obj, *[other, twin] * bool(subject.same_as)]
-            parts += [f"expect={operation.expect!r}, name={name!r}"] * (operation.expect != "either")
-            lines.append(f"{rules}.step({', '.join(parts)})")
-            lines += [f"{rules}.check({self._named(subject.check)}, {obj})"] if subject.check else []
-        return lines
+    def _source(self, may_refuse: bool = False) -> TestSource:
+        return TestSource(self.profile, self.defaults, self._imports, may_refuse)
 
     def _test(self, case: Case) -> str:
-        finding, rules, test = case.finding, self._free("rules"), self._free("test")
-        lines = self._sequence(case) if self.profile.operations else self._single(case)
-        options = [f"expect={case.expect!r}, name={case.class_name!r}"] * (case.expect != "either")
-        options += [f"tries={case.tries}"] * (case.tries > 1) + ["apart=True"] * (finding.kind in _DEADLY)
-        if len(lines) == 1 and not self.profile.operations:
+        source, finding = self._source(case.may_refuse), case.finding
+        rules, test = source.free("rules"), source.free("test")
+        lines = kind_of(self.subject).export(source, case.values)
+        options = []
+        if case.expect != "either":
+            options.append(f"expect={case.expect!r}, name={case.class_name!r}")
+        if case.tries > 1:
+            options.append(f"tries={case.tries}")
+        if finding.kind in _DEADLY:
+            options.append("apart=True")
+        if len(lines) == 1 and lines[0].startswith(f"{rules}."):  # an expression
             head, test = [], f"lambda {rules}: {lines[0]}"
         else:
             head = ["", f"def {test}({rules}):", *(f"    {line}" for line in lines), ""]
         body = [repr(f"{finding.error} at {finding.where}"), *head]
-        body.append(f"{self._free('judge')}({', '.join([test, *options])})")
+        body.append(f"{source.free('judge')}({', '.join([test, *options])})")
         return f"def {case.name}():\n" + textwrap.indent("\n".join(body), "    ")
 
     def can_write(self, case: Case) -> bool:
@@ -153,15 +93,12 @@ class RegressionFile:
 
     def text(self, cases: list[Case]) -> str:
         self._imports = set()
-        refusals = ", ".join(map(self._named, self.refusals)) + "," * (len(self.refusals) == 1)
+        source = self._source()
+        refusals = ", ".join(map(source.named, self.refusals)) + "," * (len(self.refusals) == 1)
         for _ in range(2):  # the first round finds the modules, whose names the second keeps clear of
             tests = [self._test(case) for case in cases]
-        check, profile, maker = self.subject.check, self.profile, self._free("_judge_class")
+        check, profile, maker = self.subject.check, self.profile, source.free("_judge_class")
         settings = f"({refusals}), {check.attribute if check else ''!r}, {profile.timeout!r}, {profile.memory!r}"
         head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
-        judge = f"# Refusals, the check's name, timeout and memory.\n{self._free('judge')} = {maker}()({settings})"
+        judge = f"# Refusals, the check's name, timeout and memory.\n{source.free('judge')} = {maker}()({settings})"
         return "\n\n\n".join(["\n".join(head), *tests, f"{_DIVIDER}\n{oracle_copy(maker)}", judge]) + "\n"
-
-
-def _method(owner: str, name: str) -> str:
-    return f"{owner}.{name}" if is_name(name) else f"getattr({owner}, {name!r})"

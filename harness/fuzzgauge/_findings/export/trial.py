@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..._supervision.process import IMPORT_SECONDS
+from ..._constants import IMPORT_SECONDS
 
 # Each test runs in a process of its own, and leaves what it raised in a file named after it.
 _RUNNER = """

@@ -25,20 +25,25 @@ def _underlying(error: BaseException) -> BaseException | None:
     return error.cause if type(error) is Broken else error
 
 
-class Judge:
+def _kind_of(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "memory"
+    return "exit" if isinstance(error, SystemExit) else "exception"
+
+
+class Faults:
+    """Errors that came the same way get the same Fault, which is worked out once."""
+
     def __init__(self, roots: Roots) -> None:
         self.sites = Sites(roots)
         self._faults: dict[Any, Fault] = {}
         LOG.listen()
 
-    def fault(self, error: BaseException) -> Fault:
+    def of(self, error: BaseException) -> Fault:
         if type(error) is Broken:
             kind, name, key = error.kind, error.error, error.key
         else:
-            kind = (
-                "memory" if isinstance(error, MemoryError) else "exit" if isinstance(error, SystemExit) else "exception"
-            )
-            name, key = error_name(error), ""
+            kind, name, key = _kind_of(error), error_name(error), ""
         links = links_of(_underlying(error), error)
         whole = kind, name, key, links
         fault = self._faults.get(whole)

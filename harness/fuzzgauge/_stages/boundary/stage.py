@@ -6,18 +6,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ... import _clock
+from ..._execution.executor import Executor
 from ..._messages.batch import Explore
 from ..._probes.table import Criterion
 from ..._profile.model import Input, InputClass
 from ..._profile.space import arguments_of
 from ..._values.spec import Edge, Spec, grouped, same
 from ..._values.wrappers import Where
-from ..._worker.bench import Bench
-from ..corpus import Pool
+from ..corpus import Corpus
 from .corners import Corners
 from .sweeper import Sweeper
 
-_EDGES, _CORNERS, _SWEEPS = 0.35, 0.4, 0.6  # how the time is shared once each boundary has had a test
+_EDGES, _CORNERS, _SWEEPS = 0.35, 0.4, 0.6  # weights for sharing the time, once each boundary has had a test
+_MOST_VARIANTS = 500  # of one edge that are tried singly
+_TRIES = 5  # to place edges so that the input changes and still meets its `when`
+_WIDE = 0.6  # the chance that a test of several edges is made in the surroundings, and not in a class
+_ONE_EDGE, _UP_TO_TWO_EDGES = 0.1, 0.55  # the chances of such a test; the others have many
+_SAME_ARGUMENT = 0.2  # the chance that the two edges of a pair lie in one argument
+_USUAL_START = 0.75  # the chance that the edges are placed in an input of a class
 _CHARTING_SECONDS = 0.75  # for sorting out the edges that change nothing
 _IDLE_SECONDS = 0.05  # before the sweeper, having run dry, is asked again
 
@@ -39,10 +45,10 @@ class _Region:
 
 
 class BoundaryStage:
-    def __init__(self, bench: Bench, pool: Pool | None = None) -> None:
-        """Without a pool there are no sweeps, and so no near copies among the tests."""
-        self.bench, self.dice = bench, bench.dice
-        profile = bench.profile
+    def __init__(self, executor: Executor, corpus: Corpus, sweeps: bool = True) -> None:
+        """Without `sweeps`, no test is a near copy of another."""
+        self.executor, self.space, self.dice = executor, corpus.space, corpus.dice
+        profile = corpus.space.profile
         regions = [_Region(spec, None) for spec in profile.surroundings] + [_Region(c.spec, c) for c in profile.classes]
         self._known: dict[tuple[Spec, int | None], list[_Boundary]] = {}
         self._usual_seconds = 0.0
@@ -52,26 +58,26 @@ class BoundaryStage:
             self._chart(region)
         self._regions = [region for region in regions if region.by_argument]
         self._wide = [region for region in self._regions if region.kind is None]
-        sizes = [boundary.edge.variants for boundary in self._boundaries]
-        self._singles = [
-            b for n in range(min(500, max(sizes, default=0))) for b in self._boundaries if n < b.edge.variants
-        ]
+        rounds = min(_MOST_VARIANTS, max((boundary.edge.variants for boundary in self._boundaries), default=0))
+        # The first variant of every boundary, then the second, and so on.
+        self._singles = [each for n in range(rounds) for each in self._boundaries if n < each.edge.variants]
         self._next_single = 0
         self._shares: dict[Callable[[], bool | None], float] = {
             self._edges: _EDGES,
-            Corners(bench).run_block: _CORNERS,
+            Corners(executor, self.space, self.dice).run_block: _CORNERS,
         }
-        if pool:
-            self._shares[Sweeper(bench, pool).run_block] = _SWEEPS
+        if sweeps:
+            self._shares[Sweeper(executor, corpus).run_block] = _SWEEPS
         self._spent = dict.fromkeys(self._shares, 0.0)  # seconds, over the share
         shares = profile.usages.values()
         self._unused = {kind.name for i, kind in enumerate(profile.classes) if not any(usage[i] for usage in shares)}
-        bench.observer.catch_up()
+        executor.observer.catch_up()
 
     def _chart(self, region: _Region) -> None:
         arguments = arguments_of(region.spec)
-        named = len(self.bench.space.regions) > 1 and not self.bench.profile.operations
-        prefix = f"{region.kind.name}: " if region.kind and named else ""
+        prefix = ""
+        if region.kind and region.kind in self.space.profile.counted and len(self.space.regions) > 1:
+            prefix = f"{region.kind.name}: "
         for index, part in [*enumerate(arguments.parts), (None, arguments)]:
             if (part, index) not in self._known:  # a class shares the specs that it does not override
                 label = prefix + ("between arguments" if index is None else arguments.labels[index])
@@ -89,46 +95,47 @@ class BoundaryStage:
 
         def is_real(edge: Edge) -> bool:
             # Where there is no time to find out, the report had better list a boundary too many.
-            tries = (_clock.now() > self._charted_by or not same(edge.place(x, dice), x) for x in samples * 5)
+            tries = (_clock.now() > self._charted_by or not same(edge.place(x, dice), x) for x in samples * _TRIES)
             return any(tries)
 
         return list(filter(is_real, edges))
 
     def _slot(self, what: str) -> int:
-        slots, name = self.bench.observer.slots, f"boundary:{what}"
+        slots, name = self.executor.observer.slots, f"boundary:{what}"
         if name not in slots:
-            slots[name] = self.bench.probes.add(Criterion(name, "boundary", what))
+            slots[name] = self.executor.observer.probes.add(Criterion(name, "boundary", what))
         return slots[name]
 
     def _usual(self, region: _Region) -> Input:
         if region.kind:
             values: Input = self.dice.one(region.spec)
             return values
-        return self.bench.space.adopt(region.spec, self.bench.space.seed(self.dice)[1], self.dice)
+        return self.space.adopt(region.spec, self.space.seed(self.dice)[1], self.dice)
 
     def _test(self, region: _Region, chosen: list[_Boundary], usual: bool = True) -> None:
-        for _ in range(5):
+        for _ in range(_TRIES):
             start = values = self._usual(region) if usual else self.dice.one(region.spec)
             marks = {}
             for boundary in chosen:
                 i, edge, before = boundary.argument, boundary.edge, values
-                values = (
-                    edge.place(values, self.dice)
-                    if i is None
-                    else (*values[:i], edge.place(values[i], self.dice), *values[i + 1 :])
-                )
+                if i is None:
+                    values = edge.place(values, self.dice)
+                else:
+                    values = (*values[:i], edge.place(values[i], self.dice), *values[i + 1 :])
                 if values != before:
                     marks[boundary.slot] = 1
             if marks and (not isinstance(region.spec, Where) or region.spec.contains(values)):
                 break
         else:
             values, marks = start, {}
-        if region.kind and region.kind.name in self._unused and region.kind.name in self.bench.class_slots:
-            marks[self.bench.class_slots[region.kind.name]] = 1
+        if region.kind and region.kind.name in self._unused and region.kind.name in self.executor.observer.class_slots:
+            marks[self.executor.observer.class_slots[region.kind.name]] = 1
         started = _clock.now()
-        self.bench.run(values, None, list(marks))
+        self.executor.run(values, None, list(marks))
         seconds = _clock.now() - started
-        self._usual_seconds += (min(seconds, 2 * self._usual_seconds or seconds) - self._usual_seconds) / 16
+        # Running means. One slow test is capped, so that it hardly moves what counts as usual.
+        capped = min(seconds, 2 * self._usual_seconds) if self._usual_seconds else seconds
+        self._usual_seconds += (capped - self._usual_seconds) / 16
         for boundary in chosen:
             boundary.seconds += (seconds - boundary.seconds) / 8
 
@@ -141,11 +148,11 @@ class BoundaryStage:
         return boundary
 
     def run(self, batch: Explore) -> None:
-        bench, dice = self.bench, self.dice
-        bench.observer.count_as(bench.observer.distinct)
+        executor, dice = self.executor, self.dice
+        executor.observer.count_as(executor.observer.distinct)
         if not self._regions:
-            bench.run(bench.space.seed(dice)[1])
-            bench.tally.answer = "finished"
+            executor.run(self.space.seed(dice)[1])
+            executor.tally.answer = "finished"
             return
         if not self._next_single:  # a worker that follows a lost one goes on from about where that was
             self._next_single = max(min(batch.position, len(self._boundaries)), batch.position // 4)
@@ -173,13 +180,13 @@ class BoundaryStage:
 
     def _several(self) -> None:
         dice = self.dice
-        region = dice.pick(self._wide if self._wide and dice.random() < 0.6 else self._regions)
-        arguments, roll, share = region.by_argument, dice.random(), self.bench.profile.edge_share
-        if roll < 0.1:
+        region = dice.pick(self._wide if self._wide and dice.random() < _WIDE else self._regions)
+        arguments, roll, share = region.by_argument, dice.random(), self.space.profile.edge_share
+        if roll < _ONE_EDGE:
             chosen = [self._any(dice.pick(arguments))]
-        elif roll < 0.55:
+        elif roll < _UP_TO_TWO_EDGES:
             first = dice.below(len(arguments))
-            second = first if dice.random() < 0.2 else first - 1 - dice.below(len(arguments) - 1)
+            second = first if dice.random() < _SAME_ARGUMENT else first - 1 - dice.below(len(arguments) - 1)
             chosen = [self._any(arguments[first]), self._any(arguments[second])]
         else:
             chosen = [self._any(boundaries) for boundaries in arguments if dice.random() < share]
@@ -187,4 +194,4 @@ class BoundaryStage:
             for boundaries in arguments:
                 while dice.random() < share * min(0.9, len(boundaries) / 20):
                     chosen.append(self._any(boundaries))
-        self._test(region, chosen, usual=dice.random() < 0.75)
+        self._test(region, chosen, usual=dice.random() < _USUAL_START)

@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Iterator
 
 from ... import _clock
+from ..._execution.executor import Executor
 from ..._profile.model import Input
 from ..._values.recipes import Path, leaves, with_leaf
 from ..._values.text.sweeps import sweep
-from ..._worker.bench import Bench
-from ..corpus import Entry, Pool, as_text
+from ..corpus import Corpus, Entry, as_text
 
 _MOST_TEXTS = 4  # of one input
 _BLOCK = 16
@@ -20,18 +20,18 @@ _MOST_SECONDS = 0.2  # for finding how often a part can be repeated
 
 
 class Sweeper:
-    def __init__(self, bench: Bench, pool: Pool) -> None:
-        self.bench, self.pool = bench, pool
+    def __init__(self, executor: Executor, corpus: Corpus) -> None:
+        self.executor, self.corpus = executor, corpus
         self._waiting: list[tuple[float, int]] = []  # places of entries, small ones first
         self._seen = 0
         self._swept: set[str | bytes] = set()
         self._inputs: Iterator[Input] = iter(())  # some of which lie outside the space
-        self._home = bench.space.regions[0]  # of the entry that they come from
+        self._home = corpus.space.regions[0]  # of the entry that they come from
         self._give_up = 0.0
 
     def run_block(self) -> bool:
         """Says whether there was anything to try."""
-        observer, end = self.bench.observer, _clock.now() + _BLOCK_SECONDS
+        observer, end = self.executor.observer, _clock.now() + _BLOCK_SECONDS
         self._give_up = end + _MOST_SECONDS
         inputs: list[Input] = []
         while len(inputs) < _BLOCK and _clock.now() < end:
@@ -43,21 +43,21 @@ class Sweeper:
             elif self._home.contains(candidate):
                 inputs.append(candidate)
         observer.count_as(observer.near)
-        deque(self.bench.run_each(self.pool.untried(inputs)), maxlen=0)
+        deque(self.executor.run_each(self.corpus.untried(inputs)), maxlen=0)
         observer.count_as(observer.distinct)
         return True
 
     def _take_entry(self) -> bool:
-        entries = self.pool.entries
-        self.pool.refresh()
+        entries = self.corpus.entries
+        self.corpus.refresh()
         for place in range(self._seen, len(entries)):
             # Chance keeps workers, and one that follows a hang, from all beginning with the same entries.
-            heapq.heappush(self._waiting, (entries[place].size * (1 + self.bench.dice.random()), place))
+            heapq.heappush(self._waiting, (entries[place].size * (1 + self.corpus.dice.random()), place))
         self._seen = len(entries)
         if not self._waiting:
             return False
         entry = entries[place := heapq.heappop(self._waiting)[1]]
-        if not entry.fails and place in self.pool.leanest[entry.slots]:
+        if not entry.fails and place in self.corpus.leanest[entry.slots]:
             self._home, self._inputs = entry.homes[0], self._edges_of(entry)
         return True
 
@@ -78,4 +78,4 @@ class Sweeper:
         def allows(text: str) -> bool:
             return _clock.now() < self._give_up and bool(entry.homes[0].contains(holding(text)))
 
-        return map(holding, sweep(as_text(leaf), allows, self.bench.dice))
+        return map(holding, sweep(as_text(leaf), allows, self.corpus.dice))

@@ -17,9 +17,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ..._execution.budget import Spent
 from ..._loading import harness
 from ..._probes.runtime import CAPACITY
-from ..._worker.bench import Spent
 from ..corpus import Entry
 from .stage import SearchStage
 
@@ -70,21 +70,22 @@ class Bridge:
     """
 
     def __init__(self, search: SearchStage, next_batch: Callable[[], None], guarded: Callable[[Any], Any]) -> None:
-        self.search, self.bench, self.pool, self.dice = search, search.bench, search.pool, search.bench.dice
+        self.search, self.corpus, self.dice = search, search.corpus, search.corpus.dice
+        self._probes, self._scheduler = search.executor.observer.probes, search.scheduler
         self._next_batch, self._guarded = next_batch, guarded
         self._entries: dict[bytes, Entry] = {}  # that libFuzzer has been shown
-        self._shown = 0  # entries of the pool
+        self._shown = 0  # entries of the corpus
         self._counters = np.zeros(CAPACITY, np.uint8)
         self._registered = 0
         self._tables: list[Any] = []
 
-    def start(self) -> NoReturn:
+    def start(self, seed: int) -> NoReturn:
         import atheris
 
         # Fuzz() replaces atheris.Mutate, so it is looked up at each call.
         self.dice.mutate_bytes = lambda data, most: bytes(atheris.Mutate(data, most)) if most else data
         setup, fuzz = (harness.own.get(name) or getattr(atheris, name) for name in ("Setup", "Fuzz"))
-        flags = ["fuzzgauge", *_FLAGS, f"-seed={self.bench.batch.seed % 2**31 + 1}"]
+        flags = ["fuzzgauge", *_FLAGS, f"-seed={seed % 2**31 + 1}"]
         setup(flags, self._test, custom_mutator=self._mutate, custom_crossover=self._cross)
         self._on_alarm = signal.getsignal(signal.SIGALRM)
         fuzz()
@@ -92,7 +93,7 @@ class Bridge:
 
     def _register(self) -> None:
         """Shows libFuzzer the counters that it does not know yet, as if a library had been loaded."""
-        start, n = self._counters.ctypes.data + self._registered, self.bench.probes.size + 1 - self._registered
+        start, n = self._counters.ctypes.data + self._registered, self._probes.size + 1 - self._registered
         self._tables.append(table := (ctypes.c_size_t * (2 * n))())
         regions = (start, n), (ctypes.addressof(table), ctypes.sizeof(table))
         for name, (address, size) in zip(_ENTRY_POINTS, regions):
@@ -115,7 +116,7 @@ class Bridge:
             self._guarded(self._next_batch)
 
     def _test(self, data: bytes) -> None:
-        if self.bench.probes.size >= self._registered:
+        if self._probes.size >= self._registered:
             self._register()
         if entry := self._entries.get(data):
             self._counters[entry.slots] = 1
@@ -124,11 +125,13 @@ class Bridge:
         search = self.search
         search.between_bursts()
         picked = self._entries.get(data)
-        search.burst(picked if picked and self.pool.affords(picked) else self.pool.pick(), self._entries.get(other))
-        search.burst(self.pool.pick())  # libFuzzer does not know how many tests each counter has had
+        search.burst(
+            picked if picked and self._scheduler.affords(picked) else self._scheduler.pick(), self._entries.get(other)
+        )
+        search.burst(self._scheduler.pick())  # libFuzzer does not know how many tests each counter has had
 
     def _mutate(self, data: bytes, _most: int, _seed: int, other: bytes = b"") -> bytes:
-        entries = self.pool.entries
+        entries = self.corpus.entries
         if self._shown == len(entries):
             self._searching(partial(self._bursts, data, other))
         if self._shown < len(entries):

@@ -8,28 +8,30 @@ from itertools import islice
 import numpy as np
 
 from ... import _clock
-from ..._execution.observer import Find
+from ..._execution.budget import Budget
+from ..._execution.executor import Executor
+from ..._execution.feedback import Find
 from ..._probes.runtime import CAPACITY
 from ..._probes.stamps import is_stamped, stamped_slots
-from ..._worker.bench import Bench
-from ..corpus import Pool
+from ..corpus import Corpus
 
 _MOST_TESTS = 24  # for one counter at a time
 _MOST_CANDIDATES = 100
+_LEAST_BYTES_SAVED, _LARGEST_SHARE_LEFT = 4, 0.95  # a smaller gain is not worth a test
 
 
 class Trimmer:
-    def __init__(self, bench: Bench, pool: Pool) -> None:
-        self.bench, self.pool = bench, pool
+    def __init__(self, executor: Executor, corpus: Corpus, budget: Budget) -> None:
+        self.executor, self.corpus, self.budget = executor, corpus, budget
         self._tried = np.zeros(CAPACITY, np.int32)  # by slot, one more than the place of the entry tried for it
         self._gains: dict[int, float] = {}  # by entry, what it may still be worth
 
     def run(self) -> bool:
         """Trims one input, and says whether there was one."""
-        pool = self.pool
-        slots, rarity = pool.rarities()
-        places = pool.leanest[slots]
-        worth = np.array([entry.size * self._gains.get(i, 1) for i, entry in enumerate(pool.entries)])
+        corpus = self.corpus
+        slots, rarity = corpus.rarities()
+        places = corpus.leanest[slots]
+        worth = np.array([entry.size * self._gains.get(i, 1) for i, entry in enumerate(corpus.entries)])
         scores = rarity * worth[places] * (self._tried[slots] != places + 1)
         if not scores.any():
             return False
@@ -40,23 +42,24 @@ class Trimmer:
         return True
 
     def _trim(self, slot: int, place: int) -> bool:
-        bench, entry = self.bench, self.pool.entries[place]
+        executor, entry = self.executor, self.corpus.entries[place]
         home, values, size, found = entry.homes[0], entry.values, entry.size, None
-        last_test, skip = bench.tests_run + _MOST_TESTS, 0
+        last_test, skip = self.budget.tests_run + _MOST_TESTS, 0
         try:
             while True:
                 for position, candidate in islice(enumerate(home.shrink(values)), skip, _MOST_CANDIDATES):
-                    if bench.tests_run >= last_test or _clock.now() > bench.deadline:
+                    if self.budget.tests_run >= last_test or _clock.now() > self.budget.deadline:
                         return bool(found)
-                    if (new_size := len(pickle.dumps(candidate, 5))) > min(size - 4, 0.95 * size):
+                    new_size = len(pickle.dumps(candidate, 5))
+                    if new_size > min(size - _LEAST_BYTES_SAVED, _LARGEST_SHARE_LEFT * size):
                         continue
-                    fault = bench.run(candidate)
-                    if is_stamped(slot) and not bench.discarded and (entry.fails or not fault):
+                    fault = executor.run(candidate)
+                    if is_stamped(slot) and not executor.discarded and (entry.fails or not fault):
                         values, size, skip = candidate, new_size, position // 2
-                        found = Find(values, stamped_slots(bench.probes.size), bool(fault))
+                        found = Find(values, stamped_slots(executor.observer.probes.size), bool(fault))
                         break
                 else:
                     return bool(found)
         finally:
             if found:
-                self.pool.add(found, [home])
+                self.corpus.add(found, [home])

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _clock
+from ..._execution.budget import Budget
+from ..._execution.executor import Executor
 from ..._messages import tally
 from ..._messages.batch import Explore
 from ..._probes.runtime import CAPACITY
 from ..._profile.space import arguments_of
-from ..._worker.bench import Bench
-from ..corpus import Entry, Pool
+from ..corpus import Corpus, Entry
+from ..timing import running_mean
 from .weighting import Weighting, learn
 
 _MOST_ATTEMPTS = 3  # to bring one criterion to w
@@ -25,12 +27,20 @@ _LEARNING_SECONDS = 0.2  # for one weighting; more in a long run
 _STALL_SECONDS = 0.1  # a busy machine may hold us up so long, so a shorter delay has to come twice to count
 _PAYBACK = 8  # a weighting is drawn from for so many times what it cost, before another example is learned from
 _TIME_WEIGHT = 0.5  # of a criterion's time, in usual tests, beside the tests that have met it
+_OWN_TURNS = 3  # one turn in so many goes to the user's own weightings
+_TURNS_BETWEEN_ATTEMPTS = 50  # at one criterion
+_MOST_DRAWS_PER_W, _MOST_DRAWS_PER_HIT = 8, 20  # of one attempt
+_SERVES = 4  # a weighting serves each criterion that one in so many of its draws meets
+_SLOW_TESTS = 5  # a test is slow if it takes as long as so many usual ones
+_NEVER_SLOW_SECONDS = 0.002
+_PLAIN_DRAWS = 32  # in a turn, while no criterion is reached
 
 
 class WeightedStage:
-    def __init__(self, bench: Bench, pool: Pool) -> None:
-        self.bench, self.pool, self.dice, self.observer = bench, pool, bench.dice, bench.observer
-        self._own = [Weighting(kind.spec, kind=kind) for kind in bench.profile.weightings]
+    def __init__(self, executor: Executor, corpus: Corpus, budget: Budget) -> None:
+        self.executor, self.observer, self.corpus, self.budget = executor, executor.observer, corpus, budget
+        self.space, self.dice, self.w = corpus.space, corpus.dice, executor.observer.w
+        self._own = [Weighting(kind.spec, kind=kind) for kind in self.space.profile.weightings]
         self._learned: list[Weighting] = []
         self._attempts: Counter[int] = Counter()
         self._spent = np.zeros(CAPACITY)  # seconds, by criterion
@@ -41,31 +51,31 @@ class WeightedStage:
         self._turn, self._seconds_run = 0, 0.0
 
     def run(self, batch: Explore) -> None:
-        bench, started = self.bench, _clock.now()
-        bench.thorough = False
+        executor, started = self.executor, _clock.now()
+        executor.thorough = False
         while True:
             self.observer.count_as(self.observer.near)
-            self.pool.refresh()
+            self.corpus.refresh()
             self._turn += 1
-            if self._own and (self._turn <= len(self._own) or self._turn % 3 == 0):
-                self._draw(self._own[self._turn % len(self._own)], bench.w)
+            if self._own and (self._turn <= len(self._own) or self._turn % _OWN_TURNS == 0):
+                self._draw(self._own[self._turn % len(self._own)], self.w)
             elif (slot := self._next_short(batch)) is not None or (slot := self._rarest()) is not None:
                 # Learning that stops half-way is lost, so it may outlast the batch a little.
-                deadline, before = bench.deadline, _clock.now()
+                deadline, before = self.budget.deadline, _clock.now()
                 if before < deadline:
-                    bench.allow(min(deadline + batch.seconds, started + batch.cutoff - 1))
+                    self.budget.allow(min(deadline + batch.seconds, started + batch.cutoff - 1))
                 try:
                     self._serve(slot)
                 finally:
                     self._spent[slot] += (seconds := _clock.now() - before)
                     self._seconds_run += seconds
-                bench.allow(min(deadline, bench.deadline))
+                self.budget.allow(min(deadline, self.budget.deadline))
             else:
-                self._draw(Weighting(home := self.dice.pick(bench.space.regions), home), 32)
+                self._draw(Weighting(home := self.dice.pick(self.space.regions), home), _PLAIN_DRAWS)
 
     def _reached(self, scores: NDArray[Any]) -> Iterator[int]:
         """The criteria in the code that some test has met, lowest score first."""
-        probes, reached = self.bench.probes, np.flatnonzero(self.observer.totals[: self.observer.size])
+        probes, reached = self.executor.observer.probes, np.flatnonzero(self.observer.totals[: self.observer.size])
         slots = reached[np.argsort(scores[reached], kind="stable")].tolist()
         return (slot for slot in slots if slot in probes.criteria and slot not in probes.outside)
 
@@ -76,7 +86,11 @@ class WeightedStage:
         """The rarest quick one that is short of w. This lane's come before the others'."""
         elsewhere = None
         for slot in self._reached(self.observer.totals):
-            if not self._is_short(slot) or slot in self._slow or self._attempts[slot] > self._turn // 50:
+            if (
+                not self._is_short(slot)
+                or slot in self._slow
+                or self._attempts[slot] > self._turn // _TURNS_BETWEEN_ATTEMPTS
+            ):
                 continue
             if zlib.crc32(self.observer.names[slot].encode()) % batch.lanes == batch.lane:
                 return slot
@@ -86,7 +100,7 @@ class WeightedStage:
     def _rarest(self) -> int | None:
         """Time spent counts as tests, so that slow or stubborn criteria cannot take it all."""
         size = self.observer.size
-        scores = self.observer.totals[:size] + self._spent[:size] / self.bench.usual_seconds * _TIME_WEIGHT
+        scores = self.observer.totals[:size] + self._spent[:size] / self.budget.usual_seconds * _TIME_WEIGHT
         return next((slot for slot in self._reached(scores) if slot not in self._barren), None)
 
     def _serve(self, slot: int) -> None:
@@ -94,28 +108,28 @@ class WeightedStage:
         if weighting and self._spent[slot] < until and (slot in self._slow or not self._is_short(slot)):
             self._draw(weighting, weighting.block, slot)
             return
-        examples = sorted((entry for entry in self.pool.entries if slot in entry.slots), key=lambda entry: entry.size)
+        examples = sorted((entry for entry in self.corpus.entries if slot in entry.slots), key=lambda entry: entry.size)
         if not examples:
             self._attempts[slot] += 1
             self._barren.add(slot)
         elif slot not in self._slow and self._is_slow(examples[0]):
             self._slow.add(slot)
-            self._spent[slot] += self._seconds[examples[0]] * self.bench.w  # so that it waits for its turn
+            self._spent[slot] += self._seconds[examples[0]] * self.w  # so that it waits for its turn
         else:
             self._lift(slot, examples)
 
     def _lift(self, slot: int, examples: list[Entry]) -> None:
         dice, started, first = self.dice, _clock.now(), not self._attempts[slot]
-        allowed = max(_LEARNING_SECONDS, self._seconds_run / 10, 100 * self.bench.usual_seconds)
+        allowed = max(_LEARNING_SECONDS, self._seconds_run / 10, 100 * self.budget.usual_seconds)
         self._attempts[slot] += 1
         # A weighting that already serves the criterion agrees with the one that would be learned.
         weighting = known = next((each for each in self._learned if first and slot in each.serves), None)
         if weighting is None:
             example = examples[0] if first else dice.pick(examples)
             home = example.homes[0] if first else dice.pick(example.homes)
-            weighting = learn(self.bench, slot, example.values, home, allowed)
+            weighting = learn(self.executor, self.budget, dice, slot, example.values, home, allowed)
         drawn = met = delays = 0
-        while drawn < 8 * self.bench.w and (not drawn or (met * 20 >= drawn and self.observer.distinct.wanted[slot])):
+        while not drawn or self._wants_more(slot, drawn, met):
             n, before = weighting.block, _clock.now()
             met, drawn = met + self._draw(weighting, n, slot), drawn + n
             seconds = _clock.now() - before
@@ -129,16 +143,21 @@ class WeightedStage:
         self._latest[slot] = weighting, self._spent[slot] + _PAYBACK * (_clock.now() - started)
         if known is None:
             self._learned.append(weighting)
-            inputs = dict(zip(self.bench.profile.labels, arguments_of(weighting.spec).describe()["tuple"]))
-            self.bench.tally.weightings.append(tally.Weighting(self.observer.names[slot], inputs, met / drawn))
+            inputs = dict(zip(self.space.profile.labels, arguments_of(weighting.spec).describe()["tuple"]))
+            self.executor.tally.weightings.append(tally.Weighting(self.observer.names[slot], inputs, met / drawn))
         if self._is_exhausted(slot, weighting):
             self._attempts[slot] = _MOST_ATTEMPTS
             self._barren.add(slot)
-            self.bench.tally.exhausted.append(self.observer.names[slot])
+            self.executor.tally.exhausted.append(self.observer.names[slot])
+
+    def _wants_more(self, slot: int, drawn: int, met: int) -> bool:
+        """Whether to go on with a weighting, of whose draws so many have met the criterion."""
+        pays = met * _MOST_DRAWS_PER_HIT >= drawn
+        return drawn < _MOST_DRAWS_PER_W * self.w and pays and bool(self.observer.distinct.wanted[slot])
 
     @property
     def _slow_seconds(self) -> float:
-        return max(0.002, 5 * self.bench.usual_seconds)
+        return max(_NEVER_SLOW_SECONDS, _SLOW_TESTS * self.budget.usual_seconds)
 
     def _is_slow(self, example: Entry) -> bool:
         """Learning takes hundreds of tests like this one, in which time many other criteria could be lifted."""
@@ -151,7 +170,7 @@ class WeightedStage:
 
     def _timed(self, example: Entry) -> float:
         started = _clock.now()
-        self.bench.run(example.values)
+        self.executor.run(example.values)
         return _clock.now() - started
 
     def _is_exhausted(self, slot: int, weighting: Weighting) -> bool:
@@ -159,33 +178,33 @@ class WeightedStage:
         assert weighting.home
         wide = zip(arguments_of(weighting.spec).parts, arguments_of(weighting.home).parts)
         # Two pinned arguments may only be pinned to each other, as in a == b.
-        pinned = sum(whole.count() >= self.bench.w for _, whole in wide)
+        pinned = sum(whole.count() >= self.w for _, whole in wide)
         known = self.observer.distinct.hashes[slot] | self.observer.near.hashes[slot]
         return (
             not weighting.is_hasty
             and pinned <= 1
-            and len(known) <= weighting.spec.count() < self.bench.w
+            and len(known) <= weighting.spec.count() < self.w
             and bool(self.observer.distinct.wanted[slot])
         )
 
     def _draw(self, weighting: Weighting, n: int, slot: int = 0) -> int:
         """Runs n draws, and says how many met the criterion."""
-        bench, observer, own = self.bench, self.observer, weighting.kind
+        executor, observer, own = self.executor, self.observer, weighting.kind
         observer.count_as(observer.distinct)
         before, started = observer.totals[: observer.size].copy(), _clock.now()
-        kinds, tests = repeat(own if own and own.expect != "either" else None), bench.tests_run
-        for inputs in weighting.blocks(bench.space, self.dice, n):
+        kinds, tests = repeat(own if own and own.expect != "either" else None), self.budget.tests_run
+        for inputs in weighting.blocks(self.space, self.dice, n):
             if inputs:
-                deque(bench.run_each(inputs, kinds), maxlen=0)
-            elif _clock.now() > bench.deadline:
-                bench.run(bench.space.seed(self.dice)[1])  # which ends the batch
-        if bench.tests_run == tests:
+                deque(executor.run_each(inputs, kinds), maxlen=0)
+            elif _clock.now() > self.budget.deadline:
+                executor.run(self.space.seed(self.dice)[1])  # which ends the batch
+        if self.budget.tests_run == tests:
             if own:
                 notice = f"The weighting `{own.name}` draws outside the input space, so its draws are left out."
-                bench.tally.notices[notice] = notice
-            bench.run(bench.space.seed(self.dice)[1])
+                executor.tally.notices[notice] = notice
+            executor.run(self.space.seed(self.dice)[1])
         observer.flush()
-        weighting.seconds += ((_clock.now() - started) / n - weighting.seconds) / (3 if weighting.seconds else 1)
+        weighting.seconds = running_mean(weighting.seconds, (_clock.now() - started) / n)
         met = observer.totals[: len(before)] - before
-        weighting.serves = set(np.flatnonzero(met * 4 >= n).tolist())
+        weighting.serves = set(np.flatnonzero(met * _SERVES >= n).tolist())
         return int(met[slot])

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ... import _clock
+from ..._execution.budget import Budget
+from ..._execution.executor import Executor
 from ..._probes.stamps import is_stamped
 from ..._profile.model import Input, InputClass
 from ..._profile.space import Space
@@ -13,7 +15,6 @@ from ..._values.corner import STYLES, Corner
 from ..._values.records import Tuple
 from ..._values.spec import Const, Dice, Spec
 from ..._values.wrappers import Where
-from ..._worker.bench import Bench
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
 _BLOCK_SECONDS = 0.03
@@ -73,14 +74,16 @@ def _changed(home: Spec, values: Input, dice: Dice) -> Input:
     return changed
 
 
-def learn(bench: Bench, slot: int, example: Input, home: Spec, seconds: float) -> Weighting:
+def learn(
+    executor: Executor, budget: Budget, dice: Dice, slot: int, example: Input, home: Spec, seconds: float
+) -> Weighting:
     """Frees each part of the example that the criterion does not need. What there is no time to try stays fixed."""
-    dice, trials, end = bench.dice, 0, _clock.now() + seconds
+    trials, end = 0, _clock.now() + seconds
     is_over = False
 
     def may_narrow() -> bool:
         # Candidates outside the space never become tests, so nothing else would look at the clock.
-        return not is_over and _clock.now() < max(end, min(bench.deadline, end + _OVERTIME))
+        return not is_over and _clock.now() < max(end, min(budget.deadline, end + _OVERTIME))
 
     def keeps(values: Input) -> bool:
         nonlocal trials, is_over
@@ -88,10 +91,10 @@ def learn(bench: Bench, slot: int, example: Input, home: Spec, seconds: float) -
         if trials > _MOST_TRIALS + 4 * len(values) or (trials > _FEWEST_TRIALS and _clock.now() > end):
             is_over = True
             return False
-        bench.run(values)
+        executor.run(values)
         return is_stamped(slot)
 
-    bench.observer.count_as(bench.observer.near)
+    executor.observer.count_as(executor.observer.near)
     dice.may_narrow = may_narrow
     narrow = home.narrow(example, keeps, dice)
     assert isinstance(narrow, Tuple)

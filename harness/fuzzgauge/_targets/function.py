@@ -1,0 +1,158 @@
+"""A function as the target: each test is one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from .._errors import SetupError
+from .._loading.load import Loaded
+from .._loading.signatures import signature_of
+from .._oracle.equality import Incomparable
+from .._oracle.lazy import SCALARS, finish
+from .._profile.draft import Draft, given_names, is_target
+from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._profile.space import Space, arguments_of
+from .._profile.subject import Name, Signature, Subject
+from .._values.literal import arguments, is_name
+from .._values.recipes import OMITTED, realise
+from .assembly import Assembly
+from .calling import bound, cannot_compare
+from .interface import Caller, T, TargetKind
+from .source import TestSource
+
+
+class FunctionCaller(Caller):
+    def __init__(self, profile: Profile, loaded: Loaded, signature: Signature) -> None:
+        super().__init__(profile, loaded)
+        self._defaults = signature.defaults
+        self._is_checked = bool(loaded.check or loaded.reference)
+        # One frame less in each test.
+        self.quick_call = self.call if self._is_checked else self._compiled()  # type: ignore[method-assign]
+
+    def call(self, values: Input) -> Any:
+        parameters, loaded, own = self.profile.parameters, self.loaded, realise(values)
+        if not self._is_checked:
+            return finish(bound(loaded.target, parameters, own)(), self.rules.keep_results)
+        same_as = loaded.reference and bound(loaded.reference, parameters, realise(values))
+        check = self._check_of(values, own) if loaded.check else None
+        try:
+            return self.rules.call(bound(loaded.target, parameters, own), same_as, check)
+        except Incomparable as error:
+            raise cannot_compare(error) from None
+
+    def _compiled(self) -> Any:
+        """The call written out, copying only what can be changed. It is several times quicker than the general way."""
+        parameters, regions = self.profile.parameters, Space(self.profile).regions
+        args = []
+        for i, name in enumerate(parameters.names):
+            parts = [arguments_of(region).parts[i] for region in regions]
+            if not is_name(name) or not name.isascii() or any(part.contains(OMITTED) for part in parts):
+                return self.call
+            value = f"values[{i}]" if all(part.inert for part in parts) else f"realise(values[{i}])"
+            args.append(value if i < parameters.by_place else f"{name}={value}")
+        source = f"lambda values: r if type(r := target({', '.join(args)})) in scalars else finish(r)"
+        names = {"target": self.loaded.target, "realise": realise, "finish": finish, "scalars": SCALARS}
+        return eval(compile(source, __file__, "eval"), names)
+
+    def _check_of(self, values: Input, own: Input) -> Callable[[Any], Any]:
+        """The check sees the inputs as they went in, but `self` as the call left it."""
+        check, inputs = self.loaded.check, {}
+        assert check
+        for name, value, used in zip(self.profile.parameters.names, values, own):
+            if value is OMITTED:
+                inputs[name] = self._defaults.get(name)
+            else:
+                inputs[name] = used if name == "self" else realise(value)
+        if self.profile.listed:
+            return lambda result: check(result, *inputs.values())
+        return lambda result: check(result, **inputs)
+
+    def classes_run(
+        self, inputs: Sequence[Input], kinds: Sequence[InputClass], labels: Mapping[str, T]
+    ) -> Sequence[Iterable[T]]:
+        alone = {name: (label,) for name, label in labels.items()}
+        return [alone[kind.name] for kind in kinds]
+
+    def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
+        return kind.name if kind else None
+
+
+class FunctionKind(TargetKind):
+    key, unit = "target", "call"
+
+    def subject(self, draft: Draft) -> Subject:
+        for kind in [*draft.classes, *draft.weightings]:
+            for key in sorted({"call", "next"} & kind.keys.keys()):
+                raise kind.keys[key].key_error(f"`{key}` needs `steps` at the top of the profile")
+        sets = [draft.inputs, *(kind.inputs for kind in draft.classes)]
+        if len({inputs.listed for inputs in sets if inputs.specs}) > 1:
+            odd = next(inputs for inputs in sets[1:] if inputs.specs and inputs.listed != sets[0].listed)
+            raise odd.item.error("give all inputs by name, or all as lists")
+        return replace(draft.subject, given=given_names(sets))
+
+    def signature(self, subject: Subject, loaded: Loaded) -> Signature:
+        return signature_of(loaded.target, subject.given, is_harness=loaded.is_harness, lenient=subject.lenient)
+
+    def assemble(self, draft: Draft, signature: Signature) -> Profile:
+        assembly, gives_no_input = Assembly(draft, signature, draft.classes), draft.subject.given == ()
+        classes = assembly.classes()
+        profile = assembly.profile(
+            classes=classes,
+            usages=draft.usages,
+            counted=classes,
+            counted_shares=draft.usages,
+            weightings=[assembly.weighting(kind) for kind in draft.weightings],
+            assumed=bool(signature.hints) and gives_no_input,
+        )
+        names = profile.parameters.names
+        if profile.listed:
+            assembly.check_helpers(profile, check_places=("result", *names))
+        else:
+            assembly.check_helpers(profile, check_places=("result",), check_names=names)
+        if all(kind.spec.count() == 1 for kind in classes):
+            if gives_no_input and is_target(draft.root.file) and not draft.subject.lenient:
+                advice = (
+                    "write a profile that lists its `inputs`, or for a class its `steps`; `fuzzgauge init` drafts one"
+                )
+                raise SetupError(f"its type hints give no argument to vary; {advice}", draft.root.file)
+            profile.warnings.append("Each class holds a single input, so the use tests repeat the same calls.")
+        return profile
+
+    def caller(self, profile: Profile, loaded: Loaded, signature: Signature) -> Caller:
+        return FunctionCaller(profile, loaded, signature)
+
+    def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
+        kind, _ = Space(profile).classify(values)
+        return drawn_from or (kind.name if kind else UNCLASSIFIED)
+
+    def show(self, profile: Profile, values: Input) -> str:
+        return f"{profile.subject.target.attribute}({profile.parameters.source(values, set())})"
+
+    def export(self, source: TestSource, values: Input) -> list[str]:
+        subject, parameters, rules = source.profile.subject, source.profile.parameters, source.free("rules")
+        lines, parts = [], [source.call(source.named(subject.target), parameters, values)]
+        if subject.check and "self" in parameters.names:  # the check needs the very object that was called
+            lines, parts = [f"{source.free('call')} = {parts[0]}"], [source.free("call")]
+        if subject.same_as:
+            parts.append(f"same_as={source.call(source.named(subject.same_as), parameters, values)}")
+        if subject.check:
+            parts.append(f"check={_check_source(source, subject.check, values)}")
+        if len(parts) > 1:
+            return [*lines, f"{rules}.call(", *(f"    {part}," for part in parts), ")"]
+        return [f"{rules}.call({parts[0]})"]
+
+
+def _check_source(source: TestSource, check: Name, values: Input) -> str:
+    """Calls the check as `FunctionCaller` does."""
+    profile, result, call = source.profile, source.free("result"), source.free("call")
+    parts = [result]
+    for place, (name, value) in enumerate(zip(profile.parameters.names, values)):
+        if name == "self" and value is not OMITTED:
+            used = f"{call}.args[{place}]" if place < profile.parameters.by_place else f"{call}.keywords['self']"
+            parts.append(used if profile.listed else f"self={used}")
+        else:
+            given = source.defaults.get(name) if value is OMITTED else value
+            parts.append(arguments(() if profile.listed else (name,), (given,), source.imports))
+    return f"lambda {result}: {source.named(check)}({', '.join(parts)})"

@@ -1,0 +1,97 @@
+"""What a kind of target has to do. Nothing outside this package asks which kind it has."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, MutableSequence, Sequence
+from typing import Any, TypeVar
+
+from .._loading.footprint.watch import Watch
+from .._loading.load import Loaded, load
+from .._oracle.rules import Rules
+from .._profile.draft import Draft
+from .._profile.model import Input, InputClass, Profile
+from .._profile.subject import Signature, Subject
+from .source import TestSource
+
+T = TypeVar("T")
+
+
+class Caller(ABC):
+    """Calls one loaded target under the profile's rules. It lives in a worker."""
+
+    def __init__(self, profile: Profile, loaded: Loaded) -> None:
+        self.profile, self.loaded = profile, loaded
+        check = profile.subject.check
+        self.rules = Rules(loaded.refusals, check.attribute if check else "")
+        # A test of several operations counts those that have begun in `begun[0]`. The executor puts shared memory
+        # here, so that the count outlives a crash.
+        self.begun: MutableSequence[int] | memoryview = [0]
+
+    @abstractmethod
+    def call(self, values: Input) -> Any:
+        """Runs one test, and gives its result. Raises what the target raises, or Broken."""
+
+    def quick_call(self, values: Input) -> Any:
+        """The same for an input that is known to lie in the space. Inputs from files need not."""
+        return self.call(values)
+
+    @abstractmethod
+    def classes_run(
+        self, inputs: Sequence[Input], kinds: Sequence[InputClass], labels: Mapping[str, T]
+    ) -> Sequence[Iterable[T]]:
+        """For each input, the labels of the `counted` classes that its test counts for.
+
+        `kinds` are the classes that the inputs were drawn from. Each item is valid just after its test has run.
+        """
+
+    @abstractmethod
+    def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
+        """The class to blame for the test that has just failed."""
+
+
+class TargetKind(ABC):
+    """How to load a target, what inputs it takes, how to call it, and how to show and export a call.
+
+    A kind has no state. `load`, `signature`, `caller` and `class_of` run the user's code, so only a child calls them.
+    """
+
+    key: str  # the profile key that asks for this kind
+    unit: str  # what reports call one test
+
+    def claims(self, draft: Draft) -> bool:
+        return self.key in draft.top
+
+    @abstractmethod
+    def subject(self, draft: Draft) -> Subject:
+        """Checks the keys that depend on the kind, and adds to `draft.subject` what a child has to look up."""
+
+    def load(self, subject: Subject, watch: Watch | None = None) -> Loaded:
+        return load(subject, watch)
+
+    @abstractmethod
+    def signature(self, subject: Subject, loaded: Loaded) -> Signature:
+        """What the loaded code says of its inputs, as plain data."""
+
+    @abstractmethod
+    def assemble(self, draft: Draft, signature: Signature) -> Profile:
+        """Puts together the inputs that the profile gives and those that the signature suggests."""
+
+    def misfit(self, profile: Profile, inputs: Mapping[str, Any]) -> str:
+        """Why a stored input cannot be run, though its names are the profile's; empty if it can."""
+        return ""
+
+    @abstractmethod
+    def caller(self, profile: Profile, loaded: Loaded, signature: Signature) -> Caller: ...
+
+    @abstractmethod
+    def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
+        """The class to name beside a finding that this shrunk input shows."""
+
+    @abstractmethod
+    def show(self, profile: Profile, values: Input) -> str:
+        """The test as one line that a user can read and paste."""
+
+    @abstractmethod
+    def export(self, source: TestSource, values: Input) -> list[str]:
+        """The test as lines of Python, which hand each call to the oracle's `Rules` in `source.free("rules")`."""

@@ -1,0 +1,44 @@
+"""The kinds of target, and the way from a profile to its kind."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._profile.draft import Draft, read_profile
+from .._profile.model import Input, Profile
+from .._profile.overlap import overlaps
+from .._profile.subject import Signature, Subject
+from .function import FunctionKind
+from .interface import TargetKind
+from .steps import StepsKind
+
+# The first that claims a profile gets it.
+KINDS: dict[str, TargetKind] = {"steps": StepsKind(), "function": FunctionKind()}
+
+
+def kind_of(subject: Subject) -> TargetKind:
+    return KINDS[subject.kind]
+
+
+def with_kind(draft: Draft) -> Draft:
+    """Chooses the draft's kind, and lets that check it."""
+    name = next(name for name, kind in KINDS.items() if kind.claims(draft))
+    draft.subject = replace(KINDS[name].subject(draft), kind=name)
+    return draft
+
+
+def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> Draft:
+    """From a profile file, or from module:function. `overrides` replace top-level keys. Runs no code of the user's."""
+    return with_kind(read_profile(source, overrides))
+
+
+def assemble(draft: Draft, signature: Signature) -> Profile:
+    profile = kind_of(draft.subject).assemble(draft, signature)
+    profile.warnings[:0] = overlaps(profile, show_call)
+    return profile
+
+
+def show_call(profile: Profile, values: Input) -> str:
+    return kind_of(profile.subject).show(profile, values)
