@@ -464,7 +464,7 @@ def test_two_blocked_calls_under_one_loop_are_two(tmp_path):
 def test_following_a_stalled_test_shows_the_loop_that_goes_round(project):
     code = """
     import os, signal
-    from fuzzgauge._worker.grouping.tracing import follow_on
+    from fuzzgauge._findings.grouping.tracing import follow_on
     def inner(n):
         if not n: signal.raise_signal(signal.SIGURG)
     def outer():
