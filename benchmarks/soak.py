@@ -5,7 +5,8 @@
 
 Exits with 1 if any campaign
   - has an internal error, or ends without a report;
-  - runs over its budget by more than 20% or 2 s, whichever is more, confirming and shrinking apart; or
+  - runs over its budget by more than 20% or 2 s, whichever is more, confirming and shrinking apart;
+  - takes over 10 s more by the clock than its report says, which is the room for starting and ending; or
   - has a finding, not marked flaky, whose call passes in plain Python (soak_plain.py).
 
 A campaign's number fixes its target, seed and options, so `--first 417 --campaigns 1` repeats one.
@@ -36,6 +37,7 @@ import yaml
 HERE = Path(__file__).resolve().parent
 TARGETS = HERE / "soak_targets"
 STUCK_SECONDS = 120
+UNREPORTED_SECONDS = 10
 BUDGETS = {0.3: 30, 0.6: 80, 1.0: 80, 3.0: 10, 12.0: 1}  # seconds, and how often
 OPTIONS = {  # and how often
     "": 8,
@@ -74,6 +76,7 @@ class Outcome:
     tests: int = 0
     seconds: float = 0.0  # on the clock, with starting and confirming
     over: float = 0.0  # seconds beyond the budget
+    unreported: float = 0.0  # seconds of a run that its report leaves out
     findings: Counter[str] = field(default_factory=Counter)  # by status
     violations: list[tuple[str, str]] = field(default_factory=list)
 
@@ -161,9 +164,11 @@ def campaign(number: int, target: Target, out: Path) -> Outcome:
     folder.mkdir()
     command = [sys.executable, "-m", "fuzzgauge", "run", target.argument, "--json", "--out", "campaign"]
     command += ["--time", f"{budget}s", "--seed", str(number), "--jobs", "1", *options.split()]
-    spent: dict[int, float] = {}  # by release, whose runs a report adds up
+    spent: dict[int, tuple[float, float]] = {}  # in all and on tests, by release, whose runs a report adds up
     for _ in range(2 if chance.random() < RESUMED else 1):
+        before = time.monotonic()
         code, printed, err = execute(command, folder)
+        by_clock = time.monotonic() - before
         try:
             report = json.loads(printed)
         except ValueError:
@@ -172,12 +177,16 @@ def campaign(number: int, target: Target, out: Path) -> Outcome:
         outcome.violations += [(INTERNAL, error) for error in internal_errors(code, err, report)]
         if not report:
             break
-        testing = report["seconds"] - report.get("confirm_seconds", 0)
-        over = testing - spent.get(report["release"], 0) - budget
-        spent[report["release"]] = testing
+        whole, testing = report["seconds"], report["seconds"] - report["confirm_seconds"]
+        whole_before, testing_before = spent.get(report["release"], (0, 0))
+        spent[report["release"]] = whole, testing
+        over, unreported = testing - testing_before - budget, by_clock - (whole - whole_before)
+        outcome.unreported = round(max(outcome.unreported, unreported), 2)
         outcome.over = round(max(outcome.over, over), 2)
         if over > max(2, 0.2 * budget):
             outcome.violations.append((LATE, f"by {over:.1f} s"))
+        if unreported > UNREPORTED_SECONDS:
+            outcome.violations.append((LATE, f"{unreported:.1f} s are missing from the report"))
     else:
         outcome.tests = sum(stage["tests"] for stage in report["stages"].values())
         outcome.findings.update(finding["status"] for finding in report["findings"])
@@ -198,6 +207,7 @@ def summarise(outcomes: list[Outcome], targets: list[Target], seconds: float) ->
     print(f"{sum(outcome.tests for outcome in outcomes):,} tests")
     print(f"findings: {', '.join(f'{n:,} {status}' for status, n in findings.most_common()) or 'none'}")
     print(f"furthest over a budget: {max(outcome.over for outcome in outcomes):.2f} s")
+    print(f"longest start and end: {max(outcome.unreported for outcome in outcomes):.2f} s")
     for kind in (INTERNAL, LATE, FALSE):
         bad = sorted(outcome.number for outcome in outcomes if kind in dict(outcome.violations))
         print(f"{kind}: {len(bad)} campaigns", *bad[:20])

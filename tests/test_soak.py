@@ -1,8 +1,10 @@
 """The soak objects where it should. A soak that cannot object would vouch for anything."""
 
 import importlib.util
+import json
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -56,6 +58,39 @@ def test_trouble_counts_also_where_the_run_survived_it(soak):
     assert soak.internal_errors(1, "", {})
     assert soak.internal_errors(0, "Traceback (most recent call last):", report)
     assert soak.internal_errors(0, "", {"notices": ["That is fuzzgauge's fault and no finding; please report it."]})
+
+
+@pytest.mark.parametrize(
+    ("code", "testing", "confirming", "unreported", "call", "objections"),
+    [
+        (1, 2.9, 30, 1, "f(0)", []),
+        (70, 1, 0, 1, "f(0)", ["internal error"]),
+        (1, 3.1, 0, 1, "f(0)", ["over budget"]),
+        (1, 1, 0, 11, "f(0)", ["over budget"]),
+        (1, 1, 0, 1, "f(1)", ["false finding"]),
+    ],
+)
+def test_each_check_fails_the_soak(soak, project, monkeypatch, code, testing, confirming, unreported, call, objections):
+    project.write("subject.py", SUBJECT)
+    finding = {"call": call, "error": "E", "kind": "exception", "status": "confirmed"}
+    report = {"findings": [finding], "release": 1, "stages": {}}
+    report |= {"seconds": testing + confirming, "confirm_seconds": confirming}
+    clock, execute = [0.0], soak.execute
+
+    def staged(command, *args, **variables):
+        if "run" not in command:
+            return execute(command, *args, **variables)
+        clock[0] += report["seconds"] + unreported
+        return code, json.dumps(report), ""
+
+    target = soak.Target("own", "", {"target": "subject:f", "inputs": []})
+    monkeypatch.setenv("PYTHONPATH", str(project.folder))
+    monkeypatch.setattr(sys, "argv", ["soak.py", "--campaigns", "1", "--out", "out"])
+    stand_ins = {"execute": staged, "all_targets": lambda: [target], "BUDGETS": {1.0: 1}, "RESUMED": 0}
+    vars(soak).update(stand_ins, time=SimpleNamespace(monotonic=lambda: clock[0]))
+    assert soak.main() == bool(objections)
+    logged = json.loads((project.folder / "out" / "log.jsonl").read_text())
+    assert [kind for kind, _ in logged["violations"]] == objections
 
 
 def test_there_are_thirty_libraries(soak):

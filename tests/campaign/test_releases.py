@@ -1,6 +1,10 @@
 """Counts add up for as long as all that the target loads and reads stays the same, and no longer."""
 
+import re
 import shutil
+import zipfile
+
+import pytest
 
 import fuzzgauge
 
@@ -96,6 +100,112 @@ def test_what_the_target_writes_starts_no_release(project):
         INPUTS,
     )
     assert [counted(run()) for _ in range(3)] == [(1, 20), (1, 40), (1, 60)]
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        [
+            "pkgutil.get_data('data', name)",
+            "__loader__.get_data(path)",
+            "io.open_code(path).read()",
+            "_io.open(path, 'rb').read()",
+            "os.close(os.open(name, os.O_RDONLY, dir_fd=FOLDER))",
+            "zipimport.zipimporter(path).get_data('inner')",
+        ],
+        # Each of these starts the audit hook, which would then see the others.
+        ["io.FileIO(path).read()", "type('Own', (io.FileIO,), {})(path).read()"],
+        ["importlib.abc.FileLoader.get_data(None, path)"],
+        ["open(Place(path), 'rb').read()"],
+    ],
+    ids=["tapped", "raw", "own loader", "own path class"],
+)
+def test_a_data_file_counts_however_it_is_read(project, readings):
+    def fill(text):
+        for number in range(len(readings)):
+            with zipfile.ZipFile(f"data/{number}", "w") as archive:
+                archive.writestr("inner", text)
+
+    code = """
+        import _io, importlib.abc, io, os, pkgutil, zipimport
+        FOLDER = os.open("data", os.O_RDONLY)
+        class Place:
+            def __init__(self, path): self.path = path
+            def __fspath__(self): return self.path
+        def f(x):"""
+    for number, reading in enumerate(readings):
+        code += f"\n            name = str({number}); path = os.path.abspath('data/' + name); {reading}"
+    project.profile(code, INPUTS)
+    project.write("data/__init__.py", "")
+    fill("old")
+    assert not run().findings
+    assert counted(run()) == (1, 40)
+    fill("new")
+    report = run()
+    assert counted(report) == (2, 20)
+    (notice,) = [notice for notice in report.notices if "Release 2" in notice]
+    more = re.search(r"and (\d+) more", notice)
+    assert notice.count("`data/") + (int(more[1]) if more else 0) == len(readings)
+
+
+def test_watching_leaves_the_class_of_raw_files_as_it_is(project):
+    project.profile(
+        """
+        import io, pickle
+        from io import *
+        def f(x):
+            with open(__file__, "rb", buffering=0) as file:
+                assert type(file) is io.FileIO is FileIO is pickle.loads(pickle.dumps(FileIO))
+            assert "FileIO" in dir(io) and not hasattr(io, "other")
+        """,
+        INPUTS,
+    )
+    report = run()
+    assert (report.exit_code, counted(report)) == (0, (1, 20))
+    assert not any("probes" in notice for notice in report.notices)
+
+
+@pytest.mark.parametrize(
+    "listing",
+    ["os.listdir('plugins')", "list(pkgutil.iter_modules(['plugins']))", "os.listdir(os.open('plugins', os.O_RDONLY))"],
+)
+def test_only_the_names_that_the_target_wrote_are_left_out_of_a_listing(project, listing):
+    project.profile(
+        f"""
+        import os, pkgutil
+        os.makedirs("plugins/cache", exist_ok=True)
+        def f(x):
+            open(f"plugins/before{{x}}.py", "w").close()
+            {listing}
+            open(f"plugins/after{{x}}.py", "w").close()
+        """,
+        INPUTS,
+    )
+    project.write("plugins/one.py", "")
+    assert [counted(run()) for _ in range(2)] == [(1, 20), (1, 40)]
+    project.write("plugins/two.py", "")
+    assert counted(run()) == (2, 20)
+    for name in ("one.py", "two.py"):
+        (project.folder / "plugins" / name).unlink()
+    assert counted(run()) == (3, 20)
+
+
+def test_written_names_without_end_are_left_out_by_their_shape_and_that_is_said(project):
+    project.profile(
+        """
+        import os
+        def f(x):
+            os.listdir("data")
+            for n in range(60):
+                open(f"data/out-{x}-{n}.txt", "w").close()
+        """,
+        INPUTS,
+    )
+    project.write("data/one.txt", "")
+    assert any("too many files in `data`" in notice for notice in run().notices)
+    assert counted(run()) == (1, 40)
+    project.write("data/two.txt", "")
+    assert counted(run()) == (2, 20)
 
 
 def test_a_finding_is_fixed_by_a_change_to_a_data_file(project):

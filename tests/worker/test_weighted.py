@@ -1,8 +1,15 @@
+import textwrap
+
 import fuzzgauge
 from fuzzgauge._messages.batch import Explore, News
 from fuzzgauge._supervision.session import Session
 
-RARE_BRANCH = """
+# The stage shares out its time by the clock. With this in the target, the worker's clock only moves when it is read.
+STEADY_CLOCK = """
+import itertools, fuzzgauge._clock
+fuzzgauge._clock.now = itertools.count(fuzzgauge._clock.now(), 2e-5).__next__
+"""
+RARE_BRANCH = f"""{STEADY_CLOCK}
 import zlib
 def f(key, payload):
     if key == 987_654_321:
@@ -37,7 +44,7 @@ def test_each_single_zero_case_of_a_wide_and_gets_w_tests(project):
             return "all"
         match ~x & (1 << 64) - 1:
     """ + "".join(f"\n            case {1 << i}: return {i}" for i in range(64))
-    profile = project.profile(code, "inputs: {x: {bits: 64}, salt: {int: [0, 1e9]}}")
+    profile = project.profile(STEADY_CLOCK + textwrap.dedent(code), "inputs: {x: {bits: 64}, salt: {int: [0, 1e9]}}")
 
     def single_zeros(stages):
         report = fuzzgauge.run(profile, tests=60_000, stages=stages, seed=1, jobs=1, out=stages)
@@ -50,14 +57,14 @@ def test_each_single_zero_case_of_a_wide_and_gets_w_tests(project):
 def test_the_part_of_a_text_that_matters_stays_and_the_rest_is_drawn(project):
     project.write("given/one.txt", "some words, then <!DOCTYPE and more")
     code = "def f(s):\n    if ''.join(reversed('EPYTCOD!<')) in s:\n        pass"
-    profile = project.profile(code, "inputs: {s: {text: [0, 50]}}\ncorpus: given")
+    profile = project.profile(STEADY_CLOCK + code, "inputs: {s: {text: [0, 50]}}\ncorpus: given")
     report = fuzzgauge.run(profile, tests=1500, stages="given,weighted", seed=1, jobs=1, save_weightings="w.yaml")
     assert all(row.status == "covered" for row in report.criteria.rows if row.kind == "branch")
     assert "alphabet: unicode}, <!DOCTYPE, {text:" in (project.folder / "w.yaml").read_text()
 
 
 def test_a_criterion_with_few_inputs_is_exhausted_and_one_with_many_is_not(project):
-    code = "def f(n, m=0):\n    if 10 <= n < 15:\n        pass\n    if n == m + 77:\n        pass"
+    code = STEADY_CLOCK + "def f(n, m=0):\n    if 10 <= n < 15:\n        pass\n    if n == m + 77:\n        pass"
     alone = fuzzgauge.run(project.profile(code, "inputs: {n: {int: [0, 1e6]}}"), tests=20_000, seed=1, jobs=1)
     assert (row(alone, "`10 <= n < 15` is true").status, row(alone, "`10 <= n < 15` is true").distinct) == (
         "exhausted",
@@ -73,7 +80,7 @@ def test_a_lane_takes_over_the_criteria_of_lanes_that_do_not_run(project):
         session.brief()
         batch = Explore(stage="weighted", tests=400, lanes=10**6, news=News([(987_654_321, b"harmless")]))
         tallies = session.supervisors[0].run(batch)
-    assert "subject:3:true" in [weighting.criterion for tally in tallies for weighting in tally.weightings]
+    assert "subject:6:true" in [weighting.criterion for tally in tallies for weighting in tally.weightings]
 
 
 def test_past_w_the_rarest_criterion_still_gets_the_tests(project):

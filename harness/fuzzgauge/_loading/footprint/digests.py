@@ -5,7 +5,7 @@ A key is a kind, a colon and a name. It holds no path of this machine, unless th
     module:NAME        the file that an import would load; for a dependency, its version
     file:PLACE         a file's content
     exists:PLACE       whether a file or folder is there
-    folder:PLACE       the names in a folder; `modules:PLACE` for those of modules alone
+    folder:PLACE       the names in a folder, in full; `modules:PLACE` for those of modules alone
     distribution:NAME  which version is installed
     sources:           all of the project's Python files, where the target starts a Python that we cannot watch
     entry points:, shadows:, python:
@@ -13,6 +13,8 @@ A key is a kind, a colon and a name. It holds no path of this machine, unless th
 Marks have no digest to compare:
 
     wrote:PLACE        the target has written it, so whether it exists says nothing
+    made:PLACE/NAME    the target has written it, so the folder's listing is compared without that name
+    made like:PLACE/START*END   likewise all such names, where it writes too many to record
     own:PLACE          the target keeps changing it, so its content says nothing either
     changed:KEY        something else changed it during a run, so the counts are of no one state
 """
@@ -22,6 +24,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import itertools
+import json
 import os
 import re
 import sys
@@ -35,7 +38,7 @@ PYTHON = "python:"
 SOURCES = "sources:"
 ABSENT = "absent"
 _VERSION = "version "
-_MARKS = ("wrote", "own", "changed")
+_MARKS = ("wrote", "made", "made like", "own", "changed")
 _LITTER = {"__pycache__", ".git", ".fuzzgauge", ".hypothesis", ".mypy_cache", ".pytest_cache", ".ruff_cache"}
 _MOST_DESCRIBED = 5
 _MOST_FOLDERS = 5000  # the working directory may be the root of the disk
@@ -50,15 +53,34 @@ def _counts(key: str, footprint: Mapping[str, str]) -> bool:
     kind, _, name = key.partition(":")
     if kind == "changed":
         return _counts(name, footprint)
-    if kind in _MARKS or (kind in ("file", "exists", "folder") and f"own:{name}" in footprint):
+    if kind in _MARKS or (kind in ("file", "exists") and f"own:{name}" in footprint):
         return False
     return kind != "exists" or f"wrote:{name}" not in footprint
+
+
+def _names(digest: str) -> set[str]:
+    return set(json.loads(digest)) if digest.startswith("[") else {digest}
+
+
+def _is_made_by_target(key: str, then: str, now: str, footprint: Mapping[str, str]) -> bool:
+    """Whether these are two listings that differ only in names that the target has written."""
+    kind, _, folder = key.partition(":")
+    if kind not in ("folder", "modules"):
+        return False
+    marks = (mark.rpartition("/") for mark in footprint)
+    shapes = [shape.rpartition("*") for head, _, shape in marks if head == f"made like:{folder}"]
+    return all(
+        f"made:{folder}/{name}" in footprint
+        or any(name.startswith(start) and name.endswith(end) for start, _, end in shapes)
+        for name in _names(then) ^ _names(now)
+    )
 
 
 def differences(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     """The keys that both have, with digests that differ and matter."""
     both = {**then, **now}
-    return [key for key in then if now.get(key, then[key]) != then[key] and _counts(key, both)]
+    differing = [key for key in then if now.get(key, then[key]) != then[key] and _counts(key, both)]
+    return [key for key in differing if not _is_made_by_target(key, then[key], now[key], both)]
 
 
 def objections(then: Mapping[str, str], at_import: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
@@ -228,9 +250,11 @@ class Places:
                 path = self._path_of(name)
                 return "folder" if os.path.isdir(path) else "file" if os.path.exists(path) else ABSENT
             case "folder":
-                return _digest(_listing(self._path_of(name)))
+                return json.dumps(_listing(self._path_of(name)))
             case "modules":
-                return _digest(sorted(modules_in(self._path_of(name))))
+                # A folder that the target has made becomes a package only through a file inside it.
+                paths = modules_in(self._path_of(name)).values()
+                return json.dumps(sorted(os.path.basename(path) + "/" * os.path.isdir(path) for path in paths))
             case "distribution":
                 found = (folder for entry in self.path for folder in site(entry).distributions())
                 return _VERSION + " ".join(folder.stem for folder in found if distribution_name(folder.name) == name)

@@ -1,13 +1,15 @@
 """Stands between the target and the functions that reach files, to see which files it uses.
 
 An audit hook would be simpler, but it is called for `id()` too, which doubles the time of `copy.deepcopy`, and it is
-not called for `os.stat`.
+not called for `os.stat`. So one is added only once the target has a way to files that no tap can see.
 """
 
 from __future__ import annotations
 
+import _io
 import _posixsubprocess
 import builtins
+import contextlib
 import ctypes
 import functools
 import io
@@ -15,8 +17,9 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
-from importlib.machinery import SourceFileLoader
+from collections.abc import Callable, Hashable, Sequence
+from importlib.machinery import ExtensionFileLoader, SourceFileLoader
+from types import ModuleType
 from typing import Any, Literal, Protocol
 
 # `guess` is a file that C code may read or write, and `load` is a module's source.
@@ -28,7 +31,7 @@ _Telling = Callable[[Sequence[Any], dict[str, Any]], None]
 _Reading = Callable[[Sequence[Any], dict[str, Any]], tuple[Access, Any]]
 
 
-class Listener(Protocol):
+class Listener(Hashable, Protocol):
     def on_file(self, access: Access, path: str) -> None: ...
 
     def on_import(self, module: str) -> None: ...
@@ -103,11 +106,57 @@ def _is_plain_path(path: Any) -> bool:
     return isinstance(path, str) or type(path) in (bytes, os.DirEntry) or type(path).__module__.startswith("pathlib")
 
 
+@functools.cache
+def _audit(listener: Listener) -> None:
+    """From now on Python itself tells us what is opened and listed."""
+
+    def hook(event: str, args: tuple[Any, ...]) -> None:
+        if event == "open":
+            if args[1] is not None and _is_plain_path(args[0]):  # `os.open` has no mode, and hides its `dir_fd`
+                listener.on_file(_open(args[:2], {})[0], os.fsdecode(args[0]))
+        elif event in ("os.listdir", "os.scandir") and _is_plain_path(args[0]):
+            caller = sys._getframe().f_back
+            if caller and caller.f_code is _Tap.__call__.__code__:  # imports list folders too
+                listener.on_file("list", os.fsdecode(args[0]))
+
+    sys.addaudithook(hook)
+
+
+def _tap_raw_files(module: ModuleType, listener: Listener) -> None:
+    """Nothing could stand in for the class `FileIO` unnoticed, so auditing starts when somebody asks for it."""
+    real = vars(module).pop("FileIO")
+
+    def missing(name: str) -> Any:
+        if name != "FileIO":
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        caller = sys._getframe().f_back
+        if not caller or caller.f_code.co_name != "_write_atomic":  # an import that caches bytecode
+            _audit(listener)
+        return real
+
+    vars(module).update(__getattr__=missing, __dir__=lambda: [*vars(module).keys() | {"FileIO"}])
+
+
+def _inside(descriptor: int, path: str) -> str:
+    """The path as seen from an open folder. Empty where the system does not say which that is."""
+    if os.path.isabs(path):
+        return path
+    with contextlib.suppress(OSError):
+        return os.path.join(os.readlink(f"/proc/self/fd/{descriptor}"), path)
+    return ""
+
+
 def _tap(owners: Sequence[Any], name: str, reading: _Reading, listener: Listener) -> None:
     def tell(args: Sequence[Any], options: dict[str, Any]) -> None:
         access, path = reading(args, options)
-        if _is_plain_path(path) and (path := os.fsdecode(path)) and options.get("dir_fd") is None:
-            listener.on_file(access, path)
+        folder = options.get("dir_fd", options.get("dst_dir_fd"))
+        if access == "list" and type(path) is int:
+            folder, path = path, os.curdir
+        if _is_plain_path(path):
+            if (path := os.fsdecode(path)) and (folder is None or (path := _inside(folder, path))):
+                listener.on_file(access, path)
+        elif access != "look" and hasattr(type(path), "__fspath__"):
+            _audit(listener)
 
     real = getattr(owners[0], name)
     tap = _Tap(real, tell)
@@ -133,27 +182,33 @@ class _Imports:
 
 
 def install(listener: Listener) -> None:
-    _tap([builtins, io], "open", _open, listener)
+    _tap([builtins, io, _io], "open", _open, listener)  # `open_code`, and so each loader's `get_data`, calls the last
+    for owner in (io, _io):
+        _tap_raw_files(owner, listener)
     for module, name in _OPEN_ALIASES:
         if hasattr(sys.modules.get(module), name):
             setattr(sys.modules[module], name, builtins.open)
-    _tap([io], "open_code", _plainly("read"), listener)
     _tap([os], "open", _os_open, listener)
-    for name in ("stat", "access"):
+    for name in ("stat", "lstat", "access"):
         _tap([os], name, _plainly("look"), listener)
     for name in ("listdir", "scandir"):
         _tap([os], name, _plainly("list", default=os.curdir), listener)
-    for name in ("rename", "replace"):
+    for name in ("rename", "replace", "link", "symlink"):
         _tap([os], name, _plainly("write", 1, "dst"), listener)
     _tap([os], "mkdir", _plainly("write"), listener)
     _tap([ctypes], "_dlopen", _plainly("read"), listener)
     _tap_launchers(listener)
-    path_stats = SourceFileLoader.path_stats
+    path_stats, create_module = SourceFileLoader.path_stats, ExtensionFileLoader.create_module
 
     def noted_stats(loader: SourceFileLoader, path: str) -> Any:
         """Asked for every source file, also one that is loaded by its path or has cached bytecode."""
         listener.on_file("load", path)
         return path_stats(loader, path)
 
+    def noted_creation(loader: ExtensionFileLoader, spec: Any) -> Any:
+        listener.on_file("load", loader.path)
+        return create_module(loader, spec)
+
     SourceFileLoader.path_stats = noted_stats  # type: ignore[method-assign,assignment]
+    ExtensionFileLoader.create_module = noted_creation  # type: ignore[method-assign,assignment]
     sys.meta_path.insert(0, _Imports(listener))

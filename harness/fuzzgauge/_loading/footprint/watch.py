@@ -12,7 +12,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import FrameType
 
 from ... import _clock
@@ -34,7 +34,8 @@ _CODE = (".py", ".so")
 _MOST_GUESSED_BYTES = 2**26
 _RECHECK_SECONDS = 0.25
 # A target may make names of its inputs, without end.
-_MOST_ABSENT, _MOST_REMEMBERED = 200, 10_000
+_MOST_ABSENT, _MOST_MADE, _MOST_REMEMBERED = 200, 1000, 10_000
+_ENDING = re.compile(r"\.[a-z]{1,7}\Z")
 _stat = os.stat  # as it was before any target could replace it
 
 
@@ -50,6 +51,10 @@ def _is_standard(file: str) -> bool:
     return file.startswith(("<frozen", STANDARD)) and "-packages" not in file
 
 
+def _is_bytecode_cache(path: str) -> bool:
+    return path.endswith(".pyc") and (sys.pycache_prefix or "__pycache__") in path
+
+
 def _caller() -> str:
     """Who is behind a call to a tap: `us`, a reader of `metadata`, a lister of `modules`, or the `target`."""
     frame: FrameType | None = sys._getframe()
@@ -61,6 +66,8 @@ def _caller() -> str:
             return "metadata"
         if frame.f_code.co_name == "_iter_file_finder_modules":
             return "modules"
+        if module == "shutil" and "rmtree" in frame.f_code.co_name:
+            return "us"  # nothing depends on what is only looked at to be removed
         if module in _SOURCE_READERS or module.startswith("hypothesis.") or file.startswith(PACKAGE):
             return "us"
         if not _is_standard(file):
@@ -79,6 +86,16 @@ class _Tracked:
     guessed: bool = False  # only C code opens it, so we cannot see who writes it
 
 
+@dataclass
+class _Listing:
+    """A folder whose names have been reported."""
+
+    places: set[str] = field(default_factory=set)
+    is_whole: bool = False  # or else of its modules alone
+    made: set[str] = field(default_factory=set)  # names that the target has written
+    starts: dict[str, str] = field(default_factory=dict)  # what any further names have in common, by their ending
+
+
 class Watch:
     """Each key also goes to the `journal` at once, since the test that brought it up may kill the process."""
 
@@ -93,7 +110,7 @@ class Watch:
         self._missed: dict[str, str] = {}  # paths that the target looked for in vain, with their places
         self._written: dict[str, str] = {}  # likewise, those that it has opened for writing
         self._made: set[str] = set()  # those that it missed and then wrote, and that are still to be tracked
-        self._listed: dict[str, str] = {}
+        self._listed: dict[str, _Listing] = {}
         self._quoted: set[str] = set()  # the names of files that modules spell out
         self._inside = threading.local()  # so that the taps pass over what we open ourselves
         self._importing = True
@@ -130,7 +147,7 @@ class Watch:
     def on_file(self, access: Access, path: str) -> None:
         if (access, path) in self._seen or getattr(self._inside, "busy", False):
             return
-        if self._is_scratch(path) or self._is_one_more_miss(access, path):
+        if _is_bytecode_cache(path) or self._is_scratch(path) or self._is_one_more_miss(access, path):
             return
         caller = "target" if access == "load" else _caller()
         if caller != "us":
@@ -150,7 +167,8 @@ class Watch:
         if len(self._missed) < _MOST_ABSENT or access in ("write", "update") or _stamp(path):
             return False
         folder = path[: path.rfind(os.sep) + 1]
-        return os.path.normpath(os.path.join(self._folder, folder)) in self._listed or not _stamp(folder or os.curdir)
+        listing = self._listed.get(os.path.normpath(os.path.join(self._folder, folder)))
+        return bool(listing and listing.is_whole) or not _stamp(folder or os.curdir)
 
     def on_python(self) -> None:
         if SOURCES not in self._keys:
@@ -272,11 +290,33 @@ class Watch:
             self._note_reading("look", path, place)
             return
         self._add(f"modules:{place}")
+        listing = self._listed.setdefault(path, _Listing())
         if caller != "modules":
-            self._listed[path] = place
+            listing.is_whole = True
             self._add(f"folder:{place}")
-            if any(os.path.dirname(written) == path for written in self._written):
-                self._add(f"own:{place}", "")
+        if place not in listing.places:
+            listing.places.add(place)
+            for folder, name in map(os.path.split, list(self._written)):
+                if folder == path:
+                    self._leave_out(listing, name)
+
+    def _leave_out(self, listing: _Listing, name: str) -> None:
+        """Marks a name in it as the target's own."""
+        if name in listing.made or len(listing.made) < _MOST_MADE:
+            listing.made.add(name)
+            for place in listing.places:
+                self._add(f"made:{place}/{name}", "")
+            return
+        stem = _ENDING.sub("", name)
+        ending = name[len(stem) :]
+        if not listing.starts:
+            self._probes.warnings.append(
+                f"The target writes too many files in {described([f'folder:{min(listing.places)}'])} to record, "
+                "so adding one there whose name starts and ends as theirs do starts no release."
+            )
+        start = listing.starts[ending] = os.path.commonprefix([listing.starts.get(ending, stem), stem])
+        for place in listing.places:
+            self._add(f"made like:{place}/{start}*{ending}", "")
 
     def _note_reading(self, access: Access, path: str, place: str) -> None:
         if os.path.isfile(path) and access != "look":
@@ -309,8 +349,8 @@ class Watch:
             self._add(f"wrote:{place}", "")
         if path in self._missed:
             self._made.add(path)
-        if folder := self._listed.get(os.path.dirname(path)):
-            self._add(f"own:{folder}", "")
+        if listing := self._listed.get(os.path.dirname(path)):
+            self._leave_out(listing, os.path.basename(path))
 
     def _recheck(self) -> None:
         """Finds the files that have changed since they were read."""
