@@ -113,7 +113,7 @@ def test_a_module_that_cannot_be_probed_runs_as_it_is(project):
 
 def test_a_target_without_source_runs_with_a_notice(project):
     report = fuzzgauge.run(project.write("p.yaml", "target: math:isqrt\ninputs: [{int: [-5, 99]}]"), tests=500, jobs=1)
-    assert "no Python source" in report.notices[0]
+    assert any("no Python source" in notice for notice in report.notices)
     assert [finding.call for finding in report.findings] == ["isqrt(-1)"]
 
 

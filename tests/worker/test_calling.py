@@ -91,7 +91,8 @@ def test_a_sequence_is_shrunk_and_its_shares_follow_the_chain(project):
     report = run(project, code, profile, 2000)
     (finding,) = report.findings
     assert sorted(finding.call.split("; ")) == ["obj = f()", "obj.push(0)", "obj.push(1)", "obj.take()"]
-    push = report.profiles["default"].classes["push"]
+    # A failure ends its sequence, and what did not run is not counted, so the shares are those of correct code.
+    push = run(project, code.replace("== 2", "< 0"), profile, 2000).profiles["default"].classes["push"]
     assert push.declared == pytest.approx(4 / 7, abs=0.01)
     assert push.observed == pytest.approx(push.declared, abs=0.01)
 

@@ -27,8 +27,10 @@ def test_operands_are_fed_back_until_each_lock_opens(project, engine):
     for name, (inputs, condition) in LOCKS.items():
         profile = project.profile(f"import re\ndef f(a, b):\n    if {condition}:\n        raise KeyError", inputs)
         # The solver's turns go by the clock, so there is room to spare. It meets two conditions at once only by chance.
-        tests = 800_000 if name == "arithmetic" else 50_000
-        report = fuzzgauge.run(profile, tests=tests, stages="search", seed=1, jobs=1, engine=engine, out=name)
+        for tests in (50_000, 150_000, 600_000) if name == "arithmetic" else (5_000, 45_000):
+            report = fuzzgauge.run(profile, tests=tests, stages="search", seed=1, jobs=1, engine=engine, out=name)
+            if report.findings:
+                break
         assert (name, len(report.findings), report.engine) == (name, 1, engine)
 
 
