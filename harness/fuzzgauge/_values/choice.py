@@ -12,17 +12,27 @@ from numpy.typing import NDArray
 
 from .corner import Corner
 from .counts import sum_of
+from .dice import Dice, Edge, fixed_edges
 from .literal import shown
-from .spec import NO, YES, Const, Dice, Edge, Keeps, Spec, describe_value, fixed_edges, interleaved, is_inert, same
+from .spec import NO, YES, Const, Keeps, Spec, describe_value, interleaved, is_inert, same
+
+_STAY_CHANCE = 0.8  # that a mutant stays within the option that holds the value
+_MOST_SIMPLER_OPTIONS = 8  # earlier options tried in shrinking
+_CONSTANT_ALLOWANCE = 4  # characters by which a constant, such as None, may be longer and still count as simpler
+# Each of these costs a test:
+_MOST_NARROWED_OPTIONS = 32
+_MOST_SIMPLER_SAMPLES = 500
+_MOST_NARROWED_SAMPLES = 200
 
 
 def draw_indexes(rng: Generator, weights: Sequence[float], n: int) -> NDArray[np.int64]:
+    """n indexes into `weights`, each as likely as its weight."""
     bounds = np.cumsum(weights)
     return np.asarray(np.searchsorted(bounds, rng.random(n) * bounds[-1], side="right"))
 
 
 def dealt(piles: Sequence[Sequence[Any]], which: NDArray[np.int64]) -> list[Any]:
-    """For each index, the top item of that pile."""
+    """For each index in `which`, the last unused item of that pile. The piles must hold just as many as are needed."""
     if len(piles) == 1:
         return list(reversed(piles[0]))
     return list(map(next, map([reversed(pile) for pile in piles].__getitem__, which.tolist())))
@@ -35,6 +45,8 @@ def draw_from(specs: Sequence[Spec], which: NDArray[np.int64], rng: Generator) -
 
 
 class Choice(Spec):
+    """A value of one of the options, picked by weight. In shrinking, earlier options count as simpler."""
+
     def __init__(self, options: Sequence[Spec], weights: Sequence[float] | None = None) -> None:
         self.options = list(options)
         self.weights = list(weights or [1.0] * len(options))
@@ -43,7 +55,7 @@ class Choice(Spec):
         self.bulk = max(option.bulk for option in options)
         self.variety = max(option.variety for option in options) + min(2.0, len(options) - 1)
         constants = [option.value for option in options if isinstance(option, Const)]
-        self._constants = constants if len(constants) == len(options) else []
+        self._constants = constants if len(constants) == len(options) else []  # empty unless every option is a constant
         self._words = {value for value in constants if type(value) is str}
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -92,7 +104,7 @@ class Choice(Spec):
         if self._constants:
             return dice.pick(self._constants)
         home = self._home(value, dice)
-        if home.variety and dice.random() < 0.8:
+        if home.variety and dice.random() < _STAY_CHANCE:
             return home.mutate(value, dice)
         return dice.one(dice.pick(self.options))
 
@@ -103,19 +115,22 @@ class Choice(Spec):
     def shrink(self, value: Any) -> Iterator[Any]:
         homes = [i for i, option in enumerate(self.options) if option.contains(value)]
         size = len(shown(value))
-        for option in self.options[: homes[0] if homes else 0][:8]:
+        earlier = self.options[: homes[0]] if homes else []
+        for option in earlier[:_MOST_SIMPLER_OPTIONS]:
             # An earlier option is simpler, unless its simplest value is plainly longer.
-            if len(shown(least := option.least)) <= size + 4 * isinstance(option, Const):
-                yield least
+            allowance = _CONSTANT_ALLOWANCE if isinstance(option, Const) else 0
+            if len(shown(option.least)) <= size + allowance:
+                yield option.least
         yield from interleaved(self.options[index].shrink(value) for index in homes)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
         homes = [option for option in self.options if option.contains(value)]
-        others = [
-            o
-            for o in self.options[:32]
-            if dice.may_narrow() and o not in homes and keeps(dice.one(o)) and (not o.variety or keeps(dice.one(o)))
-        ]
+        others = []
+        for option in self.options[:_MOST_NARROWED_OPTIONS]:
+            if dice.may_narrow() and option not in homes:
+                trials = 2 if option.variety else 1
+                if all(keeps(dice.one(option)) for _ in range(trials)):
+                    others.append(option)
         own = homes[-1].narrow(value, keeps, dice) if homes else Const(value)
         return Choice([own, *others]) if others else own
 
@@ -157,10 +172,11 @@ class Samples(Spec):
 
     def shrink(self, value: Any) -> Iterator[Any]:
         size = len(shown(value))
-        return (sample for sample in self._by_size[:500] if len(shown(sample)) < size)
+        return (sample for sample in self._by_size[:_MOST_SIMPLER_SAMPLES] if len(shown(sample)) < size)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
-        return Samples([value, *(v for v in self._by_size[:200] if not same(v, value) and keeps(v))])
+        candidates = self._by_size[:_MOST_NARROWED_SAMPLES]
+        return Samples([value, *(v for v in candidates if not same(v, value) and keeps(v))])
 
     def spellings(self, text: str, start: int) -> Iterator[tuple[int, Any]]:
         return ((start + len(str(v)), v) for v in self._by_size if text.startswith(str(v), start))

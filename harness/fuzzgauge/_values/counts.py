@@ -9,7 +9,7 @@ _COUNTED_BITS = 64
 
 
 def capped(count: float) -> float:
-    """Python's whole numbers outgrow a float, and then cannot even be multiplied by infinity."""
+    """The count, or infinity if it is huge. An int too large for a float raises when it meets one in arithmetic."""
     return count if count < 2**_COUNTED_BITS else math.inf
 
 

@@ -1,4 +1,4 @@
-"""When two inputs are the same one: they then have the same identity, in any process."""
+"""Tells whether two inputs are the same: they then have the same identity text, in any process."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ class Recipe(ABC):
 
 
 def identity(value: Any) -> str:
-    """Of plain data and recipes. The order in a set or dict is left out; 1, 1.0 and True stay apart."""
+    """The identity text of plain data and recipes. Order in a set or dict does not count; 1, 1.0 and True differ."""
     return _Walk().text(value)
 
 
 def digest(made: Any) -> str:
-    """Of any object, by its class and its state as `copy` sees it. That may run the object's own code."""
+    """A hash of any object, from its class and its state as `copy` sees it. That may run the object's own code."""
     try:
         text = _Walk().text(made)
     except RecursionError:
@@ -41,6 +41,7 @@ def digest(made: Any) -> str:
 
 
 def safe_repr(value: Any) -> str:
+    """As `repr`, but with a placeholder where the object's own `__repr__` raises."""
     try:
         return repr(value)
     except Exception:
@@ -57,7 +58,7 @@ class _Walk:
         self._objects = 0
 
     def text(self, value: Any) -> str:
-        """As `ascii` gives it, wherever that says neither too much nor too little."""
+        """Like `ascii`, but without addresses or the order of sets and dicts, and with the state of objects."""
         kind = type(value)
         if kind in _ATOMS:
             return ascii(value)

@@ -1,4 +1,4 @@
-"""Strings, bytes or lists put end to end: the shape in which "this part must stay" is written down."""
+"""Strings, bytes or lists put end to end. A narrowed sequence is such a join of fixed and free parts."""
 
 from __future__ import annotations
 
@@ -13,11 +13,14 @@ from numpy.random import Generator
 
 from .corner import Corner
 from .counts import product_of
-from .spec import MAYBE, NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
+from .dice import Dice, Edge
+from .spec import MAYBE, MOST_VARIETY, NO, YES, Const, DrawError, Keeps, Spec
 
-_MOST_CUTS = 50_000  # tried in one value, a long piece counting as several
-_CHARACTERS_PER_CUT = 200
-_MOST_PIECES = 128  # that a value is narrowed in; each takes a few tests
+_MOST_CUTS = 50_000  # tried in splitting one value
+_CHARACTERS_PER_CUT = 200  # checking a piece of this length costs as much as one more cut
+_MOST_PIECES = 128  # into which a value is cut for narrowing; each takes a few tests
+_MOST_TOKENS_WITH_GAPS = 6  # with more, fillers are not tried between the tokens
+_FILLER_TRIALS = 3  # draws in a row that must pass before a filler is taken
 
 
 def _joined(pieces: Sequence[Any]) -> Any:
@@ -42,11 +45,13 @@ def _places(word: Any, text: Any, among: range) -> Iterator[int]:
 
 
 class Join(Spec):
+    """A value of each part, concatenated. `contains` also says NO to a value that is too hard to split into parts."""
+
     def __init__(self, parts: Sequence[Spec]) -> None:
         self.parts = list(parts)
         self.inert = all(part.inert for part in parts)
         self.bulk = sum(part.bulk for part in parts)
-        self.variety = min(30.0, sum(part.variety for part in parts))
+        self.variety = min(MOST_VARIETY, sum(part.variety for part in parts))
         self._lengths = [_lengths(part) for part in parts]
         self._rests: list[tuple[int, float]] = [(0, 0)]  # bounds on the length of all that follows each part
         for shortest, longest in reversed(self._lengths[1:]):
@@ -63,7 +68,8 @@ class Join(Spec):
         last = min(start + longest, len(value) - least_rest)
         ends = range(int(first), int(last) + 1)
         following = self.parts[index + 1] if index + 1 < len(self.parts) else None
-        if isinstance(following, Const) and type(following.value) is type(value) is not list:
+        is_searchable = type(value) is not list
+        if isinstance(following, Const) and type(following.value) is type(value) and is_searchable:
             return _places(following.value, value, ends)
         return iter(ends)
 
@@ -71,6 +77,7 @@ class Join(Spec):
         """One way to cut the value into a piece for each part; None where none is found within a fixed effort."""
         if not isinstance(value, str | bytes | list):
             return None
+        # A depth-first search: `cuts` are the ends chosen so far, and `untried` the other ends for each part.
         cuts, untried = [0], [self._ends(0, 0, value)]
         reached: set[tuple[int, int]] = set()
         effort = 0
@@ -132,7 +139,7 @@ class Join(Spec):
 
 
 def _stretches(length: int) -> Iterator[tuple[int, int]]:
-    """Short at both ends and ever longer towards the middle, as what matters in a long value mostly lies at an end."""
+    """Cuts a length into (start, end) pairs, short at both ends and long in the middle, where less tends to matter."""
     steps = [2**power for power in range(length.bit_length() - 1)]
     return pairwise(sorted({0, length, *steps, *(length - step for step in steps)}))
 
@@ -146,7 +153,7 @@ def keep_essentials(
     tokenise: Callable[[Any], list[Any]] | None = None,
     narrowed: Callable[[Any, Keeps], Spec] | None = None,
 ) -> Spec:
-    """Cuts the value down to what must stay, then frees each token and gap that a filler can stand in for.
+    """Narrows a sequence: deletes what `keeps` does not need, then lets each token and gap vary where it may.
 
     `fillers(part, room)` gives specs that might replace a part, freest first, adding at most `room` to its length.
     Where none will do, `narrowed(part, holds)` may still free something inside the part.
@@ -161,11 +168,15 @@ def keep_essentials(
     def joined(items: list[Any]) -> Any:
         return list(chain.from_iterable(items)) if type(value) is list else nothing.join(items)
 
-    size = len(tokens)
-    while (size := size // 2) and len(tokens) <= size * _MOST_PIECES:
+    # Delete runs of tokens, from the end: halves first, then quarters and so on.
+    size = len(tokens) // 2
+    while size and len(tokens) <= size * _MOST_PIECES:
         for at in range(len(tokens) // size * size, -1, -size):
-            if at < len(tokens) and dice.may_narrow() and holds(joined(rest := tokens[:at] + tokens[at + size :])):
-                tokens = rest
+            if at < len(tokens) and dice.may_narrow():
+                rest = tokens[:at] + tokens[at + size :]
+                if holds(joined(rest)):
+                    tokens = rest
+        size //= 2
     if not dice.may_narrow():
         return Const(joined(tokens))
     if len(tokens) > _MOST_PIECES:
@@ -173,15 +184,25 @@ def keep_essentials(
     if len(tokens) == 1 and len(tokens[0]) > 1:  # one word may hold what matters and more
         return keep_essentials(spec, tokens[0], keeps, dice, fillers)
 
+    def first_filler(before: Any, part: Any, after: Any, room: int) -> Spec | None:
+        for filler in fillers(part, room):
+            worth_trying = filler.count() > 1 and dice.may_narrow()
+            if worth_trying and all(holds(before + dice.one(filler) + after) for _ in range(_FILLER_TRIALS)):
+                return filler
+        return None
+
     parts: list[Spec] = []
     room = int(getattr(spec, "longest", spec.bulk)) - len(joined(tokens))
-    # The gaps at both ends come first and last; between tokens they are only tried in short values.
-    gaps = {0, len(tokens)} | (set(range(len(tokens))) if len(tokens) <= 6 else set())
+    has_inner_gaps = len(tokens) <= _MOST_TOKENS_WITH_GAPS
     for at in range(len(tokens) + 1):
-        for width in [0] * (at in gaps) + [1] * (at < len(tokens)):
+        widths = []  # in tokens: 0 is the gap before this token, and 1 the token itself
+        if has_inner_gaps or at in (0, len(tokens)):
+            widths.append(0)
+        if at < len(tokens):
+            widths.append(1)
+        for width in widths:
             before, part, after = joined(tokens[:at]), joined(tokens[at : at + width]), joined(tokens[at + width :])
-            tried = (f for f in fillers(part, max(0, room) // 2) if f.count() > 1 and dice.may_narrow())
-            free = next((f for f in tried if all(holds(before + dice.one(f) + after) for _ in range(3))), None)
+            free = first_filler(before, part, after, max(0, room) // 2)
             if not free and len(part) == 1 and narrowed:
                 free = narrowed(part, lambda new: holds(before + new + after))  # noqa: B023
             if free:
@@ -191,4 +212,6 @@ def keep_essentials(
                 parts[-1] = Const(parts[-1].value + part)
             elif part:
                 parts.append(Const(part))
-    return Join(parts) if len(parts) > 1 else parts[0] if parts else Const(nothing)
+    if not parts:
+        return Const(nothing)
+    return Join(parts) if len(parts) > 1 else parts[0]

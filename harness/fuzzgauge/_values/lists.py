@@ -12,22 +12,33 @@ from numpy.random import Generator
 from .choice import Choice, draw_from
 from .corner import Corner
 from .counts import power_sum
+from .dice import Dice, Edge
 from .edits import deletions
 from .join import keep_essentials
 from .literal import shown
 from .recipes import leaves, with_leaf
 from .records import Packed, Tuple
-from .spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec, interleaved
+from .spec import MOST_VARIETY, NO, YES, Const, DrawError, Keeps, Spec, interleaved
 from .text.strings import cut_up
+
+USUAL_LONGEST = 10  # items, where no length is given
+_EDGE_IN_EVERY_ITEM = 0.1  # the chance that an item's edge is placed in all items, not in one
+# Merging tries every pair of numbers, so it is kept to short lists:
+_LONGEST_MERGED = 12
+_MOST_MERGED_NUMBERS = 24
+_TOP_UPS, _TOP_UPS_PER_ITEM = 100, 20  # tries to bring a set or map up to its shortest length
 
 
 class List(Spec):
+    """A list of values of one spec. Every length from `shortest` to `longest` is as likely."""
+
     inert = False
 
-    def __init__(self, item: Spec, shortest: int = 0, longest: int = 10) -> None:
+    def __init__(self, item: Spec, shortest: int = 0, longest: int = USUAL_LONGEST) -> None:
         self.item, self.shortest, self.longest = item, shortest, longest
         self.bulk = 1 + item.bulk * longest
-        self.variety = min(30.0, (item.variety + (shortest < longest)) * min(longest, 4))
+        per_item = item.variety + 1 if shortest < longest else item.variety
+        self.variety = min(MOST_VARIETY, per_item * min(longest, 4))
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
         lengths = rng.integers(self.shortest, self.longest, n, endpoint=True)
@@ -39,7 +50,8 @@ class List(Spec):
             return NO
         worst = YES
         for item in value:
-            if not (worst := min(worst, self.item.contains(item))):
+            worst = min(worst, self.item.contains(item))
+            if worst == NO:
                 break
         return worst
 
@@ -47,6 +59,7 @@ class List(Spec):
         return power_sum(self.item.count(), self.shortest, self.longest)
 
     def _sized(self, items: list[Any], dice: Dice, length: int = 0) -> list[Any]:
+        """The items, cut or filled up with fresh draws to an allowed length of at least `length`."""
         missing = max(length, self.shortest) - len(items)
         return items[: self.longest] + [dice.one(self.item) for _ in range(missing)]
 
@@ -57,7 +70,7 @@ class List(Spec):
         def within(edge: Edge, items: list[Any], dice: Dice) -> list[Any]:
             items = self._sized(items, dice, 1)
             at = dice.pick((0, len(items) - 1, dice.below(len(items))))
-            if dice.random() < 0.1:
+            if dice.random() < _EDGE_IN_EVERY_ITEM:
                 return [edge.place(item, dice) for item in items]
             return [*items[:at], edge.place(items[at], dice), *items[at + 1 :]]
 
@@ -84,19 +97,19 @@ class List(Spec):
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         items, roll, at = list(value), dice.random(), dice.below(len(value))
-        if not items or roll < 0.2:
+        if not items or roll < 0.2:  # insert a fresh item
             items.insert(dice.below(len(items) + 1), dice.one(self.item))
-        elif roll < 0.55:
+        elif roll < 0.55:  # mutate an item
             items[at] = self.item.mutate(items[at], dice)
-        elif roll < 0.67:
+        elif roll < 0.67:  # delete a run
             del items[at : at + dice.pick((1, 1, 1, 2, len(items)))]
-        elif roll < 0.8:  # a like item: operations on the same key, say
+        elif roll < 0.8:  # insert a mutant of an item: another operation on the same key, say
             items.insert(dice.below(len(items) + 1), self.item.mutate(items[at], dice))
-        elif roll < 0.87:
+        elif roll < 0.87:  # repeat a run
             items[at:at] = items[at : at + 1 + dice.below(3)] * dice.pick((1, 1, 2, 8))
-        elif roll < 0.93:
+        elif roll < 0.93:  # move an item
             items.insert(dice.below(len(items)), items.pop(at))
-        else:
+        else:  # cross two items
             items[at] = self.item.cross(items[at], dice.pick(items), dice)
         return self._sized(items, dice)
 
@@ -112,12 +125,12 @@ class List(Spec):
 
         yield from deletions(value, self.shortest)
         yield from interleaved(map(with_simpler, range(len(value))))
-        if self.shortest < len(value) <= 12:
+        if self.shortest < len(value) <= _LONGEST_MERGED:
             yield from self._merges(value)
 
     def _merges(self, items: list[Any]) -> Iterator[list[Any]]:
         """Drops a number and adds it to another, for failures that depend on a total."""
-        numbers = [(path, leaf) for path, leaf in leaves(items) if type(leaf) is int and leaf][:24]
+        numbers = [(path, leaf) for path, leaf in leaves(items) if type(leaf) is int and leaf][:_MOST_MERGED_NUMBERS]
         for source, amount in numbers:
             for path, leaf in numbers:
                 if path[0] != source[0] and path[1:] == source[1:]:
@@ -149,7 +162,7 @@ def _ordered(items: list[Any]) -> list[Any]:
 
 
 class _Unique(Packed):
-    """A list whose repeats fall away, so it may need topping up to its shortest length."""
+    """A list packed into a set or dict. Repeats fall away, so it may need more items to reach its shortest length."""
 
     inner: List
 
@@ -157,7 +170,7 @@ class _Unique(Packed):
         values = []
         for items in self.inner.draw(rng, n):
             value = self.pack(items)
-            for _ in range(100 + 20 * self.inner.shortest):
+            for _ in range(_TOP_UPS + _TOP_UPS_PER_ITEM * self.inner.shortest):
                 if len(value) >= self.inner.shortest:
                     break
                 value = self.pack(self.unpack(value) + self.inner.item.draw(rng, self.inner.shortest - len(value)))
@@ -193,7 +206,9 @@ class Set(_Unique):
 
 
 class Map(_Unique):
-    def __init__(self, key: Spec, item: Spec, shortest: int = 0, longest: int = 10) -> None:
+    """A dict whose keys are drawn too, unlike those of `Dict`."""
+
+    def __init__(self, key: Spec, item: Spec, shortest: int = 0, longest: int = USUAL_LONGEST) -> None:
         super().__init__(List(Tuple([key, item], [".key", ".value"]), shortest, longest))
 
     def pack(self, inner: Any) -> Any:
@@ -210,7 +225,11 @@ class Map(_Unique):
 
 
 class Steps(List):
-    """Operations in the order of a Markov chain. The chain is usage, so any order lies in the space."""
+    """A list of operations, drawn from a Markov chain.
+
+    `first` has the weights of the first operation, and `following[i]` those after operation i. They only shape the
+    draws: every order lies in the space, even one of weight zero.
+    """
 
     def __init__(
         self,
@@ -239,6 +258,7 @@ class Steps(List):
         """The share of all steps that each operation is expected to take."""
         state, total = self._chain[-1], np.zeros(len(self.operations))
         for step in range(1, self.longest + 1):
-            total += state * min(1, (self.longest - step + 1) / (self.longest - self.shortest + 1))
+            reached = min(1, (self.longest - step + 1) / (self.longest - self.shortest + 1))  # by this share of lists
+            total += state * reached
             state = state @ self._chain[:-1]
         return list((total / (math.fsum(total) or 1)).tolist())

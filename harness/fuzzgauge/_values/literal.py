@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 from .recipes import OMITTED, Built, Drawn
 
 _REPR_IS_SOURCE = (type(None), bool, str, bytes, bytearray, dt.date, dt.timedelta, dt.timezone)
+_MOST_DECIMAL_BITS = 2000  # a longer int is written in hex, as Python may refuse to convert its decimal digits
 
 
 def literal(value: Any, imports: set[str] | None = None) -> str:
@@ -34,8 +35,7 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
     if kind in _REPR_IS_SOURCE or value is OMITTED:
         return needs("datetime", repr(value)) if kind.__module__ == "datetime" else repr(value)
     if kind is int:
-        # Python refuses to convert more than 4,300 decimal digits.
-        return repr(value) if value.bit_length() < 2000 else hex(value)
+        return repr(value) if value.bit_length() < _MOST_DECIMAL_BITS else hex(value)
     if kind is float:
         return repr(value) if math.isfinite(value) else f"float('{value}')"
     if kind is complex:
@@ -51,7 +51,7 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
     if kind is list:
         return f"[{each(value)}]"
     if kind is tuple:
-        return f"({each(value)}{',' * (len(value) == 1)})"
+        return f"({each(value)},)" if len(value) == 1 else f"({each(value)})"
     if kind in (set, frozenset):
         items = "{" + ", ".join(sorted(literal(item, imports) for item in value)) + "}" if value else ""
         return items if kind is set and items else f"{kind.__name__}({items})"
@@ -71,7 +71,7 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
 
 
 def shown(value: Any) -> str:
-    """As `repr`, which refuses a whole number of more than 4,300 digits."""
+    """As `repr`, but it also takes a whole number of more than 4,300 digits."""
     try:
         return repr(value)
     except ValueError:
@@ -79,7 +79,10 @@ def shown(value: Any) -> str:
 
 
 def arguments(names: tuple[str, ...], values: tuple[Any, ...], imports: set[str], positional: int = 0) -> str:
-    """What stands between the brackets of a call. Without names, every value is positional."""
+    """The source between the brackets of a call.
+
+    The first `positional` values go unnamed; all do if `names` is empty.
+    """
     positional = positional if names else len(values)
     parts = [literal(value, imports) for value in values[:positional] if value is not OMITTED]
     for name, value in list(zip(names, values))[positional:]:

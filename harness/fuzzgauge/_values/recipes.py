@@ -1,4 +1,7 @@
-"""Inputs are plain data. Where the target needs an object, the input holds the recipe for it."""
+"""Recipes: plain data that stands in an input for an object, so that every input can be stored and sent.
+
+`realise` turns an input into the real arguments just before the call.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from typing import Any
 from .identity import Recipe, digest, identity, safe_repr, without_addresses
 from .spec import DrawError, describe_value
 
-Path = tuple[Any, ...]
+Path = tuple[Any, ...]  # the indexes and keys that lead to a part of a value
 
 
 class Omitted(Recipe):
@@ -41,7 +44,7 @@ _declared: dict[str, bool] = {}
 
 
 def declare(name: str, may_refuse: bool = False) -> None:
-    """Lets recipes use this factory or strategy. Only profiles declare, so stored inputs cannot pick what runs.
+    """Lets recipes use this factory or strategy. Only a profile declares, so a stored input cannot run other code.
 
     Where a factory `may_refuse` its arguments, an exception from it discards the input.
     """
@@ -55,6 +58,7 @@ def declared() -> dict[str, bool]:
 
 @cache
 def resolve(name: str) -> Any:
+    """Imports a declared factory or strategy. Raises DrawError if it is not declared or cannot be imported."""
     if name not in _declared:
         raise DrawError(f"`{name}` is not named in the profile")
     try:
@@ -64,11 +68,13 @@ def resolve(name: str) -> Any:
 
 
 class Discard(BaseException):
-    """This input is no test. Not an Exception, so that the target's own handlers let it pass."""
+    """Raised to drop an input without counting it as a test. Not an Exception, so that the target does not catch it."""
 
 
 @dataclass(frozen=True)
 class Built(Recipe):
+    """The object that the factory, named as `module:name`, makes of these arguments."""
+
     factory: str
     args: tuple[Any, ...] = ()
     names: tuple[str, ...] = ()  # empty when the arguments are positional
@@ -108,9 +114,10 @@ class Drawn(Recipe):
 
     strategy: str
     buffer: bytes
-    plain: tuple[Any, ...] = ()  # the value, where it is plain data
-    shown: str = ""
-    digest: str = field(default="", repr=False)  # of a value that is not plain; a stored one gets it when it is made
+    plain: tuple[Any, ...] = ()  # holds the value if it is plain data, and is empty otherwise
+    shown: str = ""  # the repr of a value that is not plain
+    # Of a value that is not plain; it is not stored, so `realise` fills it in after loading.
+    digest: str = field(default="", repr=False)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is Drawn and self._key() == other._key()
@@ -226,6 +233,7 @@ def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 
 def with_leaf(value: Any, path: Path, leaf: Any) -> Any:
+    """A copy of the value with `leaf` at the path. The parts off the path are shared."""
     if not path:
         return leaf
     if isinstance(value, Built):

@@ -16,9 +16,19 @@ from numpy.random import Generator
 from .choice import Choice
 from .corner import WORD, Corner, beside
 from .counts import product_of
+from .dice import Dice, Edge
 from .recipes import OMITTED, Built, declare, leaves, with_leaf
-from .spec import MAYBE, NO, YES, Const, Dice, Edge, Keeps, Spec, interleaved
+from .spec import MAYBE, MOST_VARIETY, NO, YES, Const, Keeps, Spec, interleaved
 from .wrappers import Narrowed
+
+_RELATING_TRIES = 4  # pairs of scalars looked at, since most differ in type
+_QUOTING_TRIES = 6
+_KEEP_WORD_CHANCE = 0.6  # for each word after the first of a quoted run, as a path skips much of the text
+_OFFSETS = (0, 0, 1, -1)  # between two related scalars: equal as often as adjacent
+_RELATE_BELOW, _QUOTE_BELOW = 0.04, 0.12  # rolls with which a mutation ties two parts together
+_RICH_VARIETY = 8  # in a corner, a part with more may be a near copy of another
+_FEWEST_PAIRED = 16  # mutants asked for, from which it pays to combine changes of different parts
+_MIXING_CHANCE = 0.4  # that crossing takes each part whole from either tuple, and does not cross within a part
 
 
 def _with(values: tuple[Any, ...], index: int, new: Any) -> tuple[Any, ...]:
@@ -31,13 +41,16 @@ def _others(values: list[Any], known: Any) -> list[Any]:
 
 
 class Tuple(Spec):
+    """A tuple with a spec for each part. The `labels` stand for the parts in the names of edges."""
+
     def __init__(self, parts: Sequence[Spec], labels: Sequence[str] = ()) -> None:
         self.parts = list(parts)
         self.labels = list(labels) or [f"[{i}]" for i in range(len(parts))]
         self.inert = all(part.inert for part in parts)
         self.bulk = 1 + sum(part.bulk for part in parts)
         self._efforts = list(accumulate(part.variety for part in parts))
-        self.variety = min(30.0, self._efforts[-1]) if parts else 0.0
+        self.variety = min(MOST_VARIETY, self._efforts[-1]) if parts else 0.0
+        # Whether at least two parts vary enough to be related.
         self._several = sum(part.variety > 1 for part in parts) > 1
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -59,9 +72,11 @@ class Tuple(Spec):
         return product_of(part.count() for part in self.parts)
 
     def relate(self, value: Any, dice: Dice, by: int = 0) -> Any:
-        """Makes one scalar equal or adjacent to another of its type, however deep they lie."""
+        """The value with one scalar, at any depth, set `by` steps from another of its type; itself if no pair suits."""
         found = [(path, leaf) for path, leaf in leaves(value) if type(leaf) not in (bool, type(None), set)]
-        for _ in range(4 if len(found) > 1 else 0):
+        if len(found) < 2:
+            return value
+        for _ in range(_RELATING_TRIES):
             (source, leaf), (path, old) = dice.pick(found), dice.pick(found)
             if source != path and type(leaf) is type(old):
                 new = with_leaf(value, path, beside(leaf, by))
@@ -70,16 +85,25 @@ class Tuple(Spec):
         return value
 
     def quote(self, value: Any, dice: Dice) -> Any:
-        """Puts words of one text where a string or a list of strings stands, as keys and paths name parts of it."""
+        """The value with words of one of its texts put in place of another string, or of the list that holds it.
+
+        Keys and paths often name parts of a text. Where nothing suits, the value itself is returned.
+        """
         found = [(path, leaf) for path, leaf in leaves(value) if type(leaf) is str]
         if len(found) < 2:
             return value
         source, text = max(dice.pick(found), dice.pick(found), found[0], key=lambda place: len(place[1]))
         words = WORD.findall(text)
-        for _ in range(6 if words else 0):
+        if not words:
+            return value
+        for _ in range(_QUOTING_TRIES):
             path, at = dice.pick(found)[0], dice.below(len(words))
-            run = [words[at], *(word for word in words[at + 1 : at + 6] if dice.random() < 0.6)][: 1 + dice.below(4)]
-            for new in (with_leaf(value, path[:-1], run), with_leaf(value, path, words[at]))[len(path) < 2 :]:
+            following = [word for word in words[at + 1 : at + 6] if dice.random() < _KEEP_WORD_CHANCE]
+            run = [words[at], *following][: 1 + dice.below(4)]
+            as_word = with_leaf(value, path, words[at])
+            is_nested = len(path) > 1
+            candidates = (with_leaf(value, path[:-1], run), as_word) if is_nested else (as_word,)
+            for new in candidates:
                 if path != source and self.parts[path[0]].contains(new[path[0]]) == YES:
                     return new
         return value
@@ -92,7 +116,7 @@ class Tuple(Spec):
         return edges + self.relations(dice)
 
     def relations(self, dice: Dice) -> list[Edge]:
-        """The edges that lie between parts."""
+        """Edges that make two scalars equal or adjacent. One that is listed several times is placed more often."""
 
         def related(name: str, by: int) -> Edge:
             return Edge(f": {name}", lambda value, dice: self.relate(value, dice, by))
@@ -101,12 +125,15 @@ class Tuple(Spec):
         return [related("equal values", 0)] * 4 + adjacent * 2 if self._several else []
 
     def corner(self, corner: Corner) -> Any:
-        step, made = -1 if corner.is_backwards else 1, list[Any]()
+        step = -1 if corner.is_backwards else 1
+        made: list[Any] = []
         for part in self.parts[::step]:
-            made.append(corner.variant(part, made) if made and part.variety > 8 else part.corner(corner))
+            may_copy = made and part.variety > _RICH_VARIETY
+            made.append(corner.variant(part, made) if may_copy else part.corner(corner))
         return tuple(made[::step])
 
     def _part(self, dice: Dice) -> int:
+        """The index of a part to change, picked in proportion to its variety."""
         return bisect(self._efforts, dice.random() * self._efforts[-1])
 
     def mutate(self, value: Any, dice: Dice) -> Any:
@@ -114,8 +141,8 @@ class Tuple(Spec):
             return value
         if len(value) == 1:
             return (self.parts[0].mutate(value[0], dice),)
-        if self._several and (roll := dice.random()) < 0.12:
-            new = self.relate(value, dice, dice.pick((0, 0, 1, -1))) if roll < 0.04 else self.quote(value, dice)
+        if self._several and (roll := dice.random()) < _QUOTE_BELOW:
+            new = self.relate(value, dice, dice.pick(_OFFSETS)) if roll < _RELATE_BELOW else self.quote(value, dice)
             if new is not value:
                 return new
         i = self._part(dice)
@@ -124,17 +151,19 @@ class Tuple(Spec):
     def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
         if len(value) == 1:
             return list(zip(self.parts[0].mutants(value[0], dice, n)))
-        if n < 16 or not self._several:
+        if n < _FEWEST_PAIRED or not self._several:
             return super().mutants(value, dice, n)
-        # Changing a part costs as much as testing a small target, so each change also serves in pairs with others.
+        # Mutating a part costs as much as testing a small target. So make only about 2 sqrt(n) changes, and use each
+        # alone and then in pairs with changes of other parts.
         places = Counter([self._part(dice) for _ in range(2 * math.isqrt(n))])
         changes = {i: _others(self.parts[i].mutants(value[i], dice, k), value[i]) for i, k in places.items()}
-        related = [self.relate(value, dice, dice.pick((0, 0, 1, -1))), self.quote(value, dice)]
+        related = [self.relate(value, dice, dice.pick(_OFFSETS)), self.quote(value, dice)]
         if related[1] is not value:
             related += [self.quote(value, dice) for _ in range(len(places))]
         mutants = _others(related, value)
         mutants += [_with(value, i, new) for i, news in changes.items() for new in news]
-        dice.shuffle(pairs := list(combinations(changes, 2)))
+        pairs = list(combinations(changes, 2))
+        dice.shuffle(pairs)
         for pair in pairs:
             columns = [changes[i] if i in pair else [part] for i, part in enumerate(value)]
             mutants += islice(product(*columns), max(0, n - len(mutants)))
@@ -143,7 +172,7 @@ class Tuple(Spec):
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         if not self.variety:
             return value
-        if len(value) > 1 and dice.random() < 0.4:
+        if len(value) > 1 and dice.random() < _MIXING_CHANCE:
             return tuple([mine if dice.random() < 0.5 else theirs for mine, theirs in zip(value, other)])
         i = self._part(dice)
         return _with(value, i, self.parts[i].cross(value[i], other[i], dice))
@@ -164,7 +193,7 @@ class Tuple(Spec):
 
 
 class Packed(Spec):
-    """Another spec's values in another shape."""
+    """Another spec's values in another shape, such as a tuple's as a dict. Subclasses define `pack` and `unpack`."""
 
     inert = False
 
@@ -172,6 +201,7 @@ class Packed(Spec):
         self.inner, self.bulk, self.variety = inner, inner.bulk, inner.variety
 
     def pack(self, inner: Any) -> Any:
+        """The value that stands for a value of the inner spec."""
         raise NotImplementedError
 
     def unpack(self, value: Any) -> Any:
@@ -179,6 +209,7 @@ class Packed(Spec):
         raise NotImplementedError
 
     def _repacked(self, inner: Any, old: Any) -> Any:
+        """Packs a changed inner value. A subclass may fall back on `old`, the value before the change."""
         return self.pack(inner)
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -224,6 +255,8 @@ class Packed(Spec):
 
 
 class Dict(Packed):
+    """A dict with known keys and a spec for each. The `optional` keys are left out half of the time."""
+
     inner: Tuple
 
     def __init__(self, fields: dict[Any, Spec], optional: Sequence[Any] = ()) -> None:
@@ -244,6 +277,8 @@ class Dict(Packed):
 
 
 class Build(Packed):
+    """An object that a factory makes of drawn arguments. The values are `Built` recipes, not the objects."""
+
     inner: Tuple
 
     def __init__(self, factory: str, args: Sequence[Spec], names: Sequence[str] = (), may_refuse: bool = False) -> None:

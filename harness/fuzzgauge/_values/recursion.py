@@ -9,7 +9,8 @@ from typing import Any
 from numpy.random import Generator
 
 from .corner import Corner
-from .spec import Const, Dice, Edge, Keeps, Spec
+from .dice import Dice, Edge
+from .spec import Const, Keeps, Spec
 from .wrappers import Wrapper
 
 DEEPEST = 12  # the nesting that mutation stops at, far below Python's own limit
@@ -17,7 +18,9 @@ DEEPEST = 12  # the nesting that mutation stops at, far below Python's own limit
 
 def _children(value: Any) -> list[Any]:
     items = getattr(value, "args", value)
-    return list(items.values() if isinstance(items, dict) else items if isinstance(items, list | tuple | set) else ())
+    if isinstance(items, dict):
+        return list(items.values())
+    return list(items) if isinstance(items, list | tuple | set) else []
 
 
 def _depth(value: Any) -> int:
@@ -25,16 +28,17 @@ def _depth(value: Any) -> int:
 
 
 class Recursion(Wrapper):
-    """`base` is the whole definition, which judges and changes values; `bounded` is it unrolled, and draws them.
+    """A reference to a definition from within itself. The loader sets two attributes once the definition is read.
 
-    The loader sets both once the definition is read.
+    `base` is the definition, which checks and changes values. `bounded` is the definition unrolled to a fixed depth,
+    which draws them.
     """
 
     def __init__(self, name: str) -> None:
         super().__init__(Const(None))
         self.name, self.inert, self.variety, self.bulk = name, False, 10.0, 100.0
         self.bounded: Spec = self.base
-        self._listing = False
+        self._listing = False  # true while `edges` runs, which would otherwise call itself without end
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
         return self.bounded.draw(rng, n)

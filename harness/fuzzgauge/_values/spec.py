@@ -1,14 +1,16 @@
-"""What every kind of value can do, and the source of chance that it does it with."""
+"""`Spec`, the contract that every kind of value keeps, and the helpers that the kinds share.
+
+A spec is what a profile declares for one input. The stages draw, mutate, shrink and narrow values only through it, so a
+new kind of value is one new subclass.
+"""
 
 from __future__ import annotations
 
 import math
-import random
 import sys
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -16,141 +18,54 @@ import numpy as np
 from numpy.random import Generator
 
 from .corner import Corner
+from .dice import Dice as Dice
+from .dice import Edge as Edge
+from .dice import grouped as grouped
 
 T = TypeVar("T")
 
-# Degrees of membership, ordered so that min() is "and", max() is "or" and only NO is false.
+# The answers of `Spec.contains`, ordered so that min() is "and", max() is "or" and only NO is false.
 NO, MAYBE, YES = 0, 1, 2
 
+# Runs a test: does this value still do what matters, such as meeting a criterion? See `Spec.narrow`.
 Keeps = Callable[[Any], bool]
+
+MOST_VARIETY = 30.0  # so that one rich part does not take all the mutations from the parts beside it
+NARROWING_TRIALS = 4  # draws in a row that must pass before a spec counts as free to vary
+STACKING_CHANCE = 0.4  # that a mutant is made from another mutant, not from the original
+_MOST_SIMPLIFYING_STEPS = 50  # in the search for the simplest value
+_MOST_BULK_PER_BLOCK = 2e6  # items or characters drawn at once
+_LONGEST_SPELLED_SCALAR = 40  # characters in the `str` of a float or a date, which `bulk` does not count
+_MOST_TRIES_PER_VALUE = 20_000  # a filter that passes fewer draws than one in so many is given up
+_MOST_TRIES_AT_ONCE = 4096
 
 
 class DrawError(Exception):
     """A spec cannot give values. The message is for the profile's author."""
 
 
-Place = Callable[[Any, "Dice"], Any]
-
-
-@dataclass(frozen=True)
-class Edge:
-    """A boundary. `place` puts it into an ordinary value, and leaves what it can of that value as it is."""
-
-    name: str
-    place: Place
-    variants: int = 1  # its first calls give each of these in turn; later ones pick at random
-
-    def inside(self, label: str, wrap: Callable[[Edge, Any, Dice], Any]) -> Edge:
-        """This edge of a part, as an edge of the whole."""
-        return Edge(f"{label}{self.name}", lambda whole, dice: wrap(self, whole, dice), self.variants)
-
-
-def _in_turn(items: Sequence[T]) -> Callable[[Dice], T]:
-    waiting: list[T] | None = None
-
-    def take(dice: Dice) -> T:
-        nonlocal waiting
-        if waiting is None:
-            waiting = list(reversed(items))
-            if len(items) > 8:  # so that workers do not all begin with the same ones
-                dice.shuffle(waiting)
-        if waiting:
-            return waiting.pop()
-        # In a short list the edge itself stands before its neighbours.
-        return items[0] if len(items) <= 5 and dice.random() < 0.25 else dice.pick(items)
-
-    return take
-
-
-def fixed_edges(name: str, values: Iterable[Any]) -> list[Edge]:
-    """One edge with these variants; none if there are no values."""
-    take = _in_turn(values := list(values))
-    return [Edge(f": {name}", lambda _value, dice: take(dice), len(values))] if values else []
-
-
-def grouped(edges: Iterable[Edge]) -> list[Edge]:
-    """Edges of one name become one, which keeps their number small in deep structures."""
-
-    def merged(group: list[Edge]) -> Edge:
-        take = _in_turn([edge for edge in group for _ in range(min(edge.variants, 8))])
-        return Edge(group[0].name, lambda value, dice: take(dice).place(value, dice), sum(e.variants for e in group))
-
-    groups: dict[str, list[Edge]] = {}
-    for edge in edges:
-        groups.setdefault(edge.name, []).append(edge)
-    return [merged(group) if len(group) > 1 else group[0] for group in groups.values()]
-
-
-class Dice:
-    """Chance for one value at a time, with what is known of the code under test."""
-
-    def __init__(self, seed: int | Sequence[int], width: int = 2) -> None:
-        self.rng = np.random.default_rng(seed)
-        source = random.Random(int(self.rng.integers(2**63)))
-        self.random = source.random
-        self.randint = source.randint
-        self.shuffle = source.shuffle
-        self.width = width
-        self.numbers: list[int | float] = []  # constants of the covered source
-        self.words: list[str] = []  # its literals, and matches of its regular expressions
-        self.texts: list[str] = []  # strings of kept inputs, to take fragments from
-        self.pieces: list[str] = []  # such fragments, and words
-        self.mutate_bytes: Callable[[bytes, int], bytes] | None = None  # libFuzzer's own, while it runs
-        self.may_narrow: Callable[[], bool] = lambda: True  # once it may not, the rest is pinned untried
-        self._pools: dict[Spec, tuple[list[Any], int]] = {}
-        self._edges: dict[Spec, list[Edge]] = {}
-
-    def below(self, n: int) -> int:
-        return int(self.random() * n)
-
-    def pick(self, items: Sequence[T]) -> T:
-        return items[int(self.random() * len(items))]
-
-    def one(self, spec: Spec) -> Any:
-        """A fresh draw. Blocks grow with demand, since many specs are asked only a few times."""
-        pool, size = self._pools.get(spec) or ([], 2)
-        if not pool:
-            if len(self._pools) > 4096:
-                self._pools.clear()
-            size = min(size * 2, spec.block(256))
-            pool = spec.draw(self.rng, size)
-            self._pools[spec] = pool, size
-        return pool.pop()
-
-    def edges(self, spec: Spec) -> list[Edge]:
-        """The spec's edges, each name once."""
-        if (edges := self._edges.get(spec)) is None:
-            edges = self._edges[spec] = grouped(spec.edges(self))
-        return edges
-
-    def edge(self, spec: Spec, value: Any) -> Any:
-        """The value with a random edge placed in it."""
-        edges = self.edges(spec)
-        return self.pick(edges).place(value, self) if edges else value
-
-
 class Spec(ABC):
     """A space of values and a distribution over it.
 
-    Whatever a method gives lies in the space, provided that the values handed to it did. No method changes a
-    value in place, so values may share parts.
+    Given values of the space, every method but `narrow` returns values of the space. No method changes a value in
+    place, so values may share parts. A subclass must define the abstract methods; the rest have defaults.
     """
 
-    inert = True  # values are immutable and go to the target as they are
+    inert = True  # whether the values are immutable and hold no recipes, so that the target needs no copy
     bulk = 1.0  # rough number of items or characters in a large value
-    variety = 3.0  # how much of the mutation effort this part deserves
+    variety = 3.0  # its weight when a tuple picks a part to mutate; 0 if there is only one value
 
     @abstractmethod
     def draw(self, rng: Generator, n: int) -> list[Any]:
-        """n independent values."""
+        """n independent values from the distribution. Raises DrawError if it cannot give them."""
 
     @abstractmethod
     def contains(self, value: Any) -> int:
-        """YES, NO, or MAYBE where it cannot be decided."""
+        """Whether the value lies in the space: YES, NO, or MAYBE where that cannot be decided. Takes any object."""
 
     @abstractmethod
     def edges(self, dice: Dice) -> list[Edge]:
-        """The boundaries, most telling first."""
+        """The boundary cases, those likeliest to show a fault first. Callers use `Dice.edges`, which caches them."""
 
     @abstractmethod
     def mutate(self, value: Any, dice: Dice) -> Any:
@@ -158,33 +73,36 @@ class Spec(ABC):
 
     @abstractmethod
     def shrink(self, value: Any) -> Iterator[Any]:
-        """Simpler values, boldest first."""
+        """Simpler values to try in place of a failing one, the biggest simplifications first."""
 
     @abstractmethod
     def describe(self) -> Any:
         """This spec as a profile would give it."""
 
     def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
-        """Up to n of them. Some build on the one before, which stacks changes at no further cost."""
+        """About n mutants of the value. Some build on the one before, which stacks changes at no further cost."""
         mutate, random, last = self.mutate, dice.random, value
-        return [last := mutate(last if random() < 0.4 else value, dice) for _ in range(n)]
+        return [last := mutate(last if random() < STACKING_CHANCE else value, dice) for _ in range(n)]
 
     def is_sure_of(self, value: Any) -> bool:
+        """Whether the value is known to lie in the space. The truth of `contains` would let MAYBE pass too."""
         return self.contains(value) == YES
 
     def corner(self, corner: Corner) -> Any:
-        """A fresh value for that corner. Specs with parts make each part so."""
+        """A fresh value as one part of the corner input being made. A spec with parts asks each part for one."""
         value = self._sharp(corner) if corner.is_sharp() else self._blunt(corner.dice)
         return corner.note(corner.echoed(self, value))
 
     def _sharp(self, corner: Corner) -> Any:
+        """A part of a corner that lies at an edge."""
         return corner.dice.edge(self, corner.dice.one(self))
 
     def _blunt(self, dice: Dice) -> Any:
+        """A part of a corner that need not lie at an edge."""
         return dice.one(self)
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
-        """A value with parts of both."""
+        """A value with parts of both. A spec without parts gives `other`."""
         return other
 
     def count(self) -> float:
@@ -195,7 +113,7 @@ class Spec(ABC):
     def least(self) -> Any:
         """The simplest value, or one near it."""
         value = self.draw(np.random.default_rng(0), 1)[0]
-        for _ in range(50):
+        for _ in range(_MOST_SIMPLIFYING_STEPS):
             simpler = next(self.shrink(value), value)
             if simpler is value:
                 break
@@ -204,23 +122,30 @@ class Spec(ABC):
 
     def block(self, most: int) -> int:
         """How many values to draw at once without filling the memory."""
-        return max(1, min(most, int(2e6 / self.bulk)))
+        return max(1, min(most, int(_MOST_BULK_PER_BLOCK / self.bulk)))
 
     def narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
-        """A spec around `value` whose draws mostly satisfy `keeps`, and that is free wherever it can be.
+        """A spec around `value` whose draws mostly satisfy `keeps`, and that varies whatever does not matter to it.
 
-        Its draws may stray from this space, so the caller screens them.
+        Its draws may lie outside this space, so the caller must check them. Once `dice.may_narrow()` is false, the
+        parts not yet tried are fixed as they are in `value`.
         """
-        if self.count() == 1 or (dice.may_narrow() and all(keeps(dice.one(self)) for _ in range(4))):
+        if self.count() == 1:
             return self
-        return self._narrow(value, keeps, dice) if dice.may_narrow() else Const(value)
+        if dice.may_narrow() and all(keeps(dice.one(self)) for _ in range(NARROWING_TRIALS)):
+            return self
+        if not dice.may_narrow():
+            return Const(value)
+        return self._narrow(value, keeps, dice)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
+        """Each kind's own way to narrow, for when its ordinary draws do not satisfy `keeps`."""
         return Const(value)
 
     def spellings(self, text: str, start: int) -> Iterator[tuple[int, Any]]:
-        """The values whose `str` stands at `start` in the text, each with its end."""
-        for end in range(start, min(len(text), start + int(self.bulk) + 40) + 1):
+        """(end, value) for each value whose `str` is `text[start:end]`. A grammar parses its leaves with this."""
+        last_end = min(len(text), start + int(self.bulk) + _LONGEST_SPELLED_SCALAR)
+        for end in range(start, last_end + 1):
             word = text[start:end]
             try:
                 value = self._read(word)
@@ -230,6 +155,7 @@ class Spec(ABC):
                 yield end, value
 
     def _read(self, word: str) -> Any:
+        """The inverse of `str` for this kind of value. Raises ValueError for a word that is none."""
         return word
 
 
@@ -245,12 +171,15 @@ def same(a: Any, b: Any) -> bool:
 
 
 def is_inert(value: Any) -> bool:
+    """Whether the target can be handed this very object: nothing in it is mutable or a recipe."""
     if isinstance(value, tuple):
         return all(map(is_inert, value))
     return not isinstance(value, list | dict | set | bytearray) and not hasattr(value, "realise")
 
 
 class Const(Spec):
+    """Always the same value."""
+
     variety = 0.0
 
     def __init__(self, value: Any) -> None:
@@ -294,7 +223,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def describe_value(value: Any) -> Any:
-    """A spec for this one value. YAML has no tuples or dates, so those are spelled as specs."""
+    """What a profile would write to get just this value. YAML has no tuples or dates, so those become specs."""
     name = type(value).__name__
     if hasattr(value, "describe"):
         return value.describe()
@@ -324,7 +253,7 @@ def describe_value(value: Any) -> Any:
 
 
 def interleaved(streams: Iterable[Iterator[T]]) -> Iterator[T]:
-    """One of each in turn, so that every part's boldest candidates come early."""
+    """One item of each stream in turn, so that the first items of every stream come early."""
     waiting = deque(streams)
     while waiting:
         for item in waiting[0]:
@@ -336,28 +265,35 @@ def interleaved(streams: Iterable[Iterator[T]]) -> Iterator[T]:
 
 
 def is_hopeless(tried: int, kept: int) -> bool:
-    return tried > 20_000 * (kept + 1)
+    """Whether a filter has kept so few draws that it is not worth trying more."""
+    return tried > _MOST_TRIES_PER_VALUE * (kept + 1)
 
 
 def draw_until(draw: Callable[[int], list[T]], n: int, complaint: str) -> list[T]:
-    """n values from a `draw` that throws some away."""
+    """n values from a `draw` that may give fewer than it is asked for. Raises DrawError(complaint) if hopeless."""
     kept: list[T] = []
     tried = 0
     while len(kept) < n:
         if is_hopeless(tried, len(kept)):
             raise DrawError(complaint)
-        wanted = min(4096, max(n - len(kept), tried // 4))
+        wanted = max(n - len(kept), tried // 4)  # the longer it takes, the larger the blocks
+        wanted = min(wanted, _MOST_TRIES_AT_ONCE)
         kept += draw(wanted)
         tried += wanted
     return kept[:n]
 
 
 def sifted(holds: Callable[[T], object], candidates: Iterable[T], patience: int = 2000) -> Iterator[T]:
-    """The candidates that hold, until `patience` in a row have not. No test runs meanwhile to look at the clock."""
+    """The candidates for which `holds` is true, until `patience` in a row have failed.
+
+    The caller looks at the clock only between the values that it gets, so a long run of refusals must end here.
+    """
     refused = 0
     for candidate in candidates:
         if holds(candidate):
             refused = 0
             yield candidate
-        elif (refused := refused + 1) >= patience:
-            return
+        else:
+            refused += 1
+            if refused >= patience:
+                return

@@ -7,18 +7,26 @@ from typing import Any
 
 from numpy.random import Generator
 
+from .dice import Dice, Edge
 from .edits import deletions, lower_bytes
 from .identity import digest, safe_repr
 from .literal import literal
 from .recipes import OMITTED, Drawn, declare, realise, strategy_runner
-from .spec import MAYBE, NO, YES, Dice, DrawError, Edge, Spec, sifted
+from .spec import MAYBE, NO, YES, DrawError, Spec, sifted
 from .text.strings import Bytes
 
 _BUFFER = 8192  # what Hypothesis reads at the most
 _PATIENCE = 100  # changed buffers in a row that give no simpler value; most of a buffer is never read
+_USUAL_BUFFER = 512  # enough for most strategies
+_DOUBLINGS = 5  # after each refusal the buffer doubles, and after so many sizes it starts again
+_MOST_REFUSALS = 1000  # in a row
+_MUTATED_BYTES = 1024  # only the start of a buffer is mutated, where a change is likely to be read
+_PADDING = 128  # bytes added to a changed buffer, in case the strategy now reads further
 
 
 class Strategy(Spec):
+    """The strategy of this importable name. The values are `Drawn` recipes, changed by changing their buffers."""
+
     inert = False
     bulk = 30_000.0  # draws are slow, so blocks stay small
     variety = 10.0
@@ -48,10 +56,11 @@ class Strategy(Spec):
         values: list[Drawn] = []
         refused = 0
         while len(values) < n:
-            if drawn := self._read_buffer(rng.bytes(min(_BUFFER, 512 << refused % 5))):
+            size = min(_BUFFER, _USUAL_BUFFER << (refused % _DOUBLINGS))
+            if drawn := self._read_buffer(rng.bytes(size)):
                 values.append(drawn)
                 refused = 0
-            elif (refused := refused + 1) > 1000:
+            elif (refused := refused + 1) > _MOST_REFUSALS:
                 raise DrawError(f"the strategy `{self.name}` gives no values")
         return values
 
@@ -62,22 +71,22 @@ class Strategy(Spec):
 
     def edges(self, dice: Dice) -> list[Edge]:
         def filled(name: str, byte: bytes) -> Edge:
-            return Edge(f": {name}", lambda value, _dice: self._read_buffer(byte * 512) or value)
+            return Edge(f": {name}", lambda value, _dice: self._read_buffer(byte * _USUAL_BUFFER) or value)
 
         return [filled("lowest", b"\0"), filled("highest", b"\xff")]
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         if type(value) is not Drawn:
             return dice.one(self)
-        buffer = self._buffers.mutate(value.buffer[:1024], dice)
-        return self._read_buffer(buffer + dice.rng.bytes(128)) or dice.one(self)
+        buffer = self._buffers.mutate(value.buffer[:_MUTATED_BYTES], dice)
+        return self._read_buffer(buffer + dice.rng.bytes(_PADDING)) or dice.one(self)
 
     def shrink(self, value: Any) -> Iterator[Any]:
         if type(value) is not Drawn:
             return
         size, buffer = _size(value), value.buffer.rstrip(b"\0")
         for buffers in (deletions(buffer), lower_bytes(buffer)):
-            candidates = (self._read_buffer(candidate + bytes(128)) for candidate in buffers)
+            candidates = (self._read_buffer(candidate + bytes(_PADDING)) for candidate in buffers)
             yield from sifted(lambda drawn: drawn and _size(drawn) < size, candidates, _PATIENCE)
 
     def describe(self) -> Any:

@@ -12,28 +12,20 @@ from numpy.random import Generator
 
 from .choice import Choice, Samples
 from .corner import Corner
-from .edits import mistype, simplifications
-from .spec import (
-    MAYBE,
-    NO,
-    YES,
-    Const,
-    Dice,
-    DrawError,
-    Edge,
-    Keeps,
-    Spec,
-    draw_until,
-    fixed_edges,
-    is_hopeless,
-    is_inert,
-    same,
-    sifted,
-)
+from .dice import Dice, Edge, fixed_edges
+from .edits import MOST_SLIPS, mistype, simplifications
+from .spec import MAYBE, NO, YES, Const, DrawError, Keeps, Spec, draw_until, is_hopeless, is_inert, same, sifted
+
+_LISTED_IN_CORNER = 0.3  # the chance that a sharp part of a corner is one of the user's edges
+_LISTED_IN_MUTANT = 0.1
+_MISTYPED_IN_MUTANT = 0.8  # otherwise the mutant is one of the base
+_MOST_ORIGINALS = 2000  # with more, it is too slow to look for the one that a typo came from
+_WHOLE_IN_CORNER = 0.4  # the chance that a corner ignores the narrowing of a scalar
+_CONDITION_TRIES = 6  # changes tried until one satisfies the condition
 
 
 class Wrapper(Spec):
-    """Behaves as its base does. A value that only the wrapper holds gives way to a fresh draw of the base."""
+    """Behaves as its base does. Before the base changes a value that it does not hold, a fresh draw replaces it."""
 
     def __init__(self, base: Spec) -> None:
         self.base, self.inert, self.bulk, self.variety = base, base.inert, base.bulk, base.variety
@@ -101,11 +93,11 @@ class Edged(Wrapper):
         return fixed_edges("listed edges", self.values) + super().edges(dice)
 
     def corner(self, corner: Corner) -> Any:
-        listed = self.values and corner.is_sharp() and corner.dice.random() < 0.3
+        listed = self.values and corner.is_sharp() and corner.dice.random() < _LISTED_IN_CORNER
         return corner.dice.pick(self.values) if listed else super().corner(corner)
 
     def mutate(self, value: Any, dice: Dice) -> Any:
-        return dice.pick(self.values) if dice.random() < 0.1 else super().mutate(value, dice)
+        return dice.pick(self.values) if dice.random() < _LISTED_IN_MUTANT else super().mutate(value, dice)
 
     def spellings(self, text: str, start: int) -> Iterator[tuple[int, Any]]:
         yield from Samples(self.values).spellings(text, start)
@@ -124,6 +116,8 @@ def _within_edits(a: str, b: str, edits: int) -> bool:
 
 
 class Typos(Wrapper):
+    """The base's values, of which each string is mistyped with the given chance."""
+
     def __init__(self, base: Spec, chance: float) -> None:
         super().__init__(base)
         self.chance = chance
@@ -131,7 +125,8 @@ class Typos(Wrapper):
         listed = base.options if isinstance(base, Choice) else [base]
         known = all(isinstance(spec, Const | Samples) for spec in listed)
         values = [v for spec in listed for v in getattr(spec, "values", None) or [getattr(spec, "value", "")]]
-        self._originals = sorted(set(map(str, values))) if known and len(values) <= 2000 else None
+        # Every string of the base, where they can be listed.
+        self._originals = sorted(set(map(str, values))) if known and len(values) <= _MOST_ORIGINALS else None
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
         roll = random.Random(int(rng.integers(2**63))).random
@@ -143,7 +138,7 @@ class Typos(Wrapper):
             return degree
         if self._originals is None:
             return MAYBE
-        near = any(text.startswith(value) or _within_edits(text, value, 3) for text in self._originals)
+        near = any(text.startswith(value) or _within_edits(text, value, MOST_SLIPS) for text in self._originals)
         return MAYBE if near else NO
 
     def count(self) -> float:
@@ -151,9 +146,9 @@ class Typos(Wrapper):
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         clean = self._in_base(value, dice)
-        return (
-            mistype(clean, dice.random) if type(clean) is str and dice.random() < 0.8 else super().mutate(clean, dice)
-        )
+        if type(clean) is str and dice.random() < _MISTYPED_IN_MUTANT:
+            return mistype(clean, dice.random)
+        return super().mutate(clean, dice)
 
     def shrink(self, value: Any) -> Iterator[Any]:
         yield from super().shrink(value)
@@ -167,7 +162,7 @@ class Typos(Wrapper):
 
 
 class Narrowed(Wrapper):
-    """A part of a learned weighting. A draw that strays from the whole gives way to the example."""
+    """The result of narrowing `whole`, kept within it: a draw that `whole` does not hold is replaced by `example`."""
 
     def __init__(self, base: Spec, whole: Spec, example: Any) -> None:
         super().__init__(base)
@@ -180,14 +175,14 @@ class Narrowed(Wrapper):
         return list(map(self._screened, self.base.draw(rng, n)))
 
     def corner(self, corner: Corner) -> Any:
-        """A scalar that matters to a criterion is where its faults lie, and other values may meet it in other ways."""
-        if self.whole.bulk == 1 and corner.dice.random() < 0.4:
+        """A scalar is sometimes taken from the whole space, since other values may meet the criterion in other ways."""
+        if self.whole.bulk == 1 and corner.dice.random() < _WHOLE_IN_CORNER:
             return self.whole.corner(corner)
         return self._screened(self.base.corner(corner))
 
 
 class Where(Wrapper):
-    """The values of the base that satisfy a condition."""
+    """The values of the base that satisfy a condition. `wording` names the condition in error messages."""
 
     def __init__(self, base: Spec, holds: Callable[[Any], bool], wording: str) -> None:
         super().__init__(base)
@@ -198,7 +193,10 @@ class Where(Wrapper):
         return draw_until(lambda k: self._attempt(rng, k), n, self._complaint)
 
     def draw_some(self, rng: Generator, tries: int) -> list[Any]:
-        """What so many draws of the base leave, which may be nothing. For a caller that has a clock to watch."""
+        """Those of `tries` draws that satisfy the condition, perhaps none.
+
+        Unlike `draw`, it does a bounded amount of work.
+        """
         if is_hopeless(self.drawn, self.kept):
             raise DrawError(self._complaint)
         return self._attempt(rng, tries)
@@ -217,11 +215,12 @@ class Where(Wrapper):
         return degree if degree and self.holds(value) else NO
 
     def _first(self, change: Callable[[], Any], fallback: Any) -> Any:
-        return next(filter(self.holds, (change() for _ in range(6))), fallback)
+        """The first result of `change` that satisfies the condition, or the fallback after a few tries."""
+        return next(filter(self.holds, (change() for _ in range(_CONDITION_TRIES))), fallback)
 
     def edges(self, dice: Dice) -> list[Edge]:
         def within(edge: Edge, value: Any, dice: Dice) -> Any:
-            starts = iter([value])
+            starts = iter([value])  # the first try starts from the value, and later ones from fresh draws
             return self._first(lambda: edge.place(next(starts, None) or dice.one(self.base), dice), value)
 
         return [edge.inside("", within) for edge in dice.edges(self.base)]

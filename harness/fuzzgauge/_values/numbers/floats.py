@@ -11,11 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ..spec import NO, YES, Const, Dice, Edge, Keeps, Spec, fixed_edges
+from ..dice import Dice, Edge, fixed_edges
+from ..spec import NO, YES, Const, Keeps, Spec
 from .integers import furthest, normal_between
 
 LARGEST = sys.float_info.max
-_LOG_FLOOR = 1e-9
+_LOG_FLOOR = 1e-9  # the smallest magnitude that a log distribution draws in a range that holds zero
+_LARGEST_LOG = 709.78  # exp() of more overflows
+_RAGGED_CHANCE = 0.3  # that a part of a corner is left as it was drawn
+_EVERYDAY_CHANCE = 0.7  # otherwise, that it gets an everyday size and not the size that was drawn
+_MIDDLE_CHANCE = 0.3  # that crossing two floats gives their mean
+_MOST_DIGITS = 16  # significant ones tried in shrinking
 
 
 def _rank(value: float) -> int:
@@ -29,7 +35,10 @@ def _unrank(rank: int) -> float:
 
 
 class Float(Spec):
-    """NaN and the infinities can be in the space and among the edges, but ordinary use never draws them."""
+    """A range of floats, ends included.
+
+    NaN and the infinities can be in the space and be edges, but are never drawn.
+    """
 
     variety = 4.0
 
@@ -42,13 +51,15 @@ class Float(Spec):
         if self.lo == self.hi:
             return [self.lo] * n
         lo, hi = max(self.lo, -LARGEST), min(self.hi, LARGEST)
+        zero_band = _LOG_FLOOR if lo <= 0 <= hi else 0
         if self.dist == "normal":
             values = normal_between(rng, n, self.mean, self.sd, lo, hi)
-        elif self.dist == "log" and max(-lo, hi) > _LOG_FLOOR * (lo <= 0 <= hi):
+        elif self.dist == "log" and max(-lo, hi) > zero_band:
+            # Draw evenly on a line where a point's sign is the value's, and its size the log above the floor.
             floor = math.log(_LOG_FLOOR if lo <= 0 <= hi else min(abs(lo), abs(hi)))
             start, stop = (math.copysign(max(0, math.log(abs(end)) - floor), end) if end else 0 for end in (lo, hi))
             points = rng.uniform(start, stop, n)
-            values = np.copysign(np.exp(np.minimum(np.abs(points) + floor, 709.78)), points)
+            values = np.copysign(np.exp(np.minimum(np.abs(points) + floor, _LARGEST_LOG)), points)
         else:
             share = rng.random(n)
             values = lo * (1 - share) + hi * share
@@ -58,7 +69,8 @@ class Float(Spec):
         return YES if type(value) is float and (self.lo <= value <= self.hi or (self.nan and value != value)) else NO
 
     def count(self) -> float:
-        return _rank(self.hi) - _rank(self.lo) + 1 + self.nan + (self.lo < 0 <= self.hi)
+        has_minus_zero = self.lo < 0 <= self.hi
+        return _rank(self.hi) - _rank(self.lo) + 1 + self.nan + has_minus_zero
 
     def edges(self, dice: Dice) -> list[Edge]:
         def around(centres: list[float]) -> list[float]:
@@ -71,7 +83,7 @@ class Float(Spec):
         groups = {
             "lowest": [_unrank(_rank(self.lo) + step) for step in steps],
             "highest": [_unrank(_rank(self.hi) - step) for step in steps],
-            "zero and signs": [0.0, 1.0, -1.0] + [-0.0] * (self.lo < 0),
+            "zero and signs": [0.0, 1.0, -1.0, -0.0] if self.lo < 0 else [0.0, 1.0, -1.0],
             "not a number": [math.nan],
             "smallest floats": around([5e-324, sys.float_info.min, sys.float_info.epsilon]),
             "halves": around([0.5, 1.5, 2.5, 0.05, 0.005, 59.5, 0.1 + 0.2]),
@@ -85,10 +97,14 @@ class Float(Spec):
     def _blunt(self, dice: Dice) -> Any:
         """Often with few digits, as people write numbers, and then often a tie or a near miss for rounding."""
         value = dice.one(self)
-        if dice.random() < 0.3:
+        if dice.random() < _RAGGED_CHANCE:
             return value
         digits = str(dice.below(10 ** dice.below(5))) + dice.pick(("", "", "5", "95", "999", "9996", "001"))
-        power = dice.below(12) - 6 if dice.random() < 0.7 else int(f"{value:e}".partition("e")[2] or 0) - len(digits)
+        if dice.random() < _EVERYDAY_CHANCE:
+            power = dice.below(12) - 6
+        else:
+            drawn_power = int(f"{value:e}".partition("e")[2] or 0)
+            power = drawn_power - len(digits)
         new = math.copysign(float(f"{digits}e{power}"), value)
         return new if self.contains(new) else value
 
@@ -96,13 +112,13 @@ class Float(Spec):
         roll = dice.random()
         if roll < 0.3 or not math.isfinite(value):
             return dice.edge(self, value)
-        if roll < 0.45:
+        if roll < 0.45:  # scale
             new = value * dice.pick((-1, 2, 0.5, 10, 0.1, 1000, 0.001))
-        elif roll < 0.6:
+        elif roll < 0.6:  # take a small step
             new = value + dice.pick((-1, 1)) * dice.pick((1, 0.5, 0.1, math.ulp(value)))
-        elif roll < 0.8:
+        elif roll < 0.8:  # change by a random fraction
             new = value * (1 + (dice.random() - 0.5) * 10.0 ** -dice.below(8))
-        elif roll < 0.9:
+        elif roll < 0.9:  # round to a few digits
             new = float(f"{value:.{dice.below(4)}e}")
         else:
             return dice.one(self)
@@ -110,14 +126,14 @@ class Float(Spec):
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         middle = value / 2 + other / 2
-        return middle if dice.random() < 0.3 and self.contains(middle) else other
+        return middle if dice.random() < _MIDDLE_CHANCE and self.contains(middle) else other
 
     def shrink(self, value: Any) -> Iterator[Any]:
         goal = min(max(0.0, self.lo), self.hi)
         simpler = [goal, 1.0, -1.0, abs(value)]
         if math.isfinite(value):
             simpler += [float(f"1e{power}") * sign for power in range(1, 40) for sign in (1, -1)]
-            for digits in range(16):
+            for digits in range(_MOST_DIGITS):
                 mantissa, exponent = f"{value:.{digits}e}".split("e")
                 unit = math.copysign(10.0**-digits, value)
                 lower = [float(mantissa) - unit * by for by in (0, 5, 2, 1, -1)]
@@ -141,7 +157,7 @@ class Float(Spec):
 
 
 def _awkwardness(value: float) -> tuple[int, float, bool]:
-    """Fewer digits come first, then nearness to 1 in order of magnitude."""
+    """A sort key for shrinking: fewer digits first, then nearer to 1 in order of magnitude, then positive."""
     if not math.isfinite(value):
         return 99, 0, not value > 0
     digits = len(repr(abs(value)).split("e")[0].replace(".", "").strip("0"))

@@ -14,18 +14,23 @@ from numpy.random import Generator
 
 from ..corner import Corner
 from ..counts import capped
-from ..spec import NO, YES, Const, Dice, Edge, Keeps, Spec, fixed_edges
+from ..dice import Dice, Edge, fixed_edges
+from ..spec import NO, YES, Const, Keeps, Spec
 from .integers import Int, furthest
 
-DAY = 86_400
-_CLOCK_EDGES = (0, 1, 59, 60, 3599, 3600, DAY // 2 - 1, DAY // 2, DAY - 3600, DAY - 60, DAY - 1)
+MINUTE, HOUR, DAY = 60, 3600, 86_400  # in seconds
+_CLOCK_EDGES = (0, 1, MINUTE - 1, MINUTE, HOUR - 1, HOUR, DAY // 2 - 1, DAY // 2, DAY - HOUR, DAY - MINUTE, DAY - 1)
+_EDGE_CHANCE = 0.3  # that a mutant is an edge
+_MOST_MAGNITUDE = 1000  # in powers of ten; a decimal beyond it is refused before it costs a huge conversion
+_CLOCK_CHANGE_YEAR = 2024  # clock changes are looked for in the year of the range nearest to this
+_SIMPLEST_YEAR = 2000  # dates shrink towards its start
 
 
 class Scaled(Spec):
-    """A range of ticks, each of which stands for one value."""
+    """Values that map to a range of whole numbers, the ticks: days for a date, say. An `Int` does the work on those."""
 
-    kind: type
-    key: str
+    kind: type  # of the values
+    key: str  # its name in a profile
 
     def __init__(self, lo: Any, hi: Any, dist: str = "uniform") -> None:
         self.ticks = Int(self.tick(lo), self.tick(hi), dist)
@@ -48,6 +53,7 @@ class Scaled(Spec):
         return self.ticks.count()
 
     def landmarks(self, dice: Dice) -> dict[str, list[int]]:
+        """The ticks at each edge, by the edge's name. Those outside the range are dropped later."""
         return self.ticks.landmarks(dice)
 
     def edges(self, dice: Dice) -> list[Edge]:
@@ -59,7 +65,7 @@ class Scaled(Spec):
         return self.value(self.ticks._blunt(dice))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
-        if dice.random() < 0.3:
+        if dice.random() < _EDGE_CHANCE:
             return dice.edge(self, value)
         return self.value(self.ticks.mutate(self.tick(value), dice), value)
 
@@ -97,7 +103,7 @@ class Fixed(Scaled):
         return Decimal(f"{tick}e-{self.places}")  # from text, which no context precision rounds
 
     def contains(self, value: Any) -> int:
-        if type(value) is not Decimal or not value.is_finite() or abs(value.adjusted()) > 1000:
+        if type(value) is not Decimal or not value.is_finite() or abs(value.adjusted()) > _MOST_MAGNITUDE:
             return NO
         return YES if super().contains(value) and self.value(self.tick(value)) == value else NO
 
@@ -109,6 +115,8 @@ class Fixed(Scaled):
 
 
 class Duration(Scaled):
+    """Time spans in whole seconds."""
+
     kind, key = dt.timedelta, "timedelta"
 
     def tick(self, value: Any) -> int:
@@ -118,14 +126,14 @@ class Duration(Scaled):
         return dt.timedelta(seconds=tick)
 
     def landmarks(self, dice: Dice) -> dict[str, list[int]]:
-        units = (60, 3600, DAY, 7 * DAY, 30 * DAY, 365 * DAY)
+        units = (MINUTE, HOUR, DAY, 7 * DAY, 30 * DAY, 365 * DAY)
         whole = [sign * unit * n + by for unit in units for n in (1, 2) for sign in (1, -1) for by in (0, -1, 1)]
         return {**super().landmarks(dice), "whole units": whole}
 
     def _read(self, word: str) -> Any:
         days, _, clock = word.rpartition(", ")
         hours, minutes, seconds = map(int, clock.split(":"))
-        return dt.timedelta(int(days.split(" ")[0] or 0), hours * 3600 + minutes * 60 + seconds)
+        return dt.timedelta(int(days.split(" ")[0] or 0), hours * HOUR + minutes * MINUTE + seconds)
 
     def describe(self) -> Any:
         return {self.key: [self.ticks.lo, self.ticks.hi]}
@@ -143,12 +151,12 @@ class Calendar(Scaled):
         if self.kind is dt.date:
             return int(value.toordinal())
         days = 0 if self.kind is dt.time else value.toordinal()
-        return int(days * DAY + value.hour * 3600 + value.minute * 60 + value.second)
+        return int(days * DAY + value.hour * HOUR + value.minute * MINUTE + value.second)
 
     def value(self, tick: int, like: Any = None) -> Any:
         if self.kind is dt.date:
             return dt.date.fromordinal(tick)
-        clock = dt.time(tick % DAY // 3600, tick % 3600 // 60, tick % 60, tzinfo=like and like.tzinfo)
+        clock = dt.time(tick % DAY // HOUR, tick % HOUR // MINUTE, tick % MINUTE, tzinfo=like and like.tzinfo)
         return clock if self.kind is dt.time else dt.datetime.combine(dt.date.fromordinal(tick // DAY), clock)
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -172,6 +180,8 @@ class Calendar(Scaled):
 
     def edges(self, dice: Dice) -> list[Edge]:
         def on_day(name: str, month: int, day: int, leap: bool = False) -> Edge:
+            """Moves a date to this day, or the month's last. Month 0 is any month; `leap` goes on to a fourth year."""
+
             def place(value: Any, dice: Dice) -> Any:
                 year = value.year + (-value.year % 4 if leap else 0)
                 chosen = month or 1 + dice.below(12)
@@ -204,7 +214,7 @@ class Calendar(Scaled):
         return dice.one(self)
 
     def _sharp(self, corner: Corner) -> Any:
-        """Year, day and clock each have edges of their own."""
+        """Places up to three edges, since year, day and clock each have their own."""
         value = super()._sharp(corner)
         for _ in range(2):
             value = corner.dice.edge(self, value) if corner.is_sharp() else value
@@ -212,7 +222,9 @@ class Calendar(Scaled):
 
     def _clock_changes(self) -> Iterator[dt.datetime]:
         """The hours around each change of a zone's offset, in one year of the range."""
-        year = min(max(2024, self.value(self.ticks.lo).year, 2), self.value(self.ticks.hi).year, dt.MAXYEAR - 1)
+        year = min(
+            max(_CLOCK_CHANGE_YEAR, self.value(self.ticks.lo).year, 2), self.value(self.ticks.hi).year, dt.MAXYEAR - 1
+        )
         for zone in filter(None, self.zones):
             days = [dt.datetime(year, 1, 1, tzinfo=zone) + dt.timedelta(n) for n in range(366)]
             for day, following in zip(days, days[1:], strict=False):  # noqa: RUF007
@@ -228,17 +240,17 @@ class Calendar(Scaled):
             return dice.edge(self, value)
         if roll < 0.1 and len(self.zones) > 1:
             return value.replace(tzinfo=dice.pick(self.zones))
-        if roll < 0.4:
+        if roll < 0.4:  # move by a whole unit of the calendar or clock
             days = (1, 1, 7, 28, 30, 31, 365)
-            units = days if self.kind is dt.date else (60, 3600, *(n * DAY for n in days))
+            units = days if self.kind is dt.date else (MINUTE, HOUR, *(n * DAY for n in days))
             tick = self.tick(value) + dice.pick((-1, 1, -1, 1, -2, 2)) * dice.pick(units)
             if self.ticks.contains(tick):
                 return self.value(tick, value)
         return super().mutate(value, dice)
 
     def shrink(self, value: Any) -> Iterator[Any]:
-        goal = 0 if self.kind is dt.time else self.tick(dt.datetime(2000, 1, 1))
-        resets = {"year": 2000, "month": 1, "day": 1, "hour": 0, "minute": 0, "second": 0}
+        goal = 0 if self.kind is dt.time else self.tick(dt.datetime(_SIMPLEST_YEAR, 1, 1))
+        resets = {"year": _SIMPLEST_YEAR, "month": 1, "day": 1, "hour": 0, "minute": 0, "second": 0}
         for part, simple in resets.items():
             if getattr(value, part, simple) != simple and self.contains(new := value.replace(**{part: simple})):
                 yield new

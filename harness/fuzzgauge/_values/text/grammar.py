@@ -16,26 +16,42 @@ from numpy.random import Generator
 
 from ..choice import dealt
 from ..corner import Corner
-from ..spec import NO, YES, Const, Dice, DrawError, Edge, Keeps, Spec
+from ..dice import Dice, Edge
+from ..spec import MOST_VARIETY, NO, YES, Const, DrawError, Keeps, Spec
 from ..wrappers import Narrowed
 from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse, spelled
 
+USUAL_DEPTH = 20
 _REFERENCE = re.compile(r"<([^<>\s]+)>")
 _MOST_EXPANSIONS = 2000  # after so many, a draw takes the quickest way to its end
-_LONGEST_MUTANT = 20_000
-_MOST_REMEMBERED = 5000
+_LONGEST_MUTANT = 20_000  # characters
+_MOST_REMEMBERED = 5000  # strings in a cache, which is then emptied
+# Drawing many strings together pays only for so many, and only so far down their trees:
+_SMALLEST_BLOCK = 24
+_DEEPEST_BLOCK = 6
+_GROWN_LEVELS = 6  # of a fresh subtree, before it takes the quickest way to its end
+_EDGE_IN_LEAF = 0.3  # the chance that a fresh leaf lies at an edge
+_EDGE_CHANCE = 0.2  # that a mutant is an edge
+_KIN_CHANCE = 0.25  # that a subtree is replaced by another of the same rule from the same string
+_SUBTREE_TRIALS = 3  # fresh subtrees in a row that must pass before narrowing lets a rule vary
 
+# The rules as a profile gives them: (text, weight) for each alternative, or a spec whose values are spelled with `str`.
 Written = Mapping[str, Sequence[tuple[str, float]] | Spec]
 
 
 class Grammar(Spec):
-    variety = 30.0
+    """The strings that the rule `start` derives. Below `depth` levels, a draw takes the quickest way to its end.
+
+    Values are plain strings, parsed again when they are to be changed. One that is too hard to parse is not contained.
+    """
+
+    variety = MOST_VARIETY
     bulk = 1000.0
 
-    def __init__(self, written: Written, depth: int = 20, within: Grammar | None = None) -> None:
+    def __init__(self, written: Written, depth: int = USUAL_DEPTH, within: Grammar | None = None) -> None:
         self.written, self.depth = dict(written), depth
         self._within = within  # a grammar that holds all of this one's strings, and need not parse them to know it
-        self._vouched: set[str] = set()
+        self._vouched: set[str] = set()  # strings drawn by grammars `within` this one
         self.rules: Rules = {
             name: rule if isinstance(rule, Spec) else [self._split(text) for text, _ in rule]
             for name, rule in written.items()
@@ -47,26 +63,35 @@ class Grammar(Spec):
         }
         self._choices = {name: rule for name, rule in self.rules.items() if isinstance(rule, list)}
         self._heights = self._least_heights()
+        # Each rule's alternative with the lowest tree.
         self._quickest = {name: min(rule, key=self._height) for name, rule in self._choices.items()}
+        # The rules whose alternatives are all plain text.
         self._words = {
             name: ["".join(map(str, alternative)) for alternative in rule]
             for name, rule in self._choices.items()
             if self._heights[name] == max(map(self._height, rule)) == 1
         }
-        self._routes: dict[str, dict[str, int]] = {}
+        self._routes: dict[str, dict[str, int]] = {}  # `_distances` for each goal asked for so far
         self._endless = self._without_bound()
         self._trees: dict[str, Node | None] = {}
 
     def _split(self, text: str) -> Alternative:
         pieces: list[str | Ref] = []
         for i, part in enumerate(_REFERENCE.split(text)):
-            pieces.append(part if i % 2 == 0 else Ref(part) if part in self.written else f"<{part}>")
+            is_name = i % 2 == 1  # `split` gives text and the names between angle brackets in turn
+            if not is_name:
+                pieces.append(part)
+            elif part in self.written:
+                pieces.append(Ref(part))
+            else:
+                pieces.append(f"<{part}>")
         return tuple(piece for piece in pieces if piece)
 
     def _height(self, alternative: Alternative) -> float:
         return 1 + max((self._heights[p.rule] for p in alternative if isinstance(p, Ref)), default=0)
 
     def _least_heights(self) -> dict[str, float]:
+        """The height of each rule's lowest tree. Raises DrawError for a rule that has no finite one."""
         self._heights = {name: 1 if isinstance(rule, Spec) else math.inf for name, rule in self.rules.items()}
         for _ in self.rules:
             before = dict(self._heights)
@@ -91,6 +116,7 @@ class Grammar(Spec):
         return self._vouch(self._draw_block("start", rng, n, 1, _MOST_EXPANSIONS))
 
     def _vouch(self, texts: list[str]) -> list[str]:
+        """Tells the wider grammar, if there is one, that it holds these texts. Returns them."""
         if self._within:
             if len(self._within._vouched) > _MOST_REMEMBERED:
                 self._within._vouched.clear()
@@ -98,11 +124,11 @@ class Grammar(Spec):
         return texts
 
     def _draw_block(self, name: str, rng: Generator, n: int, depth: int, budget: int) -> list[str]:
-        """The top of the trees, a rule at a time for all. Where the block thins out, one at a time is quicker."""
+        """n strings of the rule. Near the root all are expanded together; small or deep blocks go one at a time."""
         rule = self.rules[name]
         if isinstance(rule, Spec):
             return list(map(spelled, rule.draw(rng, n)))
-        if n < 24 or depth >= min(self.depth, 6):
+        if n < _SMALLEST_BLOCK or depth >= min(self.depth, _DEEPEST_BLOCK):
             return self._draw_singly(name, rng, n, depth, budget)
         which = np.searchsorted(self._bounds[name], rng.random(n) * self._bounds[name][-1], side="right")
         sizes = np.bincount(which, minlength=len(rule)).tolist()
@@ -136,7 +162,9 @@ class Grammar(Spec):
                 return
             budget -= 1
             bound = bounds[name]
-            for piece in quickest[name] if depth >= deepest or budget < 0 else rule[bisect(bound, roll() * bound[-1])]:
+            must_end = depth >= deepest or budget < 0
+            alternative = quickest[name] if must_end else rule[bisect(bound, roll() * bound[-1])]
+            for piece in alternative:
                 if isinstance(piece, str):
                     out.append(piece)
                 else:
@@ -150,12 +178,14 @@ class Grammar(Spec):
             out.clear()
         return texts
 
-    def _grow(self, name: str, depth: int, dice: Dice, alternative: Alternative | None = None, left: int = 6) -> Node:
+    def _grow(
+        self, name: str, depth: int, dice: Dice, alternative: Alternative | None = None, left: int = _GROWN_LEVELS
+    ) -> Node:
         """A fresh subtree. Every alternative is as likely, and recursion stops `left` levels down at the latest."""
         rule = self.rules[name]
         if isinstance(rule, Spec):
             value = dice.one(rule)
-            return leaf(name, dice.edge(rule, value) if dice.random() < 0.3 else value)
+            return leaf(name, dice.edge(rule, value) if dice.random() < _EDGE_IN_LEAF else value)
         if alternative is None:
             alternative = dice.pick(rule) if left > 0 and depth < self.depth else self._quickest[name]
         pieces = (p if isinstance(p, str) else self._grow(p.rule, depth + 1, dice, None, left - 1) for p in alternative)
@@ -179,6 +209,7 @@ class Grammar(Spec):
         return text
 
     def _grafted(self, tree: Node, path: tuple[int, ...], new: Node) -> str:
+        """The tree's text with `new` at the path; the old text if the result would be too deep or too long."""
         grown = tree.graft(path, new)
         if grown.height > max(self.depth + self._heights[new.rule], tree.height) or len(grown.text) > _LONGEST_MUTANT:
             return tree.text
@@ -212,19 +243,19 @@ class Grammar(Spec):
             for i, p in enumerate(a)
             if isinstance(p, Ref) and distances.get(p.rule) == distances[name] - 1
         ]
-        way, at = min(dice.pick(ways), dice.pick(ways), key=lambda option: len(option[0]))
-        pieces = (
-            p
-            if isinstance(p, str)
-            else self._towards(p.rule, distances, depth + 1, dice)
-            if i == at
-            else self._grow(p.rule, depth + 1, dice, left=1)
-            for i, p in enumerate(way)
-        )
+        way, at = min(dice.pick(ways), dice.pick(ways), key=lambda option: len(option[0]))  # favours short ones
+        pieces: list[str | Node] = []
+        for i, piece in enumerate(way):
+            if isinstance(piece, str):
+                pieces.append(piece)
+            elif i == at:
+                pieces.append(self._towards(piece.rule, distances, depth + 1, dice))
+            else:
+                pieces.append(self._grow(piece.rule, depth + 1, dice, left=1))
         return branch(name, tuple(pieces))
 
     def _at_rule(self, name: str, change: Callable[[Node, int, Dice], Node]) -> Callable[[Any, Dice], Any]:
-        """Changes one use of the rule. Where the string has none, as little as possible makes way for one."""
+        """An edge's `place` that changes one use of the rule, after grafting one in if the string has none."""
         distances = self._routes.get(name) or self._routes.setdefault(name, self._distances(name))
 
         def place(text: str, dice: Dice) -> str:
@@ -267,7 +298,8 @@ class Grammar(Spec):
         if isinstance(rule, Spec):
             return leaf(name, rule.corner(corner))
         if words := self._words.get(name):
-            return branch(name, (word,) if (word := corner.word(words)) else ())
+            word = corner.word(words)
+            return branch(name, (word,) if word else ())
         corner.room -= 1
         if name in self._endless and (corner.room < 0 or depth >= self.depth):
             alternative = self._quickest[name]
@@ -280,18 +312,18 @@ class Grammar(Spec):
         tree = self._tree(value)
         if tree is None:
             return dice.one(self)
-        if dice.random() < 0.2:
+        if dice.random() < _EDGE_CHANCE:
             return dice.edge(self, value)
         nodes = list(tree.walk())
         path, node = dice.pick(nodes)
         rule, roll = self.rules[node.rule], dice.random()
         kin = [other for _, other in nodes if other.rule == node.rule and other.text != node.text]
-        if kin and roll < 0.25:  # equal names and numbers, and deeper nesting
+        if kin and roll < _KIN_CHANCE:  # equal names and numbers, and deeper nesting
             new = dice.pick(kin)
         elif isinstance(rule, Spec):
             new = leaf(node.rule, rule.mutate(node.value, dice))
         else:
-            new = self._grow(node.rule, len(path) + 1, dice, left=1 + dice.below(6))
+            new = self._grow(node.rule, len(path) + 1, dice, left=1 + dice.below(_GROWN_LEVELS))
         return self._grafted(tree, path, new)
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
@@ -324,17 +356,17 @@ class Grammar(Spec):
             yield from (self._grafted(tree, path, new) for new in shorter.values())
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:
+        """A grammar whose `start` is a template: the value's text, with a rule in place of each part that may vary."""
         tree = self._tree(value)
         if tree is None:
             return super()._narrow(value, keeps, dice)
         # The template becomes `start`, so the rule that had that name needs another.
         old_start = "start" + "_" * max(map(len, self.written))
-        rules: dict[str, Sequence[tuple[str, float]] | Spec] = {
-            old_start if name == "start" else name: rule
-            if isinstance(rule, Spec)
-            else [(text.replace("<start>", f"<{old_start}>"), weight) for text, weight in rule]
-            for name, rule in self.written.items()
-        }
+        rules: dict[str, Sequence[tuple[str, float]] | Spec] = {}
+        for name, rule in self.written.items():
+            if not isinstance(rule, Spec):
+                rule = [(text.replace("<start>", f"<{old_start}>"), weight) for text, weight in rule]
+            rules[old_start if name == "start" else name] = rule
 
         free: list[Ref] = []
 
@@ -354,11 +386,8 @@ class Grammar(Spec):
                 name = node.rule if narrow is rule and path else f"{node.rule}_{len(rules)}"
                 rules[name] = rule if narrow is rule else Narrowed(narrow, rule, node.value)
                 return reference(name)
-            if (
-                path
-                and node.rule != "start"
-                and all(holds(self._grow(node.rule, len(path) + 1, dice)) for _ in range(3))
-            ):
+            may_vary = path and node.rule != "start"
+            if may_vary and all(holds(self._grow(node.rule, len(path) + 1, dice)) for _ in range(_SUBTREE_TRIALS)):
                 return reference(node.rule)
             return "".join(p if isinstance(p, str) else template((*path, i), p) for i, p in enumerate(node.pieces))
 

@@ -8,12 +8,16 @@ from typing import Any, NamedTuple
 from ..recipes import Built, realise, recipes_in
 from ..spec import DrawError, Spec
 
-_MOST_STATES = 200_000  # in one parse
-_MOST_WAYS = 600_000  # to those states; an ambiguous grammar has many to each
+# The effort of one parse is bounded. A state is a place in the text reached within an alternative, and a way is one
+# step that leads to a state. An ambiguous grammar has many ways to each.
+_MOST_STATES = 200_000
+_MOST_WAYS = 600_000
 _WAYS_PER_LEAF, _CHARACTERS_PER_WAY = 5, 50  # what reading a spec's value costs, in ways
 
 
 class Ref(NamedTuple):
+    """A use of a rule within an alternative."""
+
     rule: str
 
 
@@ -31,12 +35,14 @@ class Node(NamedTuple):
     height: int = 1
 
     def walk(self, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Node]]:
+        """(path, node) for this node and all below it, parents first. A path lists indexes into `pieces`."""
         yield path, self
         for i, piece in enumerate(self.pieces):
             if isinstance(piece, Node):
                 yield from piece.walk((*path, i))
 
     def graft(self, path: tuple[int, ...], new: Node) -> Node:
+        """A copy of this tree with `new` at the path."""
         if not path:
             return new
         child = self.pieces[path[0]]
@@ -45,6 +51,7 @@ class Node(NamedTuple):
 
 
 def branch(rule: str, pieces: tuple[str | Node, ...]) -> Node:
+    """The node of a rule with alternatives, made of these pieces."""
     text, height = "", 0
     for piece in pieces:
         if isinstance(piece, str):
@@ -55,6 +62,7 @@ def branch(rule: str, pieces: tuple[str | Node, ...]) -> Node:
 
 
 def spelled(value: Any) -> str:
+    """The text that a spec's value has within a grammar's string."""
     if type(value) not in (str, int, float):
         if any(type(recipe) is Built for recipe in recipes_in(value)):
             raise DrawError("a rule of a grammar cannot be a `build`; put the grammar among the `args` of the `build`")
@@ -66,6 +74,7 @@ def spelled(value: Any) -> str:
 
 
 def leaf(rule: str, value: Any) -> Node:
+    """The node of a rule that is a spec."""
     return Node(rule, spelled(value), (), value)
 
 
@@ -91,6 +100,7 @@ def parse(rules: Rules, text: str) -> Node | None:
         return ends
 
     def derive(name: str, start: int) -> dict[int, Node]:
+        """A derivation of the rule from `start` for each place at which one can end."""
         nonlocal effort, left_recursive
         key = name, start
         if key in done:

@@ -17,13 +17,22 @@ from numpy.typing import NDArray
 from .. import edits
 from ..choice import dealt
 from ..counts import power_sum, product_of, sum_of
-from ..spec import NO, YES, Dice, DrawError, Edge, Keeps, Spec, draw_until, sifted
+from ..dice import Dice, Edge
+from ..spec import MOST_VARIETY, NO, YES, DrawError, Keeps, Spec, draw_until, sifted
 from .strings import ALPHABETS, Alphabet, Text, cut_up, text_edges
 
 # The standard library has no public way to the structure of a pattern.
 _sre: Any = importlib.import_module("re._parser")
 _compiler: Any = importlib.import_module("re._compiler")
 _OPEN_REPEAT = 8  # `*` and `+` add up to this many
+_ASCII_POINTS = (ord("\t"), ord("\n"), *range(32, 127))
+_FALLBACK_POINTS = range(0x500)  # up to Cyrillic, for a class with no ASCII member
+_SURROGATES = range(0xD800, 0xE000)  # which cannot be encoded
+_EDGE_CHANCE = 0.15  # that a mutant is an edge
+_EDIT_TRIES = 3  # for an edit that still matches
+_MOST_GROWTH = 8  # a mutant may be so many times as long as the longest draw
+_EXTREMES_AT_ONCE = 128
+_REUSES = 1000  # of the lowest or highest match before it is made again
 
 Choose = Callable[[int, int], NDArray[np.int64]]  # n numbers below k
 Sampler = Callable[[Choose, int], Sequence[str]]  # of single characters, it may give them as one string
@@ -33,19 +42,20 @@ def _code_points(op: Any, arg: Any) -> NDArray[Any]:
     """The members of a character class: those that it lists, and the ASCII ones that it implies."""
     tree = _sre.SubPattern(_sre.State(), [(op, arg)])
     matches = _compiler.compile(tree, re.ASCII).fullmatch
-    points = {point for point in (9, 10, *range(32, 127)) if matches(chr(point))}
+    points = {point for point in _ASCII_POINTS if matches(chr(point))}
     if op is _sre.IN and arg[0][0] is not _sre.NEGATE:
         for kind, item in arg:
             if kind in (_sre.LITERAL, _sre.RANGE):
                 points.update([item] if kind is _sre.LITERAL else range(item[0], item[1] + 1))
-    points = points or {point for point in range(0x500) if matches(chr(point))}
-    points = {point for point in points if not 0xD800 <= point < 0xE000}
+    points = points or {point for point in _FALLBACK_POINTS if matches(chr(point))}
+    points = {point for point in points if point not in _SURROGATES}
     if not points:
         raise DrawError("a character class in it has no members")
     return np.array(sorted(points), "<u4")
 
 
 def alphabet_of(character_class: str) -> Alphabet:
+    """The alphabet of a class such as `[a-f]`. Raises DrawError for any other pattern."""
     tree = _sre.parse(character_class)
     if len(tree) != 1 or tree[0][0] not in (_sre.IN, _sre.LITERAL, _sre.NOT_LITERAL):
         raise DrawError("it is not one character class")
@@ -55,7 +65,7 @@ def alphabet_of(character_class: str) -> Alphabet:
 
 
 class _Compiled:
-    """A pattern as nested block samplers, with bounds on the number and length of its strings."""
+    """A pattern as a sampler of many strings at once. Each part compiles to (sampler, most strings, longest draw)."""
 
     def __init__(self, tree: Any) -> None:
         self.groups: dict[int, str] = {}
@@ -67,9 +77,10 @@ class _Compiled:
         parts: list[tuple[Sampler, float, float]] = []
         for is_literal, run in groupby(tree, lambda node: node[0] is _sre.LITERAL):
             nodes = list(run)
-            parts += (
-                [self._literal("".join(chr(c) for _, c in nodes))] if is_literal else [self._node(*n) for n in nodes]
-            )
+            if is_literal:
+                parts.append(self._literal("".join(chr(point) for _, point in nodes)))
+            else:
+                parts += [self._node(*node) for node in nodes]
         if len(parts) <= 1:
             return parts[0] if parts else self._literal("")
         samplers, counts, lengths = zip(*parts)
@@ -132,10 +143,14 @@ class _Compiled:
             pieces = inner(choose, int(times.sum()))
             return cut_up(pieces, times) if isinstance(pieces, str) else list(map("".join, cut_up(pieces, times)))
 
-        return sample, power_sum(count, lo, hi) if most == hi else math.inf, float(length) * most if most else 0
+        strings = power_sum(count, lo, hi) if most == hi else math.inf
+        longest = float(length) * most if most else 0
+        return sample, strings, longest
 
 
 class Regex(Spec):
+    """The full matches of a pattern. Classes such as `\\d` hold only ASCII, unless the pattern starts with `(?u)`."""
+
     def __init__(self, pattern: str, flags: int = 0) -> None:
         self.pattern, self.flags = pattern, flags
         self._unicode = re.compile(pattern, flags)
@@ -143,7 +158,7 @@ class Regex(Spec):
         self._ascii = self._unicode if wants_unicode else re.compile(pattern, flags & ~re.UNICODE | re.ASCII)
         self._widths = _sre.parse(pattern, flags).getwidth()
         self.bulk = self._compiled.length + 1
-        self.variety = min(30.0, math.log2(self.count()) / 2)
+        self.variety = min(MOST_VARIETY, math.log2(self.count()) / 2)
 
     @cached_property
     def _compiled(self) -> _Compiled:
@@ -175,21 +190,27 @@ class Regex(Spec):
         return math.inf if self._ascii.flags & re.IGNORECASE else self._compiled.count
 
     def _extreme(self, rng: Generator, high: float, plain: float = 0) -> list[str]:
-        """Matches in which each choice is the last with chance `high`, else the first; or any, with `plain`."""
+        """Matches made of extreme choices: of character, branch and number of repeats.
+
+        Each choice is random with the chance `plain`. Otherwise it is the last with the chance `high`, or else the
+        first.
+        """
 
         def choose(k: int, n: int) -> NDArray[np.int64]:
             roll = rng.random(n)
             ends = (roll < plain + high * (1 - plain)) * (k - 1)
             return np.where(roll < plain, (roll * (k / (plain or 1))).astype(np.int64), ends)
 
-        return self._sample(choose, 1 if high in (0, 1) and not plain else self.block(128))
+        is_unique = high in (0, 1) and not plain
+        return self._sample(choose, 1 if is_unique else self.block(_EXTREMES_AT_ONCE))
 
     def edges(self, dice: Dice) -> list[Edge]:
         def extreme(name: str, high: float, plain: float = 0) -> Edge:
             pool: list[str] = []
 
             def place(text: str, dice: Dice) -> str:
-                pool.extend(() if pool else self._extreme(dice.rng, high, plain) * (1 if plain else 1000))
+                if not pool:
+                    pool.extend(self._extreme(dice.rng, high, plain) * (1 if plain else _REUSES))
                 return pool.pop() if pool else text
 
             return Edge(f": {name}", place)
@@ -199,11 +220,11 @@ class Regex(Spec):
         return [extreme("lowest", 0), extreme("highest", 1), *mixed, *inside]
 
     def mutate(self, value: Any, dice: Dice) -> Any:
-        if dice.random() < 0.15:
+        if dice.random() < _EDGE_CHANCE:
             return dice.edge(self, value)
-        for _ in range(3):
+        for _ in range(_EDIT_TRIES):
             new = edits.edit(value, dice)
-            if new != value and len(new) <= 8 * self.bulk and self.contains(new):
+            if new != value and len(new) <= _MOST_GROWTH * self.bulk and self.contains(new):
                 return new
         return self.cross(value, dice.one(self), dice)
 

@@ -14,10 +14,21 @@ from numpy.typing import NDArray
 from .. import edits
 from ..corner import Corner
 from ..counts import power_sum
+from ..dice import Dice, Edge
 from ..join import keep_essentials
-from ..spec import NO, YES, Dice, Edge, Keeps, Spec, sifted
+from ..spec import MOST_VARIETY, NO, YES, Keeps, Spec, sifted
 
 _LONGEST_FILLER = 12  # where the length of a stretch does not matter
+_LONGEST_CLASS_FILLER = 6  # likewise, for a filler of only digits, letters or blanks
+_MOST_WORD_EDGES = 300  # literals of the source that become edges
+_MOST_PACKED_NUMBERS = 200  # numbers of the source that are tried in binary
+_SHORT_TEXT = 12  # in a corner, a text that cannot be longer is always made of pieces
+_EDGE_IN_CORNER = 0.15  # the chance that a longer one is an ordinary draw with an edge instead
+_EDGE_CHANCE = 0.04  # that a mutant is an edge
+_FEWEST_IN_BULK = 24  # mutants asked for, from which `edits_of` is quicker
+_MUTANTS_PER_EDGE = 32  # among mutants made in bulk
+_SPLICE_CHANCE = 0.9  # otherwise crossing puts the two texts end to end
+_MOST_GROWTH = 32  # bytes that one of libFuzzer's mutations may add
 
 
 class Alphabet:
@@ -30,11 +41,14 @@ class Alphabet:
         weights = np.array(shares or self.sizes, float)
         self.bounds = np.cumsum(weights / weights.sum())[:-1]
         self.size = int(self.sizes.sum())
-        self.ends = [chr(end) for pair in sorted(ranges) for end in pair]
+        self.ends = [chr(end) for pair in sorted(ranges) for end in pair]  # the first and last character of each range
+        # Finds a character outside the alphabet.
         self.foreign = re.compile("[^" + "".join(f"\\U{lo:08x}-\\U{hi:08x}" for lo, hi in ranges) + "]")
+        # For padding and shrinking.
         self.plain = next(c for c in ("a", "0", "A", self.ends[0]) if not self.foreign.match(c))
 
     def draw(self, rng: Generator, n: int) -> str:
+        """One string of n random characters."""
         which: Any = np.searchsorted(self.bounds, rng.random(n), side="right") if len(self.bounds) else 0
         points = self.starts[which] + (rng.random(n) * self.sizes[which]).astype(np.int64)
         return str(points.astype("<u4").tobytes().decode("utf-32-le"))
@@ -53,11 +67,12 @@ ALPHABETS = {
 
 
 def cut_up(whole: Any, lengths: NDArray[np.int64]) -> list[Any]:
+    """Consecutive slices of these lengths."""
     return [whole[start:end] for start, end in pairwise([0, *np.cumsum(lengths).tolist()])]
 
 
 def text_edges(spec: Spec, dice: Dice) -> list[Edge]:
-    """Boundaries inside an ordinary string. One that would leave the space leaves the string as it is."""
+    """Edges for any spec of strings. Where placing one would leave the space, the string stays as it is."""
 
     def edge(name: str, change: Callable[[str, Dice], str]) -> Edge:
         def place(text: str, dice: Dice) -> str:
@@ -74,6 +89,8 @@ def text_edges(spec: Spec, dice: Dice) -> list[Edge]:
         return edge(name, change)
 
     def number(spell: Callable[[str, Dice], str], share: float) -> Edge:
+        """Respells one run of digits, and each other run with the chance `share`."""
+
         def change(text: str, dice: Dice) -> str:
             runs = [match.start() for match in edits.DIGITS.finditer(text)]
             if not runs:
@@ -106,8 +123,12 @@ def text_edges(spec: Spec, dice: Dice) -> list[Edge]:
         *(number(edits.other_digits, 0.4) for _ in range(8)),
         *(put("awkward characters", character) for character in edits.AWKWARD),
         *(put("punctuation", piece) for piece in (*edits.PUNCTUATION, "\r\n", "  ", "()", "[]", "{}", "''", '""')),
-        *(put("constants of the source", word) for word in dice.words[:300]),
-        *(whole("constants of the source", word) for word in dice.words[:300] if spec.contains(word) == YES),
+        *(put("constants of the source", word) for word in dice.words[:_MOST_WORD_EDGES]),
+        *(
+            whole("constants of the source", word)
+            for word in dice.words[:_MOST_WORD_EDGES]
+            if spec.contains(word) == YES
+        ),
         *(whole("one character", c) for c in edits.PUNCTUATION + edits.AWKWARD + "0a" if spec.contains(c) == YES),
         edge("cut short", lambda text, dice: text[: dice.below(len(text))]),
         edge("cut short", lambda text, dice: text[dice.below(len(text)) :]),
@@ -118,10 +139,12 @@ def text_edges(spec: Spec, dice: Dice) -> list[Edge]:
 
 
 class Text(Spec):
+    """Strings over an alphabet. Every length from `shortest` to `longest` is as likely."""
+
     def __init__(self, shortest: int, longest: int, alphabet: Alphabet = ALPHABETS["unicode"]) -> None:
         self.shortest, self.longest, self.alphabet = shortest, longest, alphabet
         self.bulk = longest + 1
-        self.variety = min(30.0, 1 + longest / 2)
+        self.variety = min(MOST_VARIETY, 1 + longest / 2)
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
         lengths = rng.integers(self.shortest, self.longest, n, endpoint=True)
@@ -135,7 +158,7 @@ class Text(Spec):
         return power_sum(self.alphabet.size, self.shortest, self.longest)
 
     def force(self, text: str) -> str:
-        """The nearest string of the space."""
+        """The text made to fit the space: without foreign characters, and cut or padded to an allowed length."""
         if not (text.isascii() and self.alphabet.name in ("unicode", "ascii")):
             text = self.alphabet.foreign.sub("", text)
         return text[: self.longest].ljust(self.shortest, self.alphabet.plain)
@@ -156,9 +179,9 @@ class Text(Spec):
         ]
 
     def _sharp(self, corner: Corner) -> Any:
-        """A few telling pieces and little else, since quoting and escaping fail on what stands side by side."""
+        """A few special pieces in a row, since quoting and escaping tend to fail on adjacent special characters."""
         dice = corner.dice
-        if self.longest > 12 and dice.random() < 0.15:
+        if self.longest > _SHORT_TEXT and dice.random() < _EDGE_IN_CORNER:
             return super()._sharp(corner)
         pieces = [corner.pick(Text, [edits.telling_piece(dice)]) for _ in range(corner.length(0, self.longest) + 1)]
         return self.force(dice.pick(("", "", " ")).join(pieces))
@@ -168,7 +191,7 @@ class Text(Spec):
         return self.force(dice.pick((text, text[: dice.below(4)], self.alphabet.plain * dice.below(3))))
 
     def mutate(self, value: Any, dice: Dice) -> Any:
-        if dice.random() < 0.04:
+        if dice.random() < _EDGE_CHANCE:
             return dice.edge(self, value)
         new = self.force(edits.edit(value, dice))
         if new == value:  # a narrow alphabet or a fixed length undoes most edits
@@ -177,15 +200,16 @@ class Text(Spec):
         return new
 
     def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
-        if n < 24 or self.shortest == self.longest:
+        if n < _FEWEST_IN_BULK or self.shortest == self.longest:
             return super().mutants(value, dice, n)
-        texts = edits.edits_of(value, dice, n - n // 32) + [dice.edge(self, value) for _ in range(n // 32)]
+        edges = n // _MUTANTS_PER_EDGE
+        texts = edits.edits_of(value, dice, n - edges) + [dice.edge(self, value) for _ in range(edges)]
         if self.shortest or max(map(len, texts)) > self.longest or self.alphabet.foreign.search("".join(texts)):
             texts = list(map(self.force, texts))
         return list(dict.fromkeys(texts))
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
-        return self.force(edits.splice(value, other, dice) if dice.random() < 0.9 else value + other)
+        return self.force(edits.splice(value, other, dice) if dice.random() < _SPLICE_CHANCE else value + other)
 
     def shrink(self, value: Any) -> Iterator[Any]:
         return sifted(self.contains, edits.simplifications(value, self.alphabet.plain, self.shortest))
@@ -197,7 +221,7 @@ class Text(Spec):
                 yield Text(len(part), len(part), self.alphabet)
             for alphabet in _FILLER_ALPHABETS:
                 if not alphabet.foreign.search(part) and not self.alphabet.foreign.search("".join(alphabet.ends)):
-                    yield Text(min(1, len(part)), min(6, len(part) + room), alphabet)
+                    yield Text(min(1, len(part)), min(_LONGEST_CLASS_FILLER, len(part) + room), alphabet)
                     yield Text(len(part), len(part), alphabet)
 
         return keep_essentials(self, value, keeps, dice, fillers, edits.TOKEN.findall)
@@ -215,10 +239,12 @@ _FILLER_ALPHABETS = [
 
 
 class Bytes(Spec):
+    """Any bytes. Every length from `shortest` to `longest` is as likely."""
+
     def __init__(self, shortest: int, longest: int) -> None:
         self.shortest, self.longest = shortest, longest
         self.bulk = longest + 1
-        self.variety = min(30.0, 1 + longest / 2)
+        self.variety = min(MOST_VARIETY, 1 + longest / 2)
         self._as_text = Text(shortest, longest, Alphabet("latin-1", [(0, 255)]))
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
@@ -235,9 +261,10 @@ class Bytes(Spec):
         return data[: self.longest].ljust(self.shortest, b"\0")
 
     def _with_number(self, data: bytes, dice: Dice) -> bytes:
+        """The data with a binary integer written over part of it: a constant of the source, a limit or the length."""
         size = dice.pick((1, 1, 2, 4, 4, 8))
-        numbers = [x for x in dice.numbers[:200] if type(x) is int]
-        half = 1 << 8 * size - 1
+        numbers = [x for x in dice.numbers[:_MOST_PACKED_NUMBERS] if type(x) is int]
+        half = 1 << 8 * size - 1  # the sign bit
         number = dice.pick(numbers if numbers and dice.random() < 0.5 else (0, 1, -1, half, half - 1, len(data)))
         at = dice.pick((0, dice.below(len(data)), dice.below(len(data)), max(0, len(data) - size)))
         packed = (int(number) % (2 * half)).to_bytes(size, "little" if dice.random() < 0.5 else "big")
@@ -247,19 +274,21 @@ class Bytes(Spec):
         def as_text(edge: Edge, data: bytes, dice: Dice) -> bytes:
             return bytes(edge.place(data.decode("latin-1"), dice), "latin-1")
 
-        binary = [Edge(": binary numbers", self._with_number)] * 16
+        binary = [Edge(": binary numbers", self._with_number)] * 16  # listed often, so that it is placed often
         return [edge.inside("", as_text) for edge in dice.edges(self._as_text)] + binary
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         roll = dice.random()
         if roll < 0.45 and dice.mutate_bytes:
-            return self._force(dice.mutate_bytes(value, min(self.longest, len(value) + 32)))
+            return self._force(dice.mutate_bytes(value, min(self.longest, len(value) + _MOST_GROWTH)))
         if roll < 0.1:
             return self._with_number(value, dice)
-        if roll < 0.55:
+        if roll < 0.55:  # change or insert one byte
             at = dice.below(len(value) + 1)
-            byte = value[at] ^ 1 << dice.below(8) if at < len(value) and dice.random() < 0.5 else dice.below(256)
-            return self._force(value[:at] + bytes([byte]) + value[at + (dice.random() < 0.8) :])
+            flips_bit = at < len(value) and dice.random() < 0.5
+            byte = value[at] ^ (1 << dice.below(8)) if flips_bit else dice.below(256)
+            end = at + 1 if dice.random() < 0.8 else at
+            return self._force(value[:at] + bytes([byte]) + value[end:])
         text = edits.edit(value.decode("latin-1"), dice)
         try:
             return self._force(text.encode("latin-1"))

@@ -1,17 +1,18 @@
-"""The edges of one text, in every place."""
+"""Goes through one text and tries boundary cases at many places in it, where an `Edge` picks one place."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from ..dice import Dice
 from ..edits import DIGITS, TOKEN
 from ..numbers.integers import furthest
-from ..spec import Dice
 
 _MOST_PLACES = 24  # for each kind of edge
 # Too long for 32 and 64 bits, a Decimal, a float and int(); and digits that only some str methods take as such.
 _NUMBERS = ("0", "-1", *("9" * n for n in (10, 20, 40, 320, 4301)), "\xb2", "\u0663")
-_FEWEST_TIMES, _MOST_TIMES = 10, 1100  # the most overflow the stack at one frame each
+# That a part is repeated; the most overflow Python's stack even at one frame each.
+_FEWEST_TIMES, _MOST_TIMES = 10, 1100
 
 
 def _some(places: list[tuple[int, int]], dice: Dice, most: int = _MOST_PLACES) -> list[tuple[int, int]]:
@@ -34,9 +35,9 @@ def _repeated(before: str, part: str, after: str, allows: Callable[[str], bool])
 
 
 def sweep(text: str, allows: Callable[[str], bool], dice: Dice) -> Iterator[str]:
-    """The text with an extreme number, cut short, without a token, and with a part repeated as often as allowed.
+    """Variants of the text: with an extreme number, cut short, without a token, or with a part repeated many times.
 
-    Only the last are sure to be allowed. The caller screens the rest, and can stop between any two.
+    Only the repeats are checked with `allows`; the caller must check the others. It may stop at any point.
     """
     tokens = [match.span() for match in TOKEN.finditer(text)]
     yield from _slips(text, tokens, dice)
