@@ -1,6 +1,7 @@
-"""Hears of other tools that compile code or read its bytecode, through an audit hook.
+"""Notices, through an audit hook, when other tools compile code or read its bytecode.
 
-No code can see the hook, but it slows `id()` and cannot be removed, so it is added only when such a tool turns up.
+The hook is invisible to other code, but it slows `id()` and cannot be removed. So it is added only once such a tool is
+imported.
 """
 
 from __future__ import annotations
@@ -12,28 +13,31 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType
 from typing import Any
 
+# Packages that would misread code with probes.
 BYTECODE_READERS = frozenset({"numba", "pony", "bytecode", "codetransformer"})
+# Packages that compile functions again from their source, which loses the probes.
 RECOMPILERS = frozenset({"typeguard"})
 
 
 class Audit:
     def __init__(self, on_read: Callable[[FunctionType, str], None], on_function: Callable[[CodeType], None]) -> None:
-        """`on_read` is called just before a bytecode reader gets a function's code, and with that reader's name.
+        """`on_read(function, reader)` is called just before one of the BYTECODE_READERS gets a function's code.
 
-        `on_function` is called when a function is made by hand, unless trees are being collected.
+        `on_function(code)` is called when `types.FunctionType` makes a function, except within `trees`.
         """
         self._on_read, self._on_function = on_read, on_function
         self._collections: list[list[ast.Module]] = []
         self._started = False
 
     def start(self) -> None:
+        """Installs the hook for the rest of the process's life. Further calls do nothing."""
         if not self._started:
             self._started = True
             sys.addaudithook(self._hear)
 
     @contextlib.contextmanager
     def trees(self) -> Iterator[list[ast.Module]]:
-        """Collects the syntax trees that are compiled, but for those that go to an inner collection."""
+        """Collects the syntax trees compiled within the block, once started. Only the innermost block gets each."""
         found: list[ast.Module] = []
         self._collections.append(found)
         try:

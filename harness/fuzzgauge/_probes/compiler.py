@@ -21,12 +21,14 @@ from .rewriting.hidden import with_locals_hidden
 from .rewriting.nodes import copied
 from .table import Comparison, Criterion, ModuleTable
 
-_MOST_CACHED = 2000
-_DEEPEST = 8000  # levels of the stack
+_MOST_CACHED = 2000  # modules; beyond that, the older half is deleted
+_DEEPEST = 8000  # the recursion limit while compiling
+_KEY_LENGTH = 32  # hex digits in the name of a cached file
 
 
 @cache
 def _own_version() -> bytes:
+    """Changes with Python and with this package's source, either of which makes cached code stale."""
     return sys.version.encode() + b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
@@ -36,7 +38,7 @@ def _cache_folder() -> Path:
 
 @contextlib.contextmanager
 def compiling() -> Iterator[None]:
-    """Compiling is our business: it warns of nothing, and may go deep, since a long elif chain is a deep tree."""
+    """Silences warnings, and raises the recursion limit, since a long elif chain is a deep tree."""
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _DEEPEST))
     try:
@@ -52,7 +54,7 @@ def compile_plainly(source: bytes | ast.Module, path: str) -> CodeType:
 
 
 def places_of(table: ModuleTable, source: bytes, spared: Sequence[int]) -> Places:
-    """Where `compile_with_probes` put the table's probes."""
+    """The slot that `compile_with_probes` gave each probe of this table, by the probe's place in the source."""
     rewriter = Rewriter(ModuleTable(table.module, table.path, table.base), decode_source(source), spared)
     rewriter.visit(ast.parse(source, table.path))
     return rewriter.places
@@ -61,18 +63,21 @@ def places_of(table: ModuleTable, source: bytes, spared: Sequence[int]) -> Place
 def compile_again(
     tree: ast.Module, path: str, source: bytes, spared: Sequence[int], places: Places, spare: int
 ) -> CodeType:
-    """Another tool's version of the module's tree, with the same probes. See Replayer."""
+    """Compiles another tool's version of the module's tree, with the probes in the same slots. See `Replayer`."""
     replayer = Replayer(decode_source(source), spared, places, spare)
     return with_locals_hidden(compile_plainly(replayer.visit(copied(tree)), path))
 
 
 def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int] = ()) -> tuple[CodeType, ModuleTable]:
-    """The module's counters start at the slot `base`. The functions around the `spared` lines get no probes."""
+    """The code of the module's file with probes, and the table of what they count.
+
+    Its slots start at `base`. The functions that hold one of the `spared` lines get no probes.
+    """
     source = Path(path).read_bytes()
     settings = ascii((module, path, base, list(spared), sys.flags.optimize))
     key = hashlib.sha256(_own_version() + settings.encode() + source)
-    cached = _cache_folder() / key.hexdigest()[:32]
-    with contextlib.suppress(OSError, EOFError, ValueError, TypeError):
+    cached = _cache_folder() / key.hexdigest()[:_KEY_LENGTH]
+    with contextlib.suppress(OSError, EOFError, ValueError, TypeError):  # a missing or damaged file is made anew
         code, size, criteria, comparisons, functions, *constants = marshal.loads(cached.read_bytes())
         rows = {slot: Criterion._make(row) for slot, row in criteria.items()}
         compared = list(map(Comparison._make, comparisons))

@@ -8,10 +8,16 @@ import re
 from .table import ModuleTable
 
 _PATTERN_SIGNS = re.compile(r"\\[dwsb]|\[[^]]+\][*+?{]|\(\?[:P=!<]|\.[*+]")
+_LONGEST_WORD = 40  # a longer string is hardly part of an input
+_MOST_SPACES = 3  # a string with more is taken for a message, unless the code compares against it
+_LARGEST_NUMBER = 1e300  # leaves room for arithmetic on it as a float
 
 
 def harvest(tree: ast.Module, table: ModuleTable) -> None:
-    """Those that the code compares against come first. Docstrings, messages and type hints are left out."""
+    """Fills the table's words, numbers and patterns with the module's literals.
+
+    Those that the code compares against come first. Docstrings, `raise` statements and arguments' hints are left out.
+    """
     compared: list[object] = []
     others: list[object] = []
     waiting: list[tuple[ast.AST, bool]] = [(tree, False)]
@@ -27,13 +33,14 @@ def harvest(tree: ast.Module, table: ModuleTable) -> None:
         if isinstance(value, str) and value:
             if _PATTERN_SIGNS.search(value):
                 table.patterns.append(value)
-            elif len(value) <= 40 and not (value.count(" ") > 3 and value not in compared):
+            elif len(value) <= _LONGEST_WORD and (value.count(" ") <= _MOST_SPACES or value in compared):
                 table.words.append(value)
-        elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LARGEST_NUMBER:
             table.numbers.append(value)
 
 
 def _is_prose(node: ast.AST) -> bool:
+    """Whether it is a docstring, or sets a name such as `__version__`."""
     if isinstance(node, ast.Assign):
         return any(isinstance(target, ast.Name) and target.id.startswith("__") for target in node.targets)
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

@@ -1,4 +1,4 @@
-"""The import hook that gives covered modules their probes, and hands out the counters."""
+"""The import hook that gives covered modules their probes, and hands out the slots."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ from .stamps import stamped_slots, use_stamp
 from .table import Comparison, Criterion, ModuleTable
 from .versions import Versions
 
-_USUAL_EXEC = SourceFileLoader.exec_module  # runs what `get_code` gives
-_MOST_NAMED = 8  # in one notice
+_USUAL_EXEC = SourceFileLoader.exec_module  # a loader with this method just runs what its `get_code` gives
+_MOST_NAMED = 8  # modules or functions in one warning
 _RECOMPILED = "a decorator or an import hook compiled it anew"
 EVERYWHERE = "*"
 _OURS = __name__.partition(".")[0]
@@ -41,7 +41,7 @@ def _why_no_source(path: str) -> str:
 
 
 class Probes:
-    """There is one in a process.
+    """Gives probes to the modules within the `cover` packages, once `install` is called. Make only one in a process.
 
     `unprobed` names covered code that is to run as it is written: `MODULE:LINE` for the functions around a line,
     `MODULE`, or EVERYWHERE, with which nothing at all is installed.
@@ -50,27 +50,28 @@ class Probes:
     def __init__(self, cover: Iterable[str], unprobed: frozenset[str] = frozenset()) -> None:
         self.cover, self.unprobed = tuple(cover), unprobed
         self._named = self.cover  # our own modules are covered only where they were asked for by name
-        self.off_the_clock: Callable[[], AbstractContextManager[object]] = nullcontext  # entered while we compile
+        # Wraps all compiling, so that it need not count as a test's time.
+        self.off_the_clock: Callable[[], AbstractContextManager[object]] = nullcontext
         self.size = 0  # slots in use
-        self.criteria: dict[int, Criterion] = {}
+        self.criteria: dict[int, Criterion] = {}  # by slot
         self.comparisons: list[Comparison] = []
-        self.tables: dict[str, ModuleTable] = {}
+        self.tables: dict[str, ModuleTable] = {}  # by path
         self.at_import: set[str] = set()  # functions that ran while a module was imported
         self.outside: set[int] = set()  # slots of criteria that are not in the code
         self._warnings: list[str] = []
         self._missed: dict[str, list[str]] = {}  # code without probes that no warning names yet, by reason
         self._named_as_missed: set[str] = set()
-        self.live: set[int] = set()  # slots that a test may have set: of functions that were called, and `outside`
-        self._ends: dict[int, int] = {}  # of the slots of each function that has not been called yet
-        self._watching: set[int] = set()
+        self.live: set[int] = set()  # the only slots that a test can have set: see `take_entered`
+        self._ends: dict[int, int] = {}  # for each function not yet called, from its first slot to the end of its slots
+        self._watching: set[int] = set()  # the slots that `watch` has switched on
         self._versions: dict[str, Versions] = {}  # by path
         self._seen: set[str] = set()  # covered modules that have been dealt with
-        self._importing = 0  # covered modules that are running
+        self._importing = 0  # how many covered modules are being imported right now
         self._audit = Audit(self._hand_over, self._notice_function)
 
     @property
     def warnings(self) -> list[str]:
-        """Only grows. What was missed for one reason since the last look makes one warning."""
+        """All warnings so far; the list only grows. Code newly missed for one reason shares one warning."""
         while self._missed:
             reason, names = self._missed.popitem()
             more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
@@ -78,6 +79,7 @@ class Probes:
         return self._warnings
 
     def _miss(self, name: str, reason: str) -> None:
+        """Records, once for each name, that this code has no probes."""
         if name not in self._named_as_missed:
             self._named_as_missed.add(name)
             self._missed.setdefault(reason, []).append(name)
@@ -89,6 +91,7 @@ class Probes:
         return any(_is_within(module, package) for package in packages)
 
     def install(self) -> None:
+        """Hooks into importing for good, and gives probes to the covered modules that are already imported."""
         if EVERYWHERE in self.unprobed:
             return
         runtime.install()
@@ -98,7 +101,7 @@ class Probes:
         self._probe_imported()
 
     def _hook_imports(self) -> None:
-        """A finder of ours would be passed over by any that is put ahead of it, so we see what they all found."""
+        """Wraps the functions that find modules. A finder of our own would be bypassed by any put ahead of it."""
         machinery, util = vars(sys.modules["_frozen_importlib"]), vars(importlib.util)
         find, locate = machinery["_find_spec"], util["spec_from_file_location"]
 
@@ -112,9 +115,11 @@ class Probes:
             return self._adopt(spec) if spec and type(spec.loader) is SourceFileLoader else spec
 
         machinery["_find_spec"] = util["_find_spec"] = find_spec
-        util["spec_from_file_location"] = spec_from_file_location  # plugins are loaded so, past every finder
+        # Plugins are often loaded with this, past every finder.
+        util["spec_from_file_location"] = spec_from_file_location
 
     def widen(self, package: str) -> None:
+        """Covers one more package, also those of its modules that are already imported."""
         self.cover += (package,)
         if EVERYWHERE not in self.unprobed:
             self._probe_imported()
@@ -125,13 +130,16 @@ class Probes:
             yield
 
     def _probe_imported(self) -> None:
-        """Modules that came before us or past us. Importing these again would leave two copies of their classes."""
+        """Swaps in probed code for the functions of covered modules that were imported without our loaders.
+
+        Importing them again instead would leave two copies of their classes.
+        """
         for name in sorted(filter(self.covers, sys.modules.keys() - self._seen)):
             module = sys.modules[name]
             if not issubclass(type(module), ModuleType):
                 continue
             self._seen.add(name)
-            namespace = object.__getattribute__(module, "__dict__")  # which leaves a lazy module asleep
+            namespace = object.__getattribute__(module, "__dict__")  # `vars` would make a lazy module load
             path = str(namespace.get("__file__") or "")
             if not path or path in self._versions:
                 continue
@@ -150,12 +158,13 @@ class Probes:
                 self._notice_function(code)
 
     def _notice_function(self, code: CodeType) -> None:
+        """Warns if this code should have probes and has none."""
         versions = self._versions.get(code.co_filename)
         if versions and code.co_qualname in versions.names and not runtime.has_probes(code):
             self._miss(f"{versions.table.module}.{code.co_qualname}", _RECOMPILED)
 
     def _replaced(self, namespace: dict[str, Any], versions: Versions) -> Iterator[str]:
-        """The names that now stand for a function like ours, but without probes."""
+        """The names whose function had probes, and has been replaced by a fresh compilation without them."""
         for name in sorted(versions.names):
             codes = [function.__code__ for function in functions_behind(namespace, name)]
             files = {code.co_filename for code in codes if code.co_name == name.rpartition(".")[2]}
@@ -164,7 +173,7 @@ class Probes:
                 yield name
 
     def _hand_over(self, function: FunctionType, reader: str) -> None:
-        """A compiler of bytecode gets the function as it was written."""
+        """Takes the probes out of a function whose bytecode `reader` is about to translate."""
         code = function.__code__
         if runtime.has_probes(code) and (versions := self._versions.get(code.co_filename)):
             with self._instrumenting():
@@ -176,7 +185,7 @@ class Probes:
         return self.reserve(LOOP_SLOTS)
 
     def reserve(self, n: int) -> int:
-        """The first of n new slots."""
+        """Takes n more slots, and returns the first. Raises OverflowError when there are none left."""
         if self.size + n > runtime.LATEST:
             raise OverflowError(f"there are counters for only {runtime.LATEST:,} probes")
         self.size += n
@@ -184,21 +193,25 @@ class Probes:
         return self.size - n
 
     def add(self, criterion: Criterion) -> int:
-        """A counter for a criterion outside the code, such as a class."""
+        """Takes a slot for a criterion that is not in the code, such as a class of the profile, and returns it."""
         self.criteria[slot := self.reserve(1)] = criterion
         self.outside.add(slot)
         self.live.add(slot)
         return slot
 
     def take_entered(self) -> None:
-        """A function is watched until its first call, so that code which never runs costs a test nothing."""
+        """Adds to `live` the slots of the functions that were called for the first time. Call it before using `live`.
+
+        Each function reports its first call, so the slots of code that never runs need not be read after each test.
+        """
         while runtime.ENTERED:
-            if (slot := runtime.ENTERED.popitem()[0]) in self._ends:
+            slot, _ = runtime.ENTERED.popitem()
+            if slot in self._ends:
                 self.live.update(range(slot, self._ends.pop(slot)))
                 runtime.WATCHED[slot] = slot in self._watching
 
     def watch(self, comparisons: Iterable[Comparison]) -> None:
-        """Has these record their operands, and no others."""
+        """From now on, exactly these comparisons record their operands in `runtime.OPERANDS`."""
         for slot in self._watching:
             runtime.WATCHED[slot] = slot in self._ends
         self._watching = {slot for comparison in comparisons for slot in (comparison.switch, comparison.function)}
@@ -206,6 +219,7 @@ class Probes:
             runtime.WATCHED[slot] = True
 
     def compile(self, module: str, path: str) -> CodeType | None:
+        """The module's code with probes; None if it is to run without, or, with a warning, cannot have them."""
         if self.unprobed & {EVERYWHERE, module}:
             return None
         if not os.path.isfile(path) or path.endswith(".pyc"):
@@ -236,11 +250,13 @@ class Probes:
         return sorted(int(line) for name, _, line in places if name == module)
 
     def loader(self, name: str, path: str) -> SourceFileLoader:
+        """A loader for this source file, which adds probes if the module is covered."""
         if self.covers(name) and not self.unprobed & {EVERYWHERE, name}:
             return SourceLoader(name, path, self)
         return SourceFileLoader(name, path)
 
     def _adopt(self, spec: ModuleSpec | None) -> ModuleSpec | None:
+        """Puts one of our loaders into the import spec of a covered module, and returns the spec."""
         if spec is None:
             return None
         if spec.name in BYTECODE_READERS or spec.name in RECOMPILERS:
@@ -260,7 +276,7 @@ class Probes:
 
     @part_of_import
     def execute(self, module: ModuleType, name: str, path: str, loader: Any, foreign: bool) -> None:
-        """Has the loader run the module, and then gives probes to what was compiled without them."""
+        """Runs a covered module, then gives probes to what was compiled without. `foreign` is another tool's loader."""
         self._seen.add(name)
         if foreign:
             self._audit.start()
@@ -293,7 +309,7 @@ class Probes:
             return self._versions[path].module_with_probes(theirs)
 
     def _learn_from(self, loader: Any, path: str) -> None:
-        """A loader that reads its own cache compiles no tree for us to see, so we ask it to."""
+        """Has the loader compile the file, so that we see its tree: when it reads its own cache, it compiles none."""
         if path in self._versions:
             with self._instrumenting(), self._audit.trees() as trees, suppress(Exception):
                 loader.source_to_code(Path(path).read_bytes(), path)
@@ -301,7 +317,7 @@ class Probes:
 
     @contextmanager
     def _outside_tests(self) -> Iterator[None]:
-        """What runs at import belongs to no test, not even one that sets the import off."""
+        """Undoes the stamps set within the block: what runs at import belongs to no test, even one that imports."""
         stamps = runtime.STAMPS
         before, stamp = stamps[: self.size], stamps[runtime.LATEST]
         use_stamp(object())

@@ -1,4 +1,4 @@
-"""Gives the functions of a module that is already imported the code of another compilation of it."""
+"""Finds the functions of a module that is already imported, and matches their code with another compilation."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def functions_of(namespace: dict[str, Any]) -> list[FunctionType]:
 
 
 def counterparts(plain: CodeType, probed: CodeType) -> Iterator[tuple[CodeType, CodeType]]:
-    """The code of each function that has probes, from two compilations of one module."""
+    """(plain, probed) code for each function that has probes, from two compilations of one module."""
     by_place = defaultdict(list)
     for code in filter(has_probes, _nested(probed)):
         by_place[_place(code)].append(code)
@@ -53,7 +53,10 @@ def probed_names(module_code: CodeType) -> set[str]:
 
 
 def _wrapped_by(item: object, namespace: dict[str, Any]) -> list[Any]:
-    """What it may call. That leaves out a function's `__wrapped__`, which a replacement has as well."""
+    """The objects that a wrapper may call.
+
+    Not its `__wrapped__`, since a function that replaces another has that too.
+    """
     if type(item) is not FunctionType:
         return [] if issubclass(type(item), type) else gc.get_referents(item)
     held = [*(item.__closure__ or ()), item.__defaults__, item.__kwdefaults__]
@@ -77,6 +80,7 @@ def functions_behind(namespace: dict[str, Any], qualname: str) -> list[FunctionT
 
 
 def swap_code(functions: list[FunctionType], module_code: CodeType) -> None:
+    """Gives each function the code that stands at the same place in this compilation of its module."""
     codes = set(_nested(module_code))
     counts = Counter(map(_place, codes))
     # Two lambdas on one line cannot be told apart, so they keep their code.

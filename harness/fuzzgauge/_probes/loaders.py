@@ -11,13 +11,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def part_of_import(function: F) -> F:
-    """Gives it the file name by which tracebacks and warnings skip the frames between a module and its importer."""
+    """Hides the function's frames from tracebacks and warnings, by giving it the file name of importlib's own."""
     function.__code__ = function.__code__.replace(co_filename="<frozen importlib._bootstrap_external>")
     return function
 
 
 def _step_aside(module: ModuleType, ours: object, loader: Any) -> None:
-    """The module knows only the loader that it would have had. Ours could not be pickled with it."""
+    """Puts the original loader back on the module, since ours could not be pickled with it."""
     if module.__spec__ and module.__spec__.loader is ours:
         module.__spec__.loader = loader
     if getattr(module, "__loader__", None) is ours:
@@ -25,12 +25,16 @@ def _step_aside(module: ModuleType, ours: object, loader: Any) -> None:
 
 
 class Prober(Protocol):
+    """What the loaders need of `Probes`."""
+
     def compile(self, module: str, path: str) -> CodeType | None: ...
 
     def execute(self, module: ModuleType, name: str, path: str, loader: Any, foreign: bool) -> None: ...
 
 
 class SourceLoader(SourceFileLoader):
+    """Python's loader of source files, but with probes."""
+
     def __init__(self, name: str, path: str, probes: Prober) -> None:
         super().__init__(name, path)
         self._probes = probes
@@ -45,6 +49,8 @@ class SourceLoader(SourceFileLoader):
 
 
 class ForeignLoader:
+    """Stands in front of another tool's loader, such as pytest's, and adds probes to what that one compiles."""
+
     def __init__(self, spec: ModuleSpec, probes: Prober) -> None:
         self._spec, self._loader, self._probes = spec, spec.loader, probes
 

@@ -1,7 +1,7 @@
-"""What probed code calls. It finds these among the builtins, so no module gains a name.
+"""The state and functions that probed code uses. They are put among the builtins, so no module gains a name.
 
-Nothing here may run the target's own methods, or any Python code that could itself have probes. Nor may it
-keep an object of the target's alive: a weak reference, a finaliser or an exported buffer would show that.
+Nothing here may run the target's own methods, or any Python code that could itself have probes. Nor may it keep an
+object of the target's alive: a weak reference, a finaliser or an exported buffer would show that.
 """
 
 from __future__ import annotations
@@ -15,20 +15,21 @@ from itertools import islice
 from types import CodeType
 from typing import Any
 
-# For the functions below, since the target may patch `len` or `type`.
+# The functions below get their own copy of the builtins, since the target may patch `len` or `type`.
 globals()["__builtins__"] = dict(vars(builtins))
 
-CAPACITY = 2**19
+CAPACITY = 2**19  # slots
 
-LATEST = CAPACITY - 1  # the slot that holds the stamp in use
+LATEST = CAPACITY - 1  # the slot that holds the running test's stamp, an object that stands for that test
 
 STAMPS: list[object] = [None] * CAPACITY  # by slot, the stamp of the last test that set it
-# By slot. A watched comparison records its operands, and a watched function runs the body that looks at these flags.
+# By slot. A watched comparison records its operands. A watched function notes its call in ENTERED, and runs the copy of
+# its body that looks at its comparisons' flags.
 WATCHED: list[bool] = []
-ENTERED: dict[int, object] = {}  # watched functions that were called; adding to a set would take a level of the stack
-OPERANDS: list[tuple[int, Any, Any]] = []  # of the watched comparisons, in this test; containers are copies
-# Where a loop cannot count its rounds in a hidden local:
-ROUNDS: list[int] = []  # by a loop's first slot: those of its innermost run
+ENTERED: dict[int, object] = {}  # a dict, as a call of set.add could overflow a full stack
+OPERANDS: list[tuple[int, Any, Any]] = []  # (slot, left, right) of this test's watched comparisons
+# The counts of a loop's rounds, where they cannot be kept in a hidden local (see `rewriting.loops`):
+ROUNDS: list[int] = []  # by a loop's first slot: the rounds of its innermost run
 OUTER_ROUNDS: list[Any] = []  # likewise, those of the runs that recursion interrupted, as pairs of (rounds, the rest)
 PAUSED_ROUNDS: dict[int, int] = {}  # by frame, for loops that yield or await, since their runs do not nest
 _NO_OUTER_RUN: list[Any] = [0]
@@ -42,7 +43,7 @@ _CLOCKS = frozenset({datetime.datetime, datetime.time})
 _ORDERED = frozenset({int, float, str, bytes, bool, datetime.date, datetime.timedelta}) | _CLOCKS
 _CONTAINERS = frozenset({tuple, list, set, frozenset, dict, type({}.keys())})
 _RECORDED = _ORDERED | {range, re.Pattern}
-_first: dict[int, Any] = {}
+_first: dict[int, Any] = {}  # by slot, the left operand while the right one is evaluated
 _copies: dict[tuple[int, int], Any] = {}  # of this test's large containers, by address and length
 _with_containers = False
 
@@ -65,7 +66,10 @@ def start_recording(with_containers: bool) -> None:
 
 
 def tie(slot: int, kept: Any, other: Any, _cleared: None = None) -> Any:
-    """Counts the equal case of an ordering comparison, and gives `kept` back."""
+    """Stamps the slot if the operands of `<`, `<=`, `>` or `>=` are equal (a tie), and returns `kept`.
+
+    `_cleared` only gives the caller a place for an expression that empties its hidden local.
+    """
     if type(kept) is int and type(other) is int:
         if kept == other:
             STAMPS[slot] = STAMPS[LATEST]
@@ -83,7 +87,7 @@ def tie(slot: int, kept: Any, other: Any, _cleared: None = None) -> Any:
 
 
 def tie_both(slot: int, first: Any, _cleared: None, second: Any) -> tuple[Any, Any]:
-    """The same, giving both operands back."""
+    """As `tie`, but returns both operands."""
     if type(first) is not int or type(second) is not int or first == second:
         tie(slot, first, second)
     return first, second
@@ -97,11 +101,12 @@ def left(slot: int, value: Any) -> Any:
 
 
 def tie_right(slot: int, value: Any) -> Any:
+    """As `tie`, against the operand that `left` holds."""
     return tie(slot, value, _first.pop(slot, None))
 
 
 def _scalar(value: Any) -> Any:
-    """The value if it holds nothing of the target's, and else None."""
+    """The value if it is safe to keep, which is when it refers to no object of the target's; otherwise None."""
     kind = type(value)
     if type(kind) is not type or kind not in _RECORDED:
         return None
@@ -119,7 +124,7 @@ def _member(value: Any) -> Any:
 
 
 def _copy(container: Any) -> Any:
-    """A tuple or list in the same order, or else a dict of the members. None stands for what cannot be kept."""
+    """A copy that is safe to keep: a tuple or list stays one, and others become a dict. Unsafe members become None."""
     key = id(container), len(container)
     if len(container) > _FEW_MEMBERS and key in _copies:
         return _copies[key]
@@ -137,12 +142,14 @@ def _record_of(value: Any) -> Any:
 
 
 def note_left(slot: int, value: Any) -> Any:
+    """Holds the left operand of a watched comparison, and returns it."""
     kind = type(value)
     _first[slot] = value if kind is str or kind is int or kind is float else _record_of(value)
     return value
 
 
 def note_right(slot: int, value: Any) -> Any:
+    """Records both operands of a watched comparison, and returns the right one."""
     first = _first.pop(slot, None)
     if first is not None and len(OPERANDS) < _MOST_RECORDS:
         kind = type(value)
@@ -153,6 +160,7 @@ def note_right(slot: int, value: Any) -> Any:
 
 
 def note_tie(slot: int, value: Any) -> Any:
+    """As `note_right`, and stamps the slot if the operands are equal."""
     first, kind = _first.get(slot), type(value)
     if kind is not type(first) or not (kind is int or kind is float or kind is str):
         return note_right(slot, tie(slot, value, first))
@@ -163,6 +171,7 @@ def note_tie(slot: int, value: Any) -> Any:
     return value
 
 
+# What probes can use, each under its `builtin_name`.
 NAMES: dict[str, Any] = {
     "stamps": STAMPS,
     "stamp": object(),

@@ -1,7 +1,8 @@
-"""Reads what the probes have stamped.
+"""Reads which slots the latest test has set.
 
-Python stores into a list three times as fast as into a bytearray. So a probe writes the running test's stamp into a
-list, nothing is ever cleared, and NumPy compares the addresses that the list holds with the stamp's.
+A probe writes the running test's stamp, an object of its own, into a list: Python stores into a list three times as
+fast as into a bytearray. Nothing is cleared between tests. To read the list, NumPy compares the addresses in it with
+the stamp's.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ SCOPE, STAMP = vars(builtins), builtin_name("stamp")
 
 
 def _addresses() -> NDArray[np.uintp]:
-    """The list never changes its length, so its items stay where they are."""
+    """A view of the addresses in STAMPS. It stays valid because the list never changes its length."""
     # In every CPython, a list object ends with the pointer to its items and their capacity.
     items = ctypes.c_size_t.from_address(id(STAMPS) + list.__basicsize__ - 2 * ctypes.sizeof(ctypes.c_size_t)).value
     view: NDArray[np.uintp] = np.ctypeslib.as_array((ctypes.c_size_t * CAPACITY).from_address(items))
@@ -30,16 +31,17 @@ ADDRESSES = _addresses()
 
 
 def use_stamp(stamp: object) -> None:
+    """Starts a test. With a stamp that no slot holds, every slot now reads as not set."""
     SCOPE[STAMP] = STAMPS[LATEST] = stamp
 
 
 def is_stamped(slot: int) -> bool:
-    """Whether the latest test set this counter."""
+    """Whether the latest test set this slot."""
     return STAMPS[slot] is STAMPS[LATEST]
 
 
 def stamped(size: int) -> NDArray[np.bool_]:
-    """The same for each of the first slots."""
+    """`is_stamped` for each of the first `size` slots."""
     flags: NDArray[np.bool_] = ADDRESSES[:size] == ADDRESSES[LATEST]
     return flags
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 
 class Criterion(NamedTuple):
-    id: str
+    """Something that a test can meet, such as one outcome of a branch."""
+
+    id: str  # in code, MODULE:LINE:OUTCOME, with #2 and so on added to repeats
     kind: str  # function, branch, condition, handler, case, loop, equal; class, boundary
     what: str  # in words
     module: str = ""
@@ -18,9 +20,9 @@ class Criterion(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """A place where operands can be recorded. Slots count from the start of all counters."""
+    """A place in the code where operands can be recorded. Its slots are absolute, not relative to the module."""
 
-    slot: int  # its number; an ordering comparison counts its equal case there
+    slot: int  # identifies it; `<`, `<=`, `>` and `>=` also stamp it when the operands are equal
     switch: int  # the slot that turns recording on; the parts of a chained comparison share one
     function: int  # the slot of its function's entry
     operator: str
@@ -29,12 +31,14 @@ class Comparison(NamedTuple):
 
 @dataclass
 class ModuleTable:
+    """What one module's slots stand for, and the literals in its source."""
+
     module: str
     path: str
     base: int  # the first slot
     size: int = 0  # slots used
     criteria: dict[int, Criterion] = field(default_factory=dict)  # by slot; other slots only guide the search
-    functions: dict[int, int] = field(default_factory=dict)  # from the slot of each entry to the end of its slots
+    functions: dict[int, int] = field(default_factory=dict)  # from each function's first slot to its end
     comparisons: list[Comparison] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
     numbers: list[int | float] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """Pairs a module's code, as written or as another tool compiled it, with the same code with probes.
 
-Code is exchanged only for that of an equal compilation, so what the other tool added is never lost.
+A function's code is only replaced if it equals a compilation that is known here, so what another tool added is never
+lost.
 """
 
 from __future__ import annotations
@@ -22,17 +23,20 @@ _SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine
 
 
 class Versions:
+    """The known compilations of one file, each without and with probes. `spare()` gives the slots for `Replayer`."""
+
     def __init__(self, table: ModuleTable, probed: CodeType, spared: Sequence[int], spare: Callable[[], int]) -> None:
         self.table, self.probed, self._spared, self._spare = table, probed, spared, spare
         self._source = Path(table.path).read_bytes()
         self._foreign: list[tuple[CodeType, CodeType]] = []
 
     def is_stale(self) -> bool:
-        """Whether the file now says something else."""
+        """Whether the file has changed since it was compiled."""
         return Path(self.table.path).read_bytes() != self._source
 
     @cached_property
     def names(self) -> set[str]:
+        """The qualified names of the functions that have probes."""
         return probed_names(self.probed)
 
     @cached_property
@@ -44,7 +48,7 @@ class Versions:
         return places_of(self.table, self._source, self._spared)
 
     def learn(self, trees: Iterable[ast.Module]) -> None:
-        """Takes in trees that were compiled while the module was loaded. Those of other code will match nothing."""
+        """Adds the compilations of trees that other tools made. A tree of some other module does no harm."""
         path = self.table.path
         for tree in list(trees):
             with contextlib.suppress(Exception):  # what stays without probes is named later
@@ -55,9 +59,11 @@ class Versions:
         return [(self._plain, self.probed), *self._foreign]
 
     def module_with_probes(self, code: CodeType) -> CodeType | None:
+        """The probed counterpart of a module's code; None if this compilation is not known."""
         return next((probed for plain, probed in self._modules() if plain == code), None)
 
     def add_probes(self, functions: Iterable[FunctionType]) -> None:
+        """Gives each function the probed counterpart of its code, where one is known."""
         probed = dict(pair for module in self._modules() for pair in counterparts(*module))
         for function in functions:
             old = function.__code__
@@ -65,7 +71,10 @@ class Versions:
                 function.__code__ = new.replace(co_flags=old.co_flags)
 
     def remove_probes(self, function: FunctionType) -> None:
-        """For a function that may come from any copy of the body around it."""
+        """Gives the function its plain code back.
+
+        It is matched by position: the body of an outer function is compiled in several copies, which are not equal.
+        """
         old = function.__code__
         spans = set(old.co_positions())
         matches = [

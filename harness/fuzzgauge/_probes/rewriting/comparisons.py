@@ -1,4 +1,8 @@
-"""Probes for comparisons: `traced if watched else plain`, so that operands are only recorded when the search asks."""
+"""Probes for comparisons, and for calls that compare, such as `startswith`.
+
+Each becomes `traced if watched else plain`. The traced form records the operands for the search. The plain form only
+stamps a tie: equal operands of `<`, `<=`, `>` or `>=`.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,8 @@ from .nodes import Switch, at, call, count, name, watched
 
 ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 OPERATORS = {**ORDERINGS, ast.Eq: "==", ast.NotEq: "==", ast.In: "in", ast.NotIn: "in"}
-# Another comparison uses the same locals, and at a pause a tracer may unbind them.
+# A value cannot wait in a hidden local while these run: another comparison uses the same locals, and at a pause a
+# tracer may unbind them.
 _DISTURBS_LOCALS = (ast.Compare, ast.Await, ast.Yield, ast.YieldFrom, ast.comprehension)
 _METHODS = {"startswith", "endswith", "find", "get", "match", "fullmatch", "search"}
 
@@ -20,14 +25,15 @@ def _is_re(node: ast.Call) -> bool:
 
 
 def operators_of(node: ast.Compare | ast.Call) -> list[str]:
-    """What each pair of operands has to do with each other; empty where they are not worth recording."""
+    """The operator or method name for each pair of operands; empty if they are not worth recording."""
     if isinstance(node, ast.Compare):
         known = [OPERATORS[type(op)] for op in node.ops if type(op) in OPERATORS]
         return known if len(known) == len(node.ops) else []
     if not isinstance(node.func, ast.Attribute) or node.func.attr not in _METHODS:
         return []
-    args = node.args[: 1 + _is_re(node)]
-    usable = len(args) == 1 + _is_re(node) and not any(isinstance(arg, ast.Starred) for arg in args)
+    wanted = 2 if _is_re(node) else 1  # `re.match(pattern, text)` has both operands as arguments
+    args = node.args[:wanted]
+    usable = len(args) == wanted and not any(isinstance(arg, ast.Starred) for arg in args)
     return [node.func.attr] if usable else []
 
 
@@ -36,6 +42,7 @@ def _switched(slot: int, traced: ast.expr, plain: ast.expr, origin: ast.expr) ->
 
 
 def probed_call(node: ast.Call, slot: int) -> ast.expr:
+    """The call, recording its two operands while the slot is watched."""
     assert isinstance(node.func, ast.Attribute)
     if _is_re(node):
         function, args = node.func, [call("note_left", slot, node.args[0]), call("note_right", slot, node.args[1])]
@@ -71,7 +78,7 @@ def _has_int_type(node: ast.expr) -> ast.expr:
 
 
 def _minding_tie(slot: int, left: ast.expr, right: ast.expr) -> ast.expr:
-    """The right operand, counting a tie. Both are simple, and two ints need no call."""
+    """An expression that gives the right operand and stamps a tie. Both are simple. For two ints it makes no call."""
     general = call("tie", slot, right, left)
     unknown = [part for part in (right, left) if not _is_int(part)]
     if not unknown or any(map(_is_constant, unknown)):
@@ -82,7 +89,11 @@ def _minding_tie(slot: int, left: ast.expr, right: ast.expr) -> ast.expr:
 
 
 def _minding_computed(slot: int, computed: ast.expr, simple: ast.expr, with_local: bool) -> ast.expr:
-    """The computed operand, counting a tie. Two unequal ints need no call; any other value leaves the local at once."""
+    """An expression that gives the computed operand and stamps a tie.
+
+    With a hidden local, two unequal ints need no call. Any other value is cleared from the local at once, so that it is
+    not kept alive.
+    """
     if not with_local or (_is_constant(simple) and not _is_int(simple)):
         return call("tie", slot, computed, simple)
     held, holder = ast.Name(local_name("operand"), ast.Load()), ast.Name(local_name("operand"), ast.Store())
@@ -92,7 +103,7 @@ def _minding_computed(slot: int, computed: ast.expr, simple: ast.expr, with_loca
 
 
 def _minding_both(slot: int, left: ast.expr, op: ast.cmpop, right: ast.expr, with_local: bool) -> ast.expr:
-    """The whole comparison of two computed operands. Only an int waits in a local for the right one."""
+    """The whole comparison of two computed operands, stamping a tie. Only an int is kept while the right one runs."""
 
     def general(first: ast.expr, cleared: ast.expr) -> ast.expr:
         # The comparing is left to a C function, so that the target's `__lt__` sees the same caller.
@@ -108,7 +119,7 @@ def _minding_both(slot: int, left: ast.expr, op: ast.cmpop, right: ast.expr, wit
 
 
 def _minding_ties(node: ast.Compare, ties: dict[int, int], with_local: bool) -> ast.expr:
-    """`ties` has the slots of the orderings, by place."""
+    """The plain form of the comparison. `ties` maps the index of each ordering operator to its slot."""
     operands = [node.left, *node.comparators]
     new = list(operands)
     for i, slot in ties.items():
@@ -127,7 +138,10 @@ def _minding_ties(node: ast.Compare, ties: dict[int, int], with_local: bool) -> 
 
 
 def probed_comparison(node: ast.Compare, slots: Sequence[int], ties: bool, with_local: bool) -> ast.expr:
-    """With `ties`, the slot of an ordering counts its equal case."""
+    """The comparison with probes, given a slot for each operator.
+
+    With `ties`, an ordering stamps its slot when the operands are equal. `with_local` allows hidden locals.
+    """
     orderings = {i: slots[i] for i, op in enumerate(node.ops) if ties and type(op) in ORDERINGS}
     traced = [node.left, *node.comparators]
     for i, slot in enumerate(slots):

@@ -21,21 +21,29 @@ Places = dict[tuple[object, ...], int]  # the slot of each probe, by its role an
 _ROUNDS = {"zero": "does not run", "once": "runs once", "many": "runs many times"}
 _INNER_SCOPES = (ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _DEEPEST_LOOP = 5  # Python allows 20 nested blocks, and each counted loop takes two
+_DEEPEST_DOUBLED = 3  # nested functions that get a second probed body; each level doubles the code inside it
+_DEEPEST_COMPARISON = 2  # comparisons around one that still gets probes; each doubles the code inside it
+_LONGEST_QUOTE = 60  # characters of source in the description of a criterion
 
 
 @dataclass
 class _Function:
-    """The one being rewritten."""
+    """What is known of the function being rewritten."""
 
-    id: str  # of its entry
+    id: str  # of the criterion that it is called; empty in code that runs at import
     slot: int
     depth: int  # among nested functions, from 1
-    takes_locals: bool = False  # probes may add hidden ones
-    loops: int = 0  # that are open
+    takes_locals: bool = False  # whether probes may add hidden locals
+    loops: int = 0  # around the node being visited
     declarations: list[ast.stmt] = field(default_factory=list)  # `global` and `nonlocal`
 
 
 class Rewriter(ast.NodeTransformer):
+    """`visit(tree)` adds probes to a module's functions in place, and enters their criteria in the table.
+
+    Code that runs at import gets none, nor do the functions that hold one of the `spared` lines.
+    """
+
     def __init__(self, table: ModuleTable, source: str, spared: Sequence[int] = ()) -> None:
         self.table, self._spared = table, spared
         self._lines = [line.encode() for line in re.split(r"\r\n?|\n", source)]
@@ -43,20 +51,22 @@ class Rewriter(ast.NodeTransformer):
         self.places: Places = {}
         self._ids: Counter[str] = Counter()
         self._function = _Function("", 0, 0)  # has no id in code that runs at import
-        self._nesting = 0  # of comparisons, each of which doubles what it holds
+        self._nesting = 0  # comparisons around the node being visited
 
     def _text(self, node: Any) -> str:
         line: bytes = self._lines[node.lineno - 1]
         whole = node.end_lineno == node.lineno
         text = line[node.col_offset : node.end_col_offset if whole else None].decode(errors="replace").strip()
-        return text if whole and len(text) <= 60 else text[:57] + "..."
+        return text if whole and len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
     def _slots(self, role: str, node: Any, n: int = 1) -> int:
+        """Takes n slots for a probe at this node, and returns the first."""
         first = self.places[_place(role, node)] = self.table.base + self.table.size
         self.table.size += n
         return first
 
     def _criterion(self, kind: str, outcome: str, what: str, node: Any, body: list[ast.stmt] | None = None) -> int:
+        """Takes a slot, enters its criterion in the table, and returns the slot."""
         return self._describe(self._slots(f"{kind} {outcome}", node), kind, outcome, what, node, body)
 
     def _describe(
@@ -65,13 +75,15 @@ class Rewriter(ast.NodeTransformer):
         module = self.table.module
         name = f"{module}:{node.lineno}:{outcome}"
         self._ids[name] += 1
-        name += f"#{self._ids[name]}" * (self._ids[name] > 1)
+        if self._ids[name] > 1:
+            name += f"#{self._ids[name]}"
         first, last = (body[0].lineno, body[-1].end_lineno or 0) if body else (0, 0)
         function = name if kind == "function" else self._function.id
         self.table.criteria[slot] = Criterion(name, kind, what, module, node.lineno, last, first, function)
         return slot
 
     def _block(self, slot: int, body: list[ast.stmt], origin: Any) -> list[ast.stmt]:
+        """The rewritten statements, after one that stamps the slot."""
         return [at(store(slot), body[0] if body else origin), *self._statements(body)]
 
     def _statements(self, body: list[ast.stmt]) -> list[ast.stmt]:
@@ -92,7 +104,7 @@ class Rewriter(ast.NodeTransformer):
         slot = self._criterion("function", "entry", f"{node.name}() is called", node, body)
         self._function = own = _Function(self.table.criteria[slot].id, slot, outer.depth + 1, self._can_hide)
         written = copied(body)
-        twice = own.depth <= 3  # each level doubles those inside
+        twice = own.depth <= _DEEPEST_DOUBLED
         body = guarded(slot, self._block(slot, body, node), written, twice)
         if own.takes_locals:
             body.append(at(last_local(), written[-1]))
@@ -101,7 +113,7 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit_Global(self, node: ast.Global | ast.Nonlocal) -> ast.AST:
-        """A body may stand twice, but its declarations only once."""
+        """Moves the declaration to the top of the function, since the body is copied and it may stand only once."""
         self._function.declarations.append(node)
         return ast.copy_location(ast.Pass(), node)
 
@@ -146,12 +158,16 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def _outcomes(self, kind: str, test: ast.expr, *bodies: list[ast.stmt] | None) -> tuple[int, ...]:
+        """The slots of two new criteria: that the test is true, and that it is false."""
         text = self._text(test)
         ways = zip(("true", "false"), bodies or (None, None))
         return tuple(self._criterion(kind, way, f"`{text}` is {way}", test, body) for way, body in ways)
 
     def _test(self, node: ast.expr, outcomes: tuple[int, ...]) -> ast.expr:
-        """An expression of which only the truth is used. Each operand's truth is still asked for just once."""
+        """Probes an expression of which only the truth is used.
+
+        No operand's truth is asked for more often than before.
+        """
         if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
             node.operand = self._test(node.operand, outcomes)
         elif isinstance(node, ast.BoolOp):
@@ -163,7 +179,10 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def _operand(self, node: ast.expr, decisive: bool, outcomes: tuple[int, ...]) -> ast.expr:
-        """Counts that the operand decides its `and` or `or`. Its other outcome shows in the operands after it."""
+        """Stamps when the operand has the `decisive` truth, which ends its `and` or `or`.
+
+        The other outcome needs no probe: it shows in the operands after it.
+        """
         if isinstance(node, ast.Constant):
             return node
         way = str(decisive).lower()
@@ -174,6 +193,7 @@ class Rewriter(ast.NodeTransformer):
         return at(ast.BoolOp(ast.Or(), [test, count(slot)]), node)
 
     def _counted(self, node: ast.expr) -> ast.expr:
+        """A condition with no block of its own, such as a guard, stamping each of its outcomes."""
         if isinstance(node, ast.Constant):
             return node
         true, false = outcomes = self._outcomes("condition", node)
@@ -202,7 +222,7 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
-        """Where the value is kept, asking for its truth again could show; so count that an operand is reached."""
+        """Stamps each operand that is reached. The value is used here, so an extra `__bool__` call could be noticed."""
         values = [self.visit(node.values[0])]
         for value in node.values[1:]:
             slot = self._criterion("condition", "reached", f"`{self._text(value)}` is evaluated", value)
@@ -280,10 +300,11 @@ class Rewriter(ast.NodeTransformer):
     def _comparison(self, node: ast.Compare | ast.Call, outcomes: tuple[int, ...], ties: bool = True) -> ast.expr:
         operators = operators_of(node)
         texts = [self._text(part) for part in (node.left, *node.comparators)] if isinstance(node, ast.Compare) else []
-        self._nesting += bool(operators)
+        own_level = 1 if operators else 0
+        self._nesting += own_level
         self.generic_visit(node)
-        self._nesting -= bool(operators)
-        if not operators or self._nesting > 2:
+        self._nesting -= own_level
+        if not operators or self._nesting > _DEEPEST_COMPARISON:
             return node
         slots: list[int] = []
         for i, operator in enumerate(operators):
@@ -292,7 +313,7 @@ class Rewriter(ast.NodeTransformer):
             if is_criterion:
                 self._describe(slot, "equal", "equal", f"`{texts[i]}` equals `{texts[i + 1]}`", node)
             slots.append(slot)
-            decided = outcomes + (slot,) * is_criterion
+            decided = (*outcomes, slot) if is_criterion else outcomes
             self.table.comparisons.append(Comparison(slot, slots[0], self._function.slot, operator, decided))
         if isinstance(node, ast.Call):
             return probed_call(node, slots[0])
@@ -300,9 +321,9 @@ class Rewriter(ast.NodeTransformer):
 
 
 class Replayer(Rewriter):
-    """Probes a tree that another tool has changed. What it kept of the source has the slots that it had before.
+    """Adds probes to a tree that another tool has changed. Nodes from the source get the slots that they had before.
 
-    What it added counts in the LOOP_SLOTS slots from `spare`, which belong to no criterion.
+    The nodes that the tool added share the LOOP_SLOTS slots from `spare`, which belong to no criterion.
     """
 
     def __init__(self, source: str, spared: Sequence[int], places: Places, spare: int) -> None:

@@ -1,6 +1,7 @@
-"""The look at a function's flag that picks one of three bodies: probed, recording operands, or as it was written.
+"""Gives a function up to three copies of its body, and a check of its WATCHED flag that picks one.
 
-The last runs where our builtins are missing: in a process to which the code was sent, or under other builtins.
+The first only stamps. The second, for a watched function, can also record operands. The third is the body as it was
+written, and runs where our builtins are missing, as in another process to which the code was sent.
 """
 
 from __future__ import annotations
@@ -14,11 +15,11 @@ from ..runtime import builtin_name
 from .nodes import Switch, at, store, watched
 
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
-_OPAQUE = (ast.Name, ast.Constant, *_SCOPES)  # no switch of this body
+_OPAQUE = (ast.Name, ast.Constant, *_SCOPES)  # these hold no Switch that belongs to this body
 
 
 def _unwatched(node: Any) -> Any:
-    """The plain side of every switch. What holds none is shared, not copied."""
+    """The tree with each Switch replaced by its plain side. Parts without one are shared, not copied."""
     if isinstance(node, list):
         items = list(map(_unwatched, node))
         return node if all(map(operator.is_, items, node)) else items
@@ -34,7 +35,7 @@ def _unwatched(node: Any) -> Any:
 
 
 class _WithoutDeclarations(ast.NodeTransformer):
-    """A body may stand twice, but its `global` and `nonlocal` only once."""
+    """Drops `global` and `nonlocal` from a copy of a body, since the function declares them once, at its top."""
 
     def visit(self, node: ast.AST) -> Any:
         if isinstance(node, ast.Global | ast.Nonlocal):
@@ -43,14 +44,20 @@ class _WithoutDeclarations(ast.NodeTransformer):
 
 
 def _attempt(check: ast.stmt, body: list[ast.stmt], written: list[ast.stmt]) -> ast.stmt:
-    """Runs the body and returns, unless the check breaks or raises. A `break` is the only jump that needs no local."""
+    """A statement that runs the body and returns; if the check breaks or raises, control goes on to the next one.
+
+    It is a `while True`, since `break` is the only jump forward that needs no local.
+    """
     guard = ast.Try([check], [ast.ExceptHandler(None, None, [ast.Break()])], [], [])
     leave = at(ast.Return(None), written[-1])
     return at(ast.While(ast.Constant(True), [guard, *body, leave], []), written[0])
 
 
 def guarded(slot: int, body: list[ast.stmt], written: list[ast.stmt], twice: bool) -> list[ast.stmt]:
-    """A function's body behind one look at its flag. With `twice`, that look replaces those of its comparisons."""
+    """The copies of a function's body, given it with probes and as `written`.
+
+    Without `twice` there is only one probed copy, in which every comparison checks its own flag.
+    """
     attempts = [_attempt(ast.If(watched(slot), [store(slot, "entered")], []), body, written)]
     plain = _unwatched(body) if twice else body
     if plain is not body:
@@ -59,7 +66,10 @@ def guarded(slot: int, body: list[ast.stmt], written: list[ast.stmt], twice: boo
 
 
 def guarded_lambda(slot: int, body: ast.expr, written: ast.expr) -> ast.expr:
-    """An expression cannot catch a NameError, so it asks a new function for its builtins."""
+    """The lambda's probed body where our builtins exist, and else the one written.
+
+    An expression cannot catch a NameError, so it looks into the builtins of a new function.
+    """
     source = f"{slot} < (lambda: 0).__builtins__.get({builtin_name('size')!r}, 0)"
     has_counters = ast.parse(source, mode="eval").body
     for part in ast.walk(has_counters):

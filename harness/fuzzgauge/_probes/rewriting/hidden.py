@@ -1,8 +1,9 @@
-"""Locals of the probes' own, which are quicker than any other place, and which `locals()` and `f_locals` leave out.
+"""Hidden locals: variables for probes, quicker than any other place, which `locals()` and `f_locals` do not show.
 
-CPython 3.11 fills that dict slot by slot, and deletes the name of each slot that is unbound. So all our locals get
-one name, and the last of them is never bound. A tracer that reads the dict makes CPython copy it back, which unbinds
-the others: no probe may fail of that. Other versions of Python get probes without locals.
+CPython 3.11 fills that dict one variable at a time, and deletes the name of each that is unbound. So all our locals get
+the same name, and the last of them is never bound, which deletes that name again. A tracer that reads the dict makes
+CPython copy it back, which unbinds the others; every probe must survive that. Other versions of Python get probes
+without locals.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ import sys
 from types import CodeType
 
 _PREFIX = ".probe"  # no identifier, so it cannot clash
-_COUNTS_LOCALS = ("co_varnames", "co_nlocals")  # these still show them
+_COUNTS_LOCALS = ("co_varnames", "co_nlocals")  # these still show hidden locals, so a module that names them gets none
 
 
 def can_hide(source: str) -> bool:
@@ -24,11 +25,12 @@ def local_name(purpose: str) -> str:
 
 
 def last_local() -> ast.stmt:
-    """Ends each function that may have hidden locals."""
+    """The statement that declares the last, never bound local. It must end each function with hidden locals."""
     return ast.If(ast.Constant(False), [ast.Delete([ast.Name(local_name("last"), ast.Del())])], [])
 
 
 def with_locals_hidden(code: CodeType) -> CodeType:
+    """The compiled code, nested code included, with all hidden locals given the one name."""
     constants = tuple(with_locals_hidden(item) if isinstance(item, CodeType) else item for item in code.co_consts)
     names = tuple(_PREFIX if name.startswith(_PREFIX) else name for name in code.co_varnames)
     if names.count(_PREFIX) == 1 and not code.co_cellvars and not code.co_freevars:

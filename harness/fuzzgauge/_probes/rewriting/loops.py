@@ -14,8 +14,9 @@ LOOP_SLOTS = 6  # zero, one and many rounds; then 4 or more, 8 and 16, which onl
 _PAUSES = (ast.Yield, ast.YieldFrom, ast.Await, ast.AsyncFor, ast.AsyncWith)
 _NAMES = {name: builtin_name(name) for name in NAMES}
 
-# Three places for the count. The first statement comes before the loop, the second opens each round, and the rest
-# follow the loop, with `note` standing for _NOTE.
+# Templates for three places to keep the count. In each, the first statement comes before the loop, the second opens
+# each round, and the rest follow the loop, with `note` standing for _NOTE. IN_LOCAL is quickest. Without hidden locals,
+# BY_SLOT keeps a stack for recursion, and BY_FRAME serves loops that yield or await.
 IN_LOCAL = """
 n = 0
 try: n += 1
@@ -35,6 +36,7 @@ BY_FRAME = """
 {rounds}[{first}] = {paused_rounds}.pop({id}({frame}()) + {depth})
 note
 """
+# Stamps the slots for a count of n rounds; see LOOP_SLOTS.
 _NOTE = """
 if {n} < 2:
     {stamps}[{first} + 1 if {n} else {first}] = {stamp}
@@ -58,7 +60,10 @@ class _WithNote(ast.NodeTransformer):
 
 
 def counting_rounds(loop: Loop, header: ast.expr, first: int, depth: int, way: str) -> list[ast.stmt]:
-    """`depth` is the number of loops around it in its function, and `way` is IN_LOCAL, BY_SLOT or BY_FRAME."""
+    """The statements that replace the loop, and stamp the slots from `first` with its number of rounds.
+
+    `depth` is the number of loops around it in its function, and `way` is IN_LOCAL, BY_SLOT or BY_FRAME.
+    """
     count = "n" if way == IN_LOCAL else f"{_NAMES['rounds']}[{first}]"
     parts = ast.parse(way.format(first=first, depth=depth, **_NAMES))
     _WithNote(_NOTE.format(n=count, first=first, **_NAMES)).visit(parts)

@@ -11,7 +11,7 @@ N = TypeVar("N", bound=ast.AST)
 
 
 def copied(node: Any) -> Any:
-    """A deep copy of a node or a list of them, in which no part stands twice."""
+    """A deep copy of a node or a list of them. A node that is used in two places becomes two nodes."""
     if type(node) is list:
         return [copied(item) for item in node]
     if not isinstance(node, ast.AST) or not (node._fields or node._attributes):
@@ -37,6 +37,7 @@ def at(node: N, origin: Any) -> N:
 
 
 def name(own: str) -> ast.Name:
+    """A use of one of `runtime.NAMES`."""
     return ast.Name(builtin_name(own), ast.Load())
 
 
@@ -45,15 +46,17 @@ def call(own: str, slot: int, *args: ast.expr) -> ast.Call:
 
 
 def store(slot: int, into: str = "stamps") -> ast.stmt:
+    """A statement that stamps the slot."""
     return ast.Assign([ast.Subscript(name(into), ast.Constant(slot), ast.Store())], name("stamp"))
 
 
 def count(slot: int) -> ast.expr:
-    """An expression that counts, and gives None."""
+    """An expression that stamps the slot, and gives None."""
     return ast.Call(name("set"), [name("stamps"), ast.Constant(slot), name("stamp")], [])
 
 
 def then(slot: int, value: ast.expr) -> ast.expr:
+    """An expression that stamps the slot, and then gives the value."""
     return ast.BoolOp(ast.Or(), [count(slot), value])
 
 
