@@ -1,7 +1,7 @@
 """Numbers and dates as people write them.
 
-A reader gives every reading of the text, by the convention that it needs: "." or "," as the decimal mark, "day" or
-"month" first, or ANY. No reading means that it is no such value, and two that it is ambiguous.
+Each `read_` function returns every possible reading of a text, keyed by the convention that it assumes: "." or "," as
+the decimal mark, "day" or "month" first, or ANY. An empty result means no such value; two readings, an ambiguous one.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from contextlib import suppress
 from datetime import date, datetime, time
 
 ANY = ""
+LONGEST_NUMBER = 4000  # characters; Python refuses to convert much more to an int
 
 _WORDS = {
     True: "true t yes y on 1 1.0 wahr ja vrai oui verdadero sí si vero verdadeiro sim waar",
@@ -21,6 +22,7 @@ TRUTHS = {word: truth for truth, words in _WORDS.items() for word in words.split
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None, "\u200e": None, "\u200f": None})
 _NUMBER = re.compile(r"([-+]?) ?[$€£¥₹]? ?([-+]?)([\d.,][\d.,' _]*?)([eE][-+]?\d{1,4})? ?(%|[$€£¥₹]?)(-?)")
+# By decimal mark. The whole part is plain, in thousands (1,234,567) or grouped the Indian way (12,34,567).
 _DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([{group}' _])\d{{3}}(?:\2\d{{3}})*|[1-9]\d?(?:{re.escape(group)}\d\d)+[{group}]\d{{3}})"
@@ -57,7 +59,7 @@ def read_number(text: str) -> dict[str, int | float]:
     text = plain(text)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
-    parts = _NUMBER.fullmatch(text) if len(text) < 4000 else None
+    parts = _NUMBER.fullmatch(text) if len(text) < LONGEST_NUMBER else None
     if not parts:
         if text.lower().lstrip("+-") in ("inf", "infinity", "nan") and text[1] not in "+-":
             return {ANY: float(text)}
@@ -66,17 +68,24 @@ def read_number(text: str) -> dict[str, int | float]:
     readings: dict[str, int | float] = {}
     for mark, pattern in _DIGITS.items():
         split = pattern.fullmatch(digits)
-        if len(sign) > 1 or not split or not (split[1] or split[3]) or (exponent and split[2]):
+        if not split or len(sign) > 1:
+            continue
+        has_digits, is_grouped = split[1] or split[3], split[2]
+        if not has_digits or (exponent and is_grouped):
             continue
         whole = sign + (re.sub(r"\D", "", split[1]) or "0")
         if split[3] is None and not exponent and not percent:
             readings[mark] = int(whole)
         else:
-            readings[mark] = float(f"{whole}.{split[3] or 0}e{int((exponent or 'e0')[1:]) - 2 * percent}")
+            power = int(exponent[1:]) if exponent else 0
+            if percent:
+                power -= 2
+            readings[mark] = float(f"{whole}.{split[3] or 0}e{power}")
     return {ANY: readings["."]} if readings and "." not in digits and "," not in digits else readings
 
 
 def read_moment(text: str) -> dict[str, date]:
+    """The readings of a date, which is a datetime if the text has a time of day."""
     text = plain(text)
     clock = _CLOCK.search(text)
     readings: dict[str, date] = {}
@@ -111,5 +120,7 @@ def _time(clock: re.Match[str]) -> time:
     hour, minute, second, fraction, half, utc, offset = clock.groups("")
     if half and int(hour) > 12:
         raise ValueError(hour)
-    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    hours = int(hour)
+    if half:  # 12 a.m. is 0, and 12 p.m. is 12
+        hours = hours % 12 + (12 if half.lower() == "p" else 0)
     return time.fromisoformat(f"{hours:02}:{minute}:{second or '00'}{fraction}{offset or ('Z' if utc else '')}")

@@ -9,30 +9,32 @@ from functools import lru_cache
 
 from .cells import ANY
 
-_ENOUGH = 1000  # rows after which a settled question is not pursued
+_ENOUGH = 1000  # rows between checks for an answer; also the lead of other text at which a column is given up
+_LONGEST_VALUE = 60  # a longer cell is no number or date
 
 Cells = Iterable[tuple[object, object]]  # a row, as pairs of column and cell
 
 
 @dataclass
 class _Column:
-    shown: set[str] = field(default_factory=set)
-    doubtful: bool = False
-    lead: int = 0  # values less other text: a column of prose shows nothing, whatever a cell of it looks like
+    shown: set[str] = field(default_factory=set)  # conventions that some cell can only be read by
+    doubtful: bool = False  # whether it has an ambiguous cell
+    lead: int = 0  # cells that are values, less those that are not; below 0 the column is prose, and is ignored
 
 
 def conventions_shown(
     rows: Iterable[tuple[int, Cells]], read: Callable[[str], Mapping[str, object]], marks: str, line: int
 ) -> set[str]:
-    """The conventions in the columns with ambiguous cells, else in the whole file. Just one settles the matter.
+    """The conventions that unambiguous cells use: in the columns that have ambiguous ones, or else in the others.
 
-    Only cells with one of `marks` count as ambiguous, and reading goes on at least to `line`.
+    The file is settled only if there is exactly one. A cell counts as ambiguous only if it has one of `marks`. The rows
+    are read at least as far as `line`.
     """
     columns: defaultdict[object, _Column] = defaultdict(_Column)
     read = lru_cache(4096)(read)
     for count, (number, cells) in enumerate(rows, 1):
         for key, cell in cells:
-            if not isinstance(cell, str) or not cell or len(cell) > 60 or columns[key].lead < -_ENOUGH:
+            if not isinstance(cell, str) or not cell or len(cell) > _LONGEST_VALUE or columns[key].lead < -_ENOUGH:
                 continue
             column = columns[key]
             readings = {ANY: 0} if cell.isdigit() else read(cell)

@@ -17,6 +17,9 @@ SEARCHED = 100  # lines in which the header must start
 NO_DELIMITER = "\uffff"  # a noncharacter, so that each line is one cell
 _DELIMITERS = "\t;|,"  # rarest in ordinary text first, which breaks ties
 _VALUE = re.compile(r"[-+−(]?[$€£]?[.,]?\d[\d\s.,:;'/%)eETZ+-]*")
+_ROWS_COMPARED = 5  # below a possible header, to see whether they fit it
+_MOST_TITLES = 4  # above the header of a single column
+_LONGEST_NAME, _MOST_NAMES = 40, 30  # shown in an error message
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,10 @@ def fold(name: str) -> str:
 
 
 def match(names: Iterable[str], wanted: Sequence[str]) -> dict[str, str]:
-    """Each name that means a wanted column, with that column. Exact spellings win, since `x` and `X` may both exist."""
+    """Maps each name that means a wanted column to that column.
+
+    Exact spellings win, since `x` and `X` may both exist.
+    """
     names = list(names)
     found = {name: tidy(name) for name in names if tidy(name) in wanted}
     rest = {fold(column): column for column in wanted if column not in found.values()}
@@ -52,21 +58,25 @@ def is_fenced(lines: Sequence[str]) -> bool:
 
 def no_column(wanted: Sequence[str], names: Sequence[str], path: Path) -> SetupError:
     listed = ", ".join(f"`{name}`" for name in wanted)
-    if len(wanted) == 1 and (hint := suggestion(wanted[0], [name[:40] for name in names])):
+    shown = [name[:_LONGEST_NAME] for name in names]
+    if len(wanted) == 1 and (hint := suggestion(wanted[0], shown)):
         return SetupError(f"no column is named {listed}{hint}", path)
-    seen = f"the file has {', '.join(name[:40] for name in names[:30])}" if names else "add a header row"
-    return SetupError(f"no column is named {'any of ' * (len(wanted) > 1)}{listed}; {seen}", path)
+    if len(wanted) > 1:
+        listed = f"any of {listed}"
+    seen = f"the file has {', '.join(shown[:_MOST_NAMES])}" if names else "add a header row"
+    return SetupError(f"no column is named {listed}; {seen}", path)
 
 
 def find_header(lines: Sequence[str], wanted: Sequence[str], path: Path) -> Header:
-    """`lines` are the first of the file."""
+    """The header among a file's first lines. Raises SetupError if there is none, or none with a `wanted` name."""
     delimiters, first = _DELIMITERS, next((i for i, line in enumerate(lines) if line.strip()), None)
     if first is None:
         raise SetupError("the file holds nothing but white space", path)
     if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t ]*\n?', lines[first]):
         delimiters, first = declared[1], first + 1
     starts = [i for i in range(first, min(len(lines), SEARCHED)) if lines[i].strip(delimiters + ' \n"')]
-    starts = starts[is_fenced(lines) :]
+    if is_fenced(lines):
+        starts = starts[1:]
     if wanted and (header := _search(lines, starts, delimiters, wanted)):
         return header
     header = _guess(lines, starts, delimiters)
@@ -99,13 +109,13 @@ def _filled(row: Sequence[str]) -> int:
 
 
 def _search(lines: Sequence[str], starts: Sequence[int], delimiters: str, wanted: Sequence[str]) -> Header | None:
-    """The first row with the most wanted names. A title that holds one loses to a row that fits those below it."""
+    """The first row with the most wanted names. Among equals, a row as wide as those below it beats a title."""
     best, header = (0, False, False), None
     for start in starts:
         for delimiter in delimiters + NO_DELIMITER:
             for names in _rows(lines, start, delimiter, 1):
                 if found := len(set(match(names, wanted).values())):
-                    below = _rows(lines, start, delimiter, 6)[1:]
+                    below = _rows(lines, start, delimiter, 1 + _ROWS_COMPARED)[1:]
                     fits = all(_filled(row) <= len(names) for row in below)
                     several = _filled(names) > 1 and any(len(row) > 1 for row in below)
                     score = (found, fits or len(names) == 1, several)
@@ -147,13 +157,14 @@ def _guess(lines: Sequence[str], starts: Sequence[int], delimiters: str) -> Head
 
 
 def _guess_single(lines: Sequence[str], starts: Sequence[int]) -> Header | None:
+    """The header of a file with one column."""
     cells = {start: row[0] for start in starts for row in _rows(lines, start, NO_DELIMITER, 1)}
     words = [start for start, cell in cells.items() if not _is_value(cell)]
     if not words or words[0] != starts[0]:
         return None
     start = words[0]
     # A title is followed by an empty line, or is a phrase above the name of a column of numbers.
-    for above, below in pairwise(words[:5]):
+    for above, below in pairwise(words[: _MOST_TITLES + 1]):
         if above != starts[words.index(above)] or below != starts[words.index(below)]:
             break
         phrase = " " in cells[start].strip() and below == words[-1] != starts[-1]

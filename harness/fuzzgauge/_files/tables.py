@@ -14,13 +14,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import SetupError
-from .cells import TRUTHS, plain, read_moment, read_number
+from .cells import LONGEST_NUMBER, TRUTHS, plain, read_moment, read_number
 from .conventions import Cells, conventions_shown
 from .header import NO_DELIMITER, SEARCHED, find_header, fold, is_fenced, match, no_column, tidy
 from .text import open_text
 
 LONGEST_CELL = 1 << 24  # characters; also bounds what an unclosed quote can swallow
 _SAMPLED = 1000  # JSON lines from which the other columns are listed
+_LINES_BELOW = 20  # read beyond the last place for a header, so that there are rows to compare it with
+_BATCH = 64  # rows read each time that the limit on cells is raised
 _PADDING = " \t\n\xa0\ufeff\x1a"  # the last two are left by joining files and by DOS
 _POINTED = re.compile(r"-?(?:(?:0|\d{4,})\.\d+|\d+\.(?:\d\d?|\d{4,}))")  # cannot be a point between thousands
 _THREE_PLACES = re.compile(r"-?\d+\.\d{3}")
@@ -33,11 +35,14 @@ class OtherType(SetupError):
 
 
 def read_table(path: Path, wanted: Sequence[str], *, encoding: str | None = None) -> Table:
-    """The table with those of the `wanted` columns that it has, at least one; with none wanted, all of them."""
+    """Opens a table with those `wanted` columns that it has, or with all if none is wanted.
+
+    Raises SetupError if it has none of them.
+    """
     if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
         raise SetupError("a table is read more than once, so it cannot be a pipe or device; save it to a file", path)
     with open_text(path, encoding) as file:
-        lines = list(islice(file, SEARCHED + 20))
+        lines = list(islice(file, SEARCHED + _LINES_BELOW))
     if not any(line.strip(_PADDING) for line in lines):
         raise SetupError("the file is empty; it needs a header and rows, or one JSON object on each line", path)
     first = next((text for line in lines if (text := line.strip(_PADDING)) and not _is_comment(text)), "")
@@ -57,12 +62,12 @@ class Table:
 
     columns: list[str]
     other_columns: list[str]
-    typed: bool  # cells are JSON values, not text
+    typed: bool  # whether cells are JSON values, not text
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path, self._encoding = path, encoding
         self._usual_mark: str | None = "."  # what 1.234 is taken to use where the file shows nothing
-        self._shown: dict[str, set[str]] = {}
+        self._shown: dict[str, set[str]] = {}  # the conventions that the file uses, by the marks that were in doubt
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         raise NotImplementedError
@@ -72,9 +77,12 @@ class Table:
         raise NotImplementedError
 
     def number(self, cell: Any, line: int) -> int | float:
-        """An int where the cell has no decimal mark, exponent or percent sign. 5% is 0.05."""
+        """The cell as a number: an int if it has no decimal mark, exponent or percent sign. 5% is 0.05.
+
+        Raises OtherType if it is no number, and SetupError if the file does not settle which one it is.
+        """
         if type(cell) is str:
-            if cell.isdecimal() and len(cell) < 4000:
+            if cell.isdecimal() and len(cell) < LONGEST_NUMBER:
                 return int(cell)
             if _POINTED.fullmatch(cell) or (self._shown.get(".") == {"."} and _THREE_PLACES.fullmatch(cell)):
                 return float(cell)
@@ -92,7 +100,7 @@ class Table:
         return value
 
     def moment(self, cell: Any, line: int) -> date:
-        """A datetime where the cell has a time of day, else a date."""
+        """The cell as a datetime if it has a time of day, and else as a date. Raises as `number` does."""
         if type(cell) is str and len(cell) >= 10 and cell[4] == cell[7] == "-":
             try:
                 return date.fromisoformat(cell) if len(cell) == 10 else datetime.fromisoformat(cell)
@@ -118,6 +126,7 @@ class Table:
     def _settle(
         self, readings: Mapping[str, T], read: Callable[[str], Mapping[str, T]], marks: str, line: int
     ) -> T | None:
+        """The reading that agrees with the rest of the file; None if the file shows no convention, or both."""
         if len(readings) == 1:
             return next(iter(readings.values()))
         if marks not in self._shown:
@@ -132,7 +141,7 @@ class Table:
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
-    """The limit is global, and the code under test may use `csv` too."""
+    """Raises csv's limit on a cell only within the block: it is global, and the code under test may use `csv` too."""
     before = csv.field_size_limit(LONGEST_CELL)
     try:
         yield
@@ -177,7 +186,7 @@ class _Delimited(Table):
                 batch = []
                 with _long_cells():
                     try:
-                        for row in islice(reader, 64):
+                        for row in islice(reader, _BATCH):
                             batch.append((line, row))
                             line = first + reader.line_num
                     except csv.Error as error:
@@ -264,7 +273,9 @@ class _JsonLines(Table):
         with open_text(self.path, self._encoding) as file:
             for line, text in enumerate(file, 1):
                 text = text.strip(_PADDING)
-                if not text or (text[0] != "{" and _is_comment(text)) or (holding and not holding.search(text.lower())):
+                if not text or (text[0] != "{" and _is_comment(text)):
+                    continue
+                if holding and not holding.search(text.lower()):
                     continue
                 try:
                     row, end = decode(text)

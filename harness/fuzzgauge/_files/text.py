@@ -14,6 +14,11 @@ from typing import Any, TextIO
 from .._errors import SetupError
 
 _BLOCK = 1 << 16
+_LONGEST_CODING_LINE = 200
+_QUOTED_BEFORE = 20  # characters shown before bytes that cannot be decoded
+# To recognise UTF-16 or UTF-32 without a byte-order mark:
+_SNIFFED = 4096  # bytes looked at
+_WHOLE_NEWLINES = 0.7  # the share of newline bytes that must decode as newlines
 _MARKS = (  # UTF-32 first, since its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -44,7 +49,10 @@ def open_text(path: Path, encoding: str | None = None) -> TextIO:
 
 
 def edit_text(path: Path, edit: Callable[[str], str]) -> None:
-    """Replaces the file whole, in its own encoding. `edit` sees its byte-order mark and line endings."""
+    """Replaces the file with `edit(text)` in one step, in its own encoding.
+
+    The text keeps its mark and line endings.
+    """
     data = b"".join(_blocks(path, None))
     name, real = _encoding(data[:_BLOCK], None, path)[0], path.resolve()
     edited, draft = edit(data.decode(name)).encode(name), real.with_name(f".{real.name}.{os.getpid()}")
@@ -140,11 +148,13 @@ def _encoding(head: bytes, given: str | None, path: Path) -> tuple[str, bool]:
             raise SetupError(f"the file is {what}", path)
     if given:
         name = _codec(given, path, None)
-        return (_wide(head) or f"{name}-le" if name in ("utf-16", "utf-32") else name), False
+        if name in ("utf-16", "utf-32"):  # these names leave the byte order open
+            name = _wide(head) or f"{name}-le"
+        return name, False
     if wide := _wide(head):
         return wide, True
     for number, line in enumerate(head.splitlines()[:2], 1):
-        if declared := re.fullmatch(_CODING, line[:200]):
+        if declared := re.fullmatch(_CODING, line[:_LONGEST_CODING_LINE]):
             name = _codec(declared[1].decode(), path, number)
             # A comment that reads as ASCII is not in a wide encoding: the file was converted since.
             return ("utf-8" if name.startswith(("utf-16", "utf-32")) else name), False
@@ -167,12 +177,12 @@ def _wide(head: bytes) -> str | None:
     readings = []
     for _, name in _MARKS[:4]:
         try:
-            text = codecs.getincrementaldecoder(name)().decode(head[:4096])
+            text = codecs.getincrementaldecoder(name)().decode(head[:_SNIFFED])
         except UnicodeDecodeError:
             continue
         plain = sum(char < "\x80" for char in text)
         # Chinese or Russian has few ASCII characters, but then each newline byte is a whole character.
-        lines = text.count("\n") >= max(2, 0.7 * head[:4096].count(b"\n"))
+        lines = text.count("\n") >= max(2, _WHOLE_NEWLINES * head[:_SNIFFED].count(b"\n"))
         if plain and "\0" not in text and (plain >= len(text) / 3 or lines):
             readings.append((plain / len(text), name))
     return max(readings)[1] if readings else None
@@ -180,7 +190,7 @@ def _wide(head: bytes) -> str | None:
 
 def _undecodable(error: UnicodeDecodeError, name: str, marked: bool, path: Path) -> str:
     found = error.object[error.start : error.end].hex(" ").upper()
-    before = re.split("[\r\n]", error.object[: error.start].decode(name, "replace"))[-1][-20:]
+    before = re.split("[\r\n]", error.object[: error.start].decode(name, "replace"))[-1][-_QUOTED_BEFORE:]
     cause = f"the bytes {found}{f' after {before!r}' if before else ''} are not valid {name.upper()}"
     if marked:
         return f"{cause}, which the file starts in; it is cut short or mixes encodings, so save it again as UTF-8"
