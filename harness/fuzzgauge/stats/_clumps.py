@@ -1,4 +1,4 @@
-"""κ, by which counts vary more than independent ones since one test often shows several faults or criteria."""
+"""κ (kappa): how many times more counts vary than independent ones, as one test often hits several items."""
 
 import math
 import statistics

@@ -80,6 +80,7 @@ def fit_hit_counts(
     future = fitted_future(counts, prior, kappa, confidence, source)
     once, twice = table[1], table[2]
     unseen = (total - 1) / total * (once**2 / (2 * twice) if twice else once * (once - 1) / 2)
+    new_chao1 = unseen * (1 - (1 - once / (total * unseen + once)) ** (total * (horizon - 1))) if unseen else 0.0
     return HitCountFit(
         k=future.shape.estimate(confidence, source),
         faults_left=future.left(),
@@ -87,9 +88,7 @@ def fit_hit_counts(
         seen=seen,
         singles=once,
         chao1=seen + unseen,
-        new_faults_chao1=unseen * (1 - (1 - once / (total * unseen + once)) ** (total * (horizon - 1)))
-        if unseen
-        else 0.0,
+        new_faults_chao1=new_chao1,
         new_faults_k0=once * math.log(horizon),
         horizon=horizon,
     )

@@ -15,17 +15,19 @@ from ._shape import DRAWS, K_MAX, Floats, Shape, generator, interval
 # Later than this many times N, a gain counts as out of reach.
 _FURTHEST = 1e4
 _STEPS: Floats = np.exp(math.log(_FURTHEST) * np.linspace(0, 1, 25) ** 2)
+_NEARLY_ZERO = 1e-12  # stands in for K = 0, at which the formulas have a limit but no value
+_HUGE_MEAN = 1e12  # NumPy refuses to draw from much larger ones, and the noise is negligible there anyway
 
 
 def yield_per_single(k: Floats, q: Floats, horizon: float | Floats) -> Floats:
     """New items up to the horizon for each single: (1 − (1 + q·t)^−K) / (K·q), with t = horizon − 1."""
-    k = np.where(np.abs(k) < 1e-12, 1e-12, k)
+    k = np.where(np.abs(k) < _NEARLY_ZERO, _NEARLY_ZERO, k)
     return -np.expm1(-k * np.log1p(q * (horizon - 1))) / (k * q)
 
 
 def left_per_single(k: Floats, q: Floats) -> Floats:
     """Unseen items for each single. They have no finite total where K ≤ 0."""
-    return np.where(k > 0, 1 / (np.maximum(k, 1e-12) * q), np.inf)
+    return np.where(k > 0, 1 / (np.maximum(k, _NEARLY_ZERO) * q), np.inf)
 
 
 def draw_mean(count: float, kappa: float, rng: np.random.Generator) -> Floats:
@@ -34,8 +36,7 @@ def draw_mean(count: float, kappa: float, rng: np.random.Generator) -> Floats:
 
 
 def _poisson(mean: Floats, rng: np.random.Generator) -> Floats:
-    # NumPy refuses huge means, where the noise is negligible anyway.
-    huge = mean > 1e12
+    huge = mean > _HUGE_MEAN
     return np.where(huge, mean, rng.poisson(np.where(huge, 0, mean)))
 
 
@@ -75,10 +76,11 @@ class Future:
         return self._count(yield_per_single(self.shape.k, self.shape.q, horizon))
 
     def _count(self, per_single: Floats) -> Estimate:
+        """The estimate of a count, given draws of how many items there are for each single."""
         rng = generator("count")
         mean = self.singles * per_single
-        if self.kappa > 1:
-            usable = mean < 1e12
+        if self.kappa > 1:  # clumps: a gamma-distributed mean makes the count's variance κ times its mean
+            usable = mean < _HUGE_MEAN
             spread = rng.gamma(np.where(usable, mean, 0) / (self.kappa - 1)) * (self.kappa - 1)
             mean = np.where(usable, spread, mean)
         low, high = interval(_poisson(mean, rng), self.confidence)
@@ -119,8 +121,9 @@ class Future:
         )
 
     def _expected_gains(self, horizon: float, kept: int) -> tuple[float, float]:
+        """The gain at the horizon, and the horizon for a tenfold gain, by the expected rate."""
         k, q = self.shape.k, self.shape.q
-        floor = kept / (kept + self.observed) if kept else 0.0
+        floor = kept / (kept + self.observed) if kept else 0.0  # the share of the rate that no fix removes
         remaining = floor + (1 - floor) * float(np.median((1 + q * (horizon - 1)) ** -(k + 1)))
         gain = 1 / remaining if remaining > 1e-100 else math.inf
         if floor >= 0.1:

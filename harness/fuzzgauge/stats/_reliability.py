@@ -88,10 +88,11 @@ def reliability(
     now = failure_rate(min(sum(fixed) + sum(known), tests), tests, confidence)
     after = failure_rate_after_fixes(tests, fixed, known_hits=known, confidence=confidence)
 
-    # In a short run, 30 hits are not rare.
+    # In a short run, 30 hits are not rare: the limit is then a tenth of the tests.
     rare = min(RARE, max(2, tests // 10))
     faults = frequencies(Counter(fixed + known), rare)
     merged, kappa = merge_clumps(tests, [ids for ids in criteria if len(ids) <= rare])
+    # Too few rare faults, so K comes from the criteria or is assumed.
     borrowed = k is None and faults.sum() < _ENOUGH_FAULTS
     wide = None
     if k is None and not borrowed:
@@ -129,17 +130,20 @@ def reliability(
 
 
 def _forecasts(future: Future, tests: int, horizon: float, kept: int) -> list[Estimate]:
+    """The new faults, the gain at the horizon, and the tests for a tenfold gain."""
     if not tests:
         return [Estimate(None, None, None, future.confidence, future.source)] * 3
     return [future.new(horizon), *future.gains(tests, horizon, kept)]
 
 
 def _lowered(estimate: Estimate, low: float | None) -> Estimate:
+    """The estimate with its interval widened down to `low`."""
     ends = [end for end in (estimate.low, low) if end is not None]
     return bounded(estimate.value, min(ends, default=None), estimate.high, estimate.confidence, estimate.source)
 
 
 def _spanning(estimate: Estimate, other: Estimate) -> Estimate:
+    """The estimate with its interval widened to hold the other's."""
     high = None if estimate.high is None or other.high is None else max(estimate.high, other.high)
     return replace(_lowered(estimate, other.low), high=high)
 
@@ -161,6 +165,7 @@ def _assumed() -> Shape:
 
 
 def _borrowed(criteria: Floats, kappa: float) -> tuple[Shape, str]:
+    """The shape and its source: fitted to the criteria if there are enough and they show a tail, or else assumed."""
     if criteria.sum() >= _ENOUGH_CRITERIA:
         k = fit_shape(criteria, "code", kappa, _BORROWED_K_MAX).k
         if np.median(k) < (1 + _BORROWED_K_MAX) / 2:

@@ -16,6 +16,10 @@ from ._future import Future, draw_mean, yield_per_single
 from ._rates import normal_quantile
 from ._shape import K_MAX, K_MIN, K_UNBOUNDED, Floats, generator, interval, log_prior, sample
 
+_SCANNED = 25  # points at which a function is tried before its maximum is refined
+_LOG_THETA_RANGE = (-16, 24)  # from a nearly constant rate to nearly all failures at the start
+_LEAST_DECAY = 1e-4  # over the whole observation; a curve with less is a constant rate
+
 
 @dataclass(frozen=True)
 class GrowthCurve:
@@ -83,6 +87,7 @@ def fit_failure_times(
     s = np.asarray(times, dtype=np.float64) / end
     # A last failure that ends the observation is not a random point within it.
     inner = s if quiet else s[:-1]
+    # Laplace's statistic; uniform times have variance 1/12.
     trend = (0.5 - float(inner.mean())) * math.sqrt(12 * len(inner))
     growth = trend > normal_quantile(2 * confidence - 1)
 
@@ -131,7 +136,7 @@ def _maximum(function: Callable[[float], float], low: float, high: float) -> tup
     """Where a function is largest, and its value there. The scan guards against plateaus and a second peak."""
     from scipy.optimize import minimize_scalar
 
-    grid = np.linspace(low, high, 25)
+    grid = np.linspace(low, high, _SCANNED)
     peak = int(np.argmax([function(x) for x in grid]))
     around = grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)]
     found = minimize_scalar(lambda x: -function(x), bounds=around, method="bounded", options={"xatol": 1e-8})
@@ -140,11 +145,14 @@ def _maximum(function: Callable[[float], float], low: float, high: float) -> tup
 
 def _best_theta(s: Floats, k: float) -> tuple[float, float]:
     column = np.array([[k]])
-    log_theta, best = _maximum(lambda x: _log_likelihood(s, column, np.array([[math.exp(x)]])).item(), -16, 24)
+    log_theta, best = _maximum(
+        lambda x: _log_likelihood(s, column, np.array([[math.exp(x)]])).item(), *_LOG_THETA_RANGE
+    )
     return math.exp(log_theta), best
 
 
 def _profile_k(s: Floats, confidence: float) -> tuple[Estimate, float]:
+    """K with its profile-likelihood interval, and the best log-likelihood relative to a constant rate."""
     from scipy.optimize import brentq
 
     def profile(u: float) -> float:
@@ -168,9 +176,9 @@ def _goel_okumoto(s: Floats, end: float, horizon: float, constant: float) -> Gro
         return 1 / decay + math.exp(-decay) / math.expm1(-decay)
 
     mean = float(s.mean())
-    if mean >= mean_time(1e-4):
+    if mean >= mean_time(_LEAST_DECAY):
         return None
-    decay = float(brentq(lambda x: mean_time(x) - mean, 1e-4, 2 / mean))
+    decay = float(brentq(lambda x: mean_time(x) - mean, _LEAST_DECAY, 2 / mean))
     a = len(s) / -math.expm1(-decay)
     left = a * math.exp(-decay)
     better = len(s) * (math.log(a * decay / len(s)) - decay * mean)
