@@ -30,7 +30,10 @@ def _checked(*kinds: type) -> Callable[[Any], Any]:
 
 @cache
 def decoder(kind: Any) -> Callable[[Any], Any]:
-    """Makes a value of this type from JSON data. Data of another shape raises TypeError, LookupError or the like."""
+    """A function that makes a `kind` of JSON data.
+
+    On data of another shape it raises TypeError, LookupError or such.
+    """
     origin, args = get_origin(kind), get_args(kind)
     if dataclasses.is_dataclass(kind) and isinstance(kind, type):
         fields = {name: decoder(hint) for name, hint in get_type_hints(kind).items()}
@@ -47,4 +50,6 @@ def decoder(kind: Any) -> Callable[[Any], Any]:
     if hasattr(kind, "_make"):
         parts = [decoder(hint) for hint in get_type_hints(kind).values()]
         return lambda data: kind(*(part(item) for part, item in zip(parts, data, strict=True)))
-    return _checked(object) if kind is Any else _checked(float, int) if kind is float else _checked(kind)
+    if kind is Any:
+        return _checked(object)
+    return _checked(float, int) if kind is float else _checked(kind)

@@ -17,7 +17,8 @@ from .._values.recipes import OMITTED
 FORMAT = 1
 SUFFIX = ".fuzz"
 _HEADER = re.compile(r"#\s*fuzzgauge input, format (\d{1,9})\s*")
-_MOST_BYTES = 2**26
+_MOST_BYTES = 2**26  # of one test's file
+_KEY_DIGITS, _NAME_DIGITS = 16, 8  # of an input's hash: in the campaign file, and in a file name
 
 Named = dict[str, Any]  # an input by argument name, which outlives a change in the order or number of arguments
 
@@ -31,6 +32,7 @@ def to_text(profile: Profile, values: Input) -> str:
 
 
 def from_text(text: str, store: Path) -> Named:
+    """Reads what `to_text` wrote. `store` is the file to blame if the text is damaged."""
     try:
         inputs = parse(text)
         if not isinstance(inputs, dict):
@@ -43,14 +45,14 @@ def from_text(text: str, store: Path) -> Named:
 
 
 def key_of(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return hashlib.sha256(text.encode()).hexdigest()[:_KEY_DIGITS]
 
 
 def write_test(folder: Path, stem: str, inputs: Named, comment: str) -> Path:
-    """Its name follows from its content, so saving a test twice makes one file."""
+    """Saves an input in the folder, and returns the file. Its name follows from the input, so a repeat adds no file."""
     spelled = {name if re.fullmatch(r"[\w()]+", name) else repr(name): value for name, value in inputs.items()}
     body = "".join(f"{name} = {literal(value)}\n" for name, value in spelled.items())
-    path = folder / f"{stem}-{key_of(body)[:8]}{SUFFIX}"
+    path = folder / f"{stem}-{key_of(body)[:_NAME_DIGITS]}{SUFFIX}"
     folder.mkdir(parents=True, exist_ok=True)
     path.write_text(f"# fuzzgauge input, format {FORMAT}\n# {ascii(comment)[1:-1]}\n{body}", encoding="utf-8")
     return path
@@ -84,7 +86,10 @@ def read_test(path: Path) -> Named:
 
 
 def read_corpus(folder: Path) -> Iterator[tuple[Path, Named | bytes]]:
-    """Each test with its file. A file of any other kind than ours is the raw content of one argument."""
+    """Each test with its file.
+
+    A file without our suffix is the raw content of one argument. Hidden ones are skipped.
+    """
     try:
         if folder.exists() and not folder.is_dir():
             raise SetupError("`corpus` must name a folder", folder)

@@ -19,6 +19,7 @@ from .records import Campaign
 FORMAT = 2
 FILE_NAME = "campaign.sqlite"
 _APPLICATION = 0x465A4747  # "FZGG"
+_BUSY_SECONDS = 30  # to wait for another process's transaction
 
 # Each table holds one dict of Campaign, a row for each key.
 _SHARED = ("releases", "drawn", "findings", "corpus", "calibrations")
@@ -31,12 +32,15 @@ def campaign_folder(name: str, out: str | os.PathLike[str] | None) -> Path:
 
 
 class Store:
-    """Change `campaign`, name what changed with `touch`, then `save`."""
+    """A campaign, loaded into `campaign`. To write: change it, name the changed rows with `touch`, then `save`.
+
+    With `write` or `create`, the folder is locked until `close`. Trouble with the file raises SetupError.
+    """
 
     def __init__(self, folder: Path, *, write: bool = False, create: bool = False) -> None:
         self.folder, self.path = folder, folder / FILE_NAME
         self.campaign = Campaign()
-        self._touched: dict[tuple[str, str], None] = {}  # in order, which rows then keep
+        self._touched: dict[tuple[str, str], None] = {}  # (table, key); a dict, so that new rows are saved in order
         self._open = contextlib.ExitStack()
         try:
             with self._explained():
@@ -47,7 +51,7 @@ class Store:
                 if write or create:
                     self._lock()
                 self._db = self._open.enter_context(
-                    contextlib.closing(sqlite3.connect(self.path, timeout=30, isolation_level=None))
+                    contextlib.closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None))
                 )
                 self._read(create)
         except BaseException:
@@ -75,6 +79,7 @@ class Store:
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turns errors of the disk and of SQLite into a SetupError with advice."""
         try:
             yield
         except OSError as error:
@@ -125,6 +130,7 @@ class Store:
         self._db.execute("COMMIT")
 
     def rows(self, table: str, release: int, kind: Any) -> dict[str, Any]:
+        """The saved records of one table and release, each decoded as `kind`. Shared tables have the release 0."""
         with self._explained():
             found = self._db.execute(
                 f"SELECT key, data FROM {table} WHERE release = ? ORDER BY rowid", (release,)
@@ -140,24 +146,26 @@ class Store:
             setattr(self.campaign, table, self.rows(table, release, get_args(hints[table])[1]))
 
     def switch(self, release: int) -> None:
-        """Makes this the current release."""
+        """Makes this the current release, and loads its tables in place of the last one's. Save before switching."""
         if release != self.campaign.current:
             self.campaign.current = release
             self._load(_BY_RELEASE, release)
 
     def touch(self, table: str, *keys: str) -> None:
+        """Marks these keys of one of the campaign's dicts for the next `save`."""
         self._touched.update(((table, key), None) for key in keys)
 
     def save(self) -> None:
+        """Writes the touched rows and the current release's record: all of them, or on an error none."""
         campaign = self.campaign
         rows: dict[str, list[tuple[int, str, Any]]] = {
             "state": [(0, "current", campaign.current), (0, "runs", campaign.runs)]
         }
-        self.touch("releases", *[str(campaign.current)] * bool(campaign.current))
+        if campaign.current:
+            self.touch("releases", str(campaign.current))
         for table, key in self._touched:
-            rows.setdefault(table, []).append(
-                (campaign.current * (table in _BY_RELEASE), key, getattr(campaign, table)[key])
-            )
+            release = campaign.current if table in _BY_RELEASE else 0
+            rows.setdefault(table, []).append((release, key, getattr(campaign, table)[key]))
         with self._explained():
             self._db.execute("BEGIN IMMEDIATE")
             try:

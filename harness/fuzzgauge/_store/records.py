@@ -14,7 +14,7 @@ class Counts:
     """The tests of one criterion."""
 
     tests: Counter[str] = field(default_factory=Counter)  # by stage
-    distinct: set[int] = field(default_factory=set)  # up to w hashes of inputs
+    distinct: set[int] = field(default_factory=set)  # hashes of different inputs, up to the number wanted (w)
     near: set[int] = field(default_factory=set)  # likewise, of near copies
     rare: dict[str, list[int]] = field(default_factory=dict)  # by usage: the draws that met it, until it is common
     exhausted: bool = False
@@ -75,8 +75,8 @@ class Release:
     """One state of code and profile. Counts are pooled within it, and never across."""
 
     number: int
-    code: str
-    profile: str
+    code: str  # its fingerprint
+    profile: str  # likewise
     started: str
     seconds: float = 0.0
     setting: Setting = field(default_factory=Setting)
@@ -138,7 +138,7 @@ class StoredWeighting:
 
 @dataclass
 class Campaign:
-    """The dicts from `criteria` on belong to the current release."""
+    """All that is stored. The dicts from `criteria` on hold only the current release's records."""
 
     releases: dict[str, Release] = field(default_factory=dict)
     current: int = 0
