@@ -20,7 +20,7 @@ _MODULES = {"math": math, "re": re, "datetime": datetime, "decimal": decimal}
 
 
 class Condition:
-    """A Python expression over the arguments. It is only ever evaluated in a worker."""
+    """A Python expression over the arguments; call it with an input. It is only ever evaluated in a worker."""
 
     def __init__(
         self, expression: str, names: Sequence[str], defaults: dict[str, Any], file: str, line: int | None

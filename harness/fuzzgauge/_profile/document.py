@@ -14,14 +14,18 @@ from typing import Any
 import yaml
 
 from .._errors import SetupError, suggestion
+from .._files.cells import LONGEST_NUMBER
 from .._files.text import read_text
 from . import yaml12
 
 MOST_BYTES = 2**20
 MOST_ITEMS = 200_000  # once aliases are expanded
 DEEPEST = 60
+_LARGEST = 1e308  # so that every number fits a float
+_MOST_MAGNITUDE = 400  # in powers of ten, up or down; it keeps 1e-999999999 from being worked out exactly
+_LINE_WIDTH, _NO_WRAPPING = 110, 10**6  # in written YAML
 
-_WHOLE = re.compile(r"[-+]?[0-9]{1,4000}|0x[0-9a-fA-F]+|0o[0-7]+")
+_WHOLE = re.compile(rf"[-+]?[0-9]{{1,{LONGEST_NUMBER}}}|0x[0-9a-fA-F]+|0o[0-7]+")
 _REAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _SPELLINGS = {
     None: ("", "~", "null", "Null", "NULL"),
@@ -37,7 +41,11 @@ _TAGGED: dict[str, tuple[type, ...]] = {"int": (int,), "float": (int, float), "b
 
 @dataclass
 class Item:
-    """`value` is a scalar, a list of items, or a dict of them. `text` is a scalar as it was typed."""
+    """A YAML value with its place in the file. `value` is a scalar, a list of items, or a dict of them.
+
+    The methods that take `what` return the value as one type, or raise a SetupError that points to the line and calls
+    the value `what`. `text` is a scalar as it was typed.
+    """
 
     value: Any
     file: str
@@ -47,6 +55,7 @@ class Item:
 
     @classmethod
     def of(cls, data: Any, file: str) -> Item:
+        """Plain data as items, without line numbers."""
         if isinstance(data, dict):
             return cls({key: cls.of(item, file) for key, item in data.items()}, file)
         if isinstance(data, list | tuple):
@@ -54,6 +63,7 @@ class Item:
         return cls(data, file, text=str(data))
 
     def data(self) -> Any:
+        """The value as plain data, with no items in it."""
         if isinstance(self.value, dict):
             return {key: item.data() for key, item in self.value.items()}
         return [item.data() for item in self.value] if isinstance(self.value, list) else self.value
@@ -73,6 +83,7 @@ class Item:
         return self.error(f"expected {what}, found {found or f'`{self.text:.60}`'}")
 
     def mapping(self, what: str, keys: Collection[str] | None = None) -> dict[Any, Item]:
+        """The entries by key. If `keys` are given, any other key is an error."""
         if not isinstance(self.value, dict):
             raise self.expected(f"{what} as `key: value` pairs")
         for key, item in self.value.items():
@@ -83,6 +94,7 @@ class Item:
         return self.value
 
     def named(self, what: str) -> dict[str, Item]:
+        """As `mapping`, with each key turned into a string."""
         named: dict[str, Item] = {}
         for key, item in self.mapping(what).items():
             if named.setdefault(str(key), item) is not item:
@@ -96,7 +108,9 @@ class Item:
 
     def several(self) -> list[Item]:
         """A list, or one item that stands for a list of one."""
-        return self.value if isinstance(self.value, list) else [] if self.value is None else [self]
+        if isinstance(self.value, list):
+            return self.value
+        return [] if self.value is None else [self]
 
     def string(self, what: str) -> str:
         if not self.is_scalar or (self.value is None and not self.text):
@@ -118,13 +132,12 @@ class Item:
         value = self.value
         if isinstance(value, str) and _REAL.fullmatch(digits := value.removesuffix("%").strip()):
             value = float(digits) / (100 if value.endswith("%") else 1)
-        if type(value) not in (int, float) or not abs(value) < 1e308:
+        if type(value) not in (int, float) or not abs(value) < _LARGEST:
             comma = " (with a decimal point, not a comma)" if re.fullmatch(r"\d+,\d+ ?%?", self.text) else ""
             raise self.expected(f"{what} as a number{comma}")
         if not lo <= value <= hi:
-            raise self.error(
-                f"{what} must be {f'at least {lo:g}' if value < lo else f'at most {hi:g}'}, not {self.text}"
-            )
+            limit = f"at least {lo:g}" if value < lo else f"at most {hi:g}"
+            raise self.error(f"{what} must be {limit}, not {self.text}")
         return float(value)
 
     def decimal(self, what: str) -> Decimal:
@@ -132,11 +145,11 @@ class Item:
             return Decimal(self.value)
         if not self.is_scalar or not _REAL.fullmatch(self.text):
             raise self.expected(what)
-        if not abs(float(self.text)) < 1e308 or abs(Decimal(self.text).adjusted()) > 400:
+        if not abs(float(self.text)) < _LARGEST or abs(Decimal(self.text).adjusted()) > _MOST_MAGNITUDE:
             raise self.error(f"`{self.text:.40}` is beyond the limit of 1e308")
         return Decimal(self.text)
 
-    def whole(self, what: str, lo: float = -1e308, hi: float = 1e308) -> int:
+    def whole(self, what: str, lo: float = -_LARGEST, hi: float = _LARGEST) -> int:
         exact = self.decimal(f"{what} as a whole number")
         if exact != int(exact):
             raise self.expected(f"{what} as a whole number")
@@ -164,13 +177,14 @@ _MERGE = object()  # the key `<<`, when it is not quoted
 
 
 class _Reader:
-    """Builds items from parser events, which lets it stop at a limit before the damage is done."""
+    """Builds items from parser events, so that it can stop at a limit before a huge document fills the memory."""
 
     def __init__(self, text: str, file: str) -> None:
         self.events = yaml12.events(text)
         self.file = file
         self.anchors: dict[str, tuple[Item, int, int]] = {}  # with their size and height
-        self.size = self.reach = 0
+        self.size = 0  # values so far, with aliases expanded
+        self.reach = 0  # the greatest depth within the item being read
 
     def document(self) -> Item:
         roots = [self.item(next(self.events), 1) for event in self.events if isinstance(event, yaml.DocumentStartEvent)]
@@ -243,7 +257,7 @@ class _Reader:
 
 
 def _advice(problem: str, text: str, line: int) -> str:
-    """`line` counts from 0."""
+    """What the user might do about a syntax error at this line, which counts from 0."""
     lines = [*text.split("\n"), ""]
     source = lines[min(line, len(lines) - 1)]
     tab_in_block = "not allowed here" in problem and re.match(r"[-?: ]*\t", source)
@@ -259,6 +273,7 @@ def _advice(problem: str, text: str, line: int) -> str:
 
 
 def parse_document(text: str, file: str) -> Item:
+    """The root item of a YAML text. Errors are SetupErrors that name `file`."""
     try:
         return _Reader(text, file).document()
     except yaml.MarkedYAMLError as error:
@@ -291,7 +306,11 @@ class _Writer(yaml.SafeDumper):
 
     def represent_str(self, data: str) -> yaml.ScalarNode:
         # PyYAML quotes by the rules of YAML 1.1, under which 1e5 is text.
-        style = '"' if not data.isprintable() else None if _plain(data) is data else "'"
+        style = None
+        if not data.isprintable():
+            style = '"'
+        elif _plain(data) is not data:
+            style = "'"
         return self.represent_scalar("tag:yaml.org,2002:str", data, style)
 
 
@@ -300,7 +319,6 @@ _Writer.add_representer(str, _Writer.represent_str)
 
 def to_yaml(data: Any, flow: bool | None = None) -> str:
     """YAML that `parse_document` reads back as the same data."""
-    text = yaml.dump(
-        data, Dumper=_Writer, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=10**6 if flow else 110
-    )
+    width = _NO_WRAPPING if flow else _LINE_WIDTH
+    text = yaml.dump(data, Dumper=_Writer, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=width)
     return text.removesuffix("...\n")

@@ -13,7 +13,7 @@ import yaml
 from .._errors import SetupError
 from .document import Item, parse_document
 
-Edit = tuple[int, int, str]
+Edit = tuple[int, int, str]  # the start and end of a stretch of the text, and what replaces it
 
 
 @dataclass
@@ -27,11 +27,12 @@ class _Node:
     def replaced(self, text: str) -> Edit:
         anchor = f"&{self.event.anchor} " if isinstance(self.event, yaml.ScalarEvent) and self.event.anchor else ""
         start, end = self.event.start_mark.index, self.event.end_mark.index
-        return start, end, " " * (start == end) + anchor + text
+        gap = " " if start == end else ""  # an empty value stands right after its colon
+        return start, end, gap + anchor + text
 
 
 def _named(event: Any) -> str | None:
-    """As the loader names it: the key `1.50` is the class 1.5."""
+    """A key's name as the profile's loader sees it: the key `1.50` names the class 1.5."""
     if not isinstance(event, yaml.ScalarEvent):
         return None
     if event.style or (event.value.isalpha() and event.value.lower() not in ("true", "false", "null")):
@@ -69,7 +70,7 @@ def _set(node: _Node, values: Mapping[str, int], newline: str) -> list[Edit]:
 
 
 def _meaning(root: Item, usage: str) -> tuple[dict[str, Any], str]:
-    """The weights of the usage, and all the rest."""
+    """The weights of the usage, and the rest of the profile in a form that can be compared."""
     data = root.data()
     if usage != "default":
         weights = next(data["profiles"].pop(name) for name in list(data["profiles"]) if str(name) == usage)
@@ -80,6 +81,7 @@ def _meaning(root: Item, usage: str) -> tuple[dict[str, Any], str]:
 
 
 def reweighed(text: str, file: str, usage: str, weights: Mapping[str, int]) -> str:
+    """The profile's text with these weights for the usage. Raises SetupError if that would change anything else."""
     events = yaml.parse(text, yaml.SafeLoader)
     root = _tree(next(event for event in events if isinstance(event, yaml.MappingStartEvent)), events)
     newline = next(iter(re.findall("\r\n?|\n", text)), "\n")
@@ -90,7 +92,9 @@ def reweighed(text: str, file: str, usage: str, weights: Mapping[str, int]) -> s
     edited = text
     for start, end, new in sorted(edits, reverse=True):
         edited = edited[:start] + new + edited[end:]
-    if _meaning(parse_document(edited, file), usage) != (weights, _meaning(parse_document(text, file), usage)[1]):
+    new_weights, new_rest = _meaning(parse_document(edited, file), usage)
+    _, old_rest = _meaning(parse_document(text, file), usage)
+    if new_weights != weights or new_rest != old_rest:
         listed = ", ".join(f"{name}: {n}" for name, n in weights.items())
         raise SetupError(
             f"an anchor shares the weights with other values, so the file was left as it is; write them in: {listed}",

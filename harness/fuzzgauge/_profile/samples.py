@@ -16,7 +16,7 @@ MOST_BYTES = 64 * 2**20
 
 
 def read_samples(path: Path, kind: str, column: str | None, encoding: str | None) -> list[Any]:
-    """A folder's files, a table's column, or a file's lines."""
+    """One value for each file of a folder, cell of a column or line of a file. `kind` is text, bytes, int or float."""
     files = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith(".")) if path.is_dir() else [path]
     if sum(file.stat().st_size for file in files) > MOST_BYTES:
         raise SetupError(f"more than the limit of {MOST_BYTES >> 20} MiB of samples; keep a random part of them", path)
@@ -60,7 +60,10 @@ def _column(file: Path, kind: str, column: str, encoding: str | None) -> list[An
 
 
 def read_dictionary(path: Path) -> list[str]:
-    """libFuzzer's format, `name="text"` on each line. A word comes as its bytes in Latin-1, and as UTF-8 text."""
+    """The words of a file in libFuzzer's format, `name="text"` on each line.
+
+    Each word's bytes are read as Latin-1. If they are also UTF-8 beyond ASCII, that reading is added.
+    """
     words = []
     for number, line in enumerate(read_text(path, limit=MOST_BYTES).split("\n"), 1):
         if not line.strip() or line.lstrip().startswith("#"):
@@ -68,7 +71,9 @@ def read_dictionary(path: Path) -> list[str]:
         match = re.fullmatch(r'[^"]*"((?:[^\\]|\\x[0-9a-fA-F]{2}|\\[\\"nrt])*)"\s*', line)
         if not match:
             raise SetupError('expected a word in double quotes, as in name="text\\x00"', path, number)
-        words.append(word := codecs.decode(match[1].encode(), "unicode_escape"))
-        with contextlib.suppress(UnicodeDecodeError):
-            words += [word.encode("latin-1").decode()] * (not word.isascii())
+        word = codecs.decode(match[1].encode(), "unicode_escape")
+        words.append(word)
+        if not word.isascii():
+            with contextlib.suppress(UnicodeDecodeError):
+                words.append(word.encode("latin-1").decode())
     return words

@@ -22,9 +22,9 @@ def _whole_end(item: Item) -> int:
 
 
 def _float(item: Item) -> float:
-    return (
-        item.value if isinstance(item.value, float) and item.value == item.value else item.number("an end of the range")
-    )
+    if isinstance(item.value, float) and not math.isnan(item.value):
+        return item.value  # which may be infinite
+    return item.number("an end of the range")
 
 
 def _moment(kind: Any) -> Callable[[Item], Any]:
@@ -74,6 +74,7 @@ SCALARS: dict[str, Callable[[Item], Any]] = {
 
 
 def value_of(kind: str, item: Item) -> Any:
+    """One value for a spec of this kind, such as a listed edge. Null and NaN stay as they are."""
     if item.value is None or item.value != item.value:
         return item.value
     if kind in SCALARS:

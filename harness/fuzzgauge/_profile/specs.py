@@ -14,7 +14,7 @@ from typing import Any
 from .._errors import suggestion
 from .._values.choice import Choice, Samples
 from .._values.join import Join
-from .._values.lists import List, Map, Set
+from .._values.lists import USUAL_LONGEST, List, Map, Set
 from .._values.numbers.floats import Float
 from .._values.numbers.integers import Bits, Bool, Int
 from .._values.numbers.scaled import Calendar, Duration, Fixed
@@ -23,7 +23,7 @@ from .._values.records import Build, Dict, Tuple
 from .._values.recursion import Recursion
 from .._values.spec import Const, DrawError, Spec
 from .._values.strategy import Strategy
-from .._values.text.grammar import Grammar
+from .._values.text.grammar import USUAL_DEPTH, Grammar
 from .._values.text.regex import Regex, alphabet_of
 from .._values.text.strings import ALPHABETS, Bytes, Text
 from .._values.wrappers import Edged, Typos
@@ -33,6 +33,15 @@ from .samples import read_samples
 from .scalars import SCALARS, value_of, zone_of
 
 LONGEST = 10**7  # characters or items in one value
+_MOST_BULK = 4 * LONGEST  # in one value with all its parts
+_MOST_WEIGHT = 1e300  # so that a sum of weights is still finite
+_USUAL_PLACES, _MOST_PLACES = 2, 100  # of a decimal
+_MOST_BITS = 65_536
+_MOST_DEPTH = 200  # of a grammar
+_DEEPEST_DEFINITION = 30  # definitions that use one another
+_MOST_LEVELS = 7  # to which a recursive definition is unrolled
+_MOST_UNROLLED_BULK = 20_000  # a level that would make its values larger is not added
+_MEANT_KINDS = {"str": "text", "string": "text", "integer": "int", "enum": "choice", "range": "int"}
 
 Options = dict[Any, Item]
 
@@ -42,7 +51,7 @@ class _NoWayDown(Exception):
 
 
 def weights_of(items: list[Item], whole: Item) -> list[float]:
-    weights = [item.number("a weight", 0, 1e300) for item in items]
+    weights = [item.number("a weight", 0, _MOST_WEIGHT) for item in items]
     if not any(weights):
         raise whole.error("at least one weight must be above 0")
     return weights
@@ -60,15 +69,22 @@ def _in_order(item: Item, lo: Any, hi: Any) -> tuple[Any, Any]:
 
 
 class SpecReader:
+    """Reads specs. Each kind in KINDS has a method of its name with a leading underscore.
+
+    Paths are relative to `folder`, and `define` holds the named specs. `code_name` turns the item that names a factory
+    or strategy into its importable name.
+    """
+
     def __init__(self, folder: Path, define: dict[str, Item], code_name: Callable[[Item], str]) -> None:
         self.folder, self.define, self.code_name = folder, define, code_name
         self.files = hashlib.sha256()  # of every sample read, since they are part of the profile
         self._defined: dict[tuple[str, int | None], Spec] = {}
-        self._open: dict[str, Recursion] = {}
-        self._recursive: dict[str, Recursion] = {}
+        self._open: dict[str, Recursion] = {}  # the definitions being read
+        self._recursive: dict[str, Recursion] = {}  # those found to refer to themselves
         self._levels: int | None = None  # levels of recursion left, while unrolling
 
     def read(self, item: Item) -> Spec:
+        """The spec that the item describes. Raises a SetupError that points to the line of a mistake."""
         if item.is_scalar:
             return Const(item.value)
         if isinstance(item.value, list):
@@ -78,21 +94,17 @@ class SpecReader:
             raise item.error(f"a spec has one kind, not both `{kinds[0]}` and `{kinds[1]}`; to mix them, use `choice`")
         if not kinds:
             word = next((key for key in item.value if key not in OPTIONS), "")
-            word_for = {"str": "text", "string": "text", "integer": "int", "enum": "choice", "range": "int"}.get(
-                word, word
-            )
-            raise item.error(
-                f"{f'unknown kind of value `{word}`' if word else 'a spec needs a kind'}{suggestion(word_for, KINDS)}"
-            )
+            cause = f"unknown kind of value `{word}`" if word else "a spec needs a kind"
+            raise item.error(cause + suggestion(_MEANT_KINDS.get(word, word), KINDS))
         kind = kinds[0]
         options = item.mapping(f"a `{kind}` spec", (kind, *KINDS[kind][1], "edges"))
         try:
             spec: Spec = getattr(self, f"_{kind}")(options[kind], options)
         except DrawError as error:
             raise item.error(f"{kind}: {error}") from None
-        if spec.bulk > 4 * LONGEST:
+        if spec.bulk > _MOST_BULK:
             raise item.error(
-                f"values could hold {spec.bulk:.1e} items, and the limit is {4 * LONGEST:,}; lower the lengths"
+                f"values could hold {spec.bulk:.1e} items, and the limit is {_MOST_BULK:,}; lower the lengths"
             )
         if "typos" in options and (chance := options["typos"].number("typos", 0, 1)):
             spec = Typos(spec, chance)
@@ -104,6 +116,7 @@ class SpecReader:
         return _in_order(item, *map(SCALARS[kind], item.pair(f"`{kind}`")))
 
     def _shape(self, options: Options, lo: float, hi: float, open_ended: bool) -> dict[str, Any]:
+        """The arguments that give a number's distribution. A normal one spans the range with 6 sd by default."""
         dist = options["dist"].one_of("dist", OPTIONS["dist"]["enum"]) if "dist" in options else "uniform"
         if dist != "normal":
             if stray := options.get("mean") or options.get("sd"):
@@ -139,8 +152,8 @@ class SpecReader:
 
     def _decimal(self, item: Item, options: Options) -> Spec:
         lo, hi = self._ends("decimal", item)
-        typed = max(0, *(-end.as_tuple().exponent for end in (lo, hi))) or 2
-        places = options["places"].whole("places", 0, 100) if "places" in options else min(typed, 100)
+        typed = max(0, *(-end.as_tuple().exponent for end in (lo, hi))) or _USUAL_PLACES
+        places = options["places"].whole("places", 0, _MOST_PLACES) if "places" in options else min(typed, _MOST_PLACES)
         if math.floor(hi.scaleb(places)) < math.ceil(lo.scaleb(places)) or max(-lo, hi) > Decimal("1e200"):
             raise item.error(f"the range must hold a number with {places} places, and stay within 1e200")
         return Fixed(lo, hi, places, self._plain_dist(options))
@@ -149,7 +162,7 @@ class SpecReader:
         return Bool(item.number("the chance of true", 0, 1))
 
     def _bits(self, item: Item, options: Options) -> Spec:
-        n = item.whole("the number of bits", 1, 65_536)
+        n = item.whole("the number of bits", 1, _MOST_BITS)
         chances = [p.number("p", 0, 1) for p in options["p"].several()] if "p" in options else [0.5]
         if len(chances) not in (1, n):
             raise options["p"].error(f"give one chance, or one for each of the {n} bits, not {len(chances)}")
@@ -204,7 +217,7 @@ class SpecReader:
         return Duration(lo, hi, self._plain_dist(options))
 
     def _collection(self, item: Item, options: Options) -> List:
-        shortest, longest = lengths_of(options["length"]) if "length" in options else (0, 10)
+        shortest, longest = lengths_of(options["length"]) if "length" in options else (0, USUAL_LONGEST)
         spec = self.read(item) if shortest else self._unless_too_deep(item)
         return List(spec, shortest, longest) if spec else List(Const(None), 0, 0)
 
@@ -264,7 +277,7 @@ class SpecReader:
             keys = entry.mapping("an alternative", ALTERNATIVE)
             if "is" not in keys or not keys["is"].is_scalar:
                 raise entry.error("an alternative is text, or {weight: 3, is: TEXT}")
-            return keys["is"].text, keys["weight"].number("a weight", 0, 1e300) if "weight" in keys else 1.0
+            return keys["is"].text, keys["weight"].number("a weight", 0, _MOST_WEIGHT) if "weight" in keys else 1.0
 
         rules: dict[str, list[tuple[str, float]] | Spec] = {}
         for name, rule in item.named("the rules").items():
@@ -276,7 +289,7 @@ class SpecReader:
                 raise rule.key_error(f"the rule `{name}` needs an alternative with a weight above 0")
         if "start" not in rules:
             raise item.error("a grammar needs a rule named `start`")
-        return Grammar(rules, options["depth"].whole("depth", 1, 200) if "depth" in options else 20)
+        return Grammar(rules, options["depth"].whole("depth", 1, _MOST_DEPTH) if "depth" in options else USUAL_DEPTH)
 
     def _build(self, item: Item, options: Options) -> Spec:
         args = options.get("args", Item([], item.file))
@@ -288,6 +301,7 @@ class SpecReader:
         return Strategy(self.code_name(item))
 
     def _unless_too_deep(self, item: Item) -> Spec | None:
+        """The spec; None if it would recurse below the last level, so that the caller can leave it out."""
         try:
             return self.read(item)
         except _NoWayDown:
@@ -302,8 +316,8 @@ class SpecReader:
         if name in self._open:
             return self._recursive.setdefault(name, self._open[name])
         if (key := (name, self._levels)) not in self._defined:
-            if len(self._open) > 30:
-                raise item.error("definitions are nested more than 30 deep")
+            if len(self._open) > _DEEPEST_DEFINITION:
+                raise item.error(f"definitions are nested more than {_DEEPEST_DEFINITION} deep")
             self._open[name] = recursion = Recursion(name)
             try:
                 recursion.base = self.read(self.define[name])
@@ -315,6 +329,7 @@ class SpecReader:
         return self._defined[key]
 
     def _unrolled(self, name: str, levels: int) -> Spec:
+        """The definition with at most so many further levels of recursion."""
         if levels < 0:
             raise _NoWayDown
         if (name, levels) not in self._defined:
@@ -329,8 +344,9 @@ class SpecReader:
         """Unrolls each recursive definition as deep as keeps its values of a sensible size."""
         for name, recursion in list(self._recursive.items()):
             found: list[Spec] = []
-            for levels in range(7):
-                if len(found) > 1 and found[-1].bulk ** 2 / found[-2].bulk > 20_000:
+            for levels in range(_MOST_LEVELS):
+                # The next level is expected to grow by the same factor as the last.
+                if len(found) > 1 and found[-1].bulk ** 2 / found[-2].bulk > _MOST_UNROLLED_BULK:
                     break
                 try:
                     found.append(self._unrolled(name, levels))

@@ -46,7 +46,7 @@ def inputs_from_hints(
 
 
 def _copy(data: Any) -> Any:
-    """Shares nothing, since YAML would write shared parts as anchors."""
+    """A deep copy in which no part is used twice, since YAML would write such parts as anchors."""
     if isinstance(data, dict):
         return {key: _copy(value) for key, value in data.items()}
     return [_copy(item) for item in data] if isinstance(data, list) else data

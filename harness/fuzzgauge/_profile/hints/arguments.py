@@ -82,9 +82,9 @@ def hint_of(default: Any) -> Any:
         return EMPTY
     sentinel = isinstance(default, enum.Enum) and (len(kind.__members__) == 1 or kind.__name__.startswith("_"))
     stream = label_of(kind).startswith("io.")
-    return (
-        kind if not sentinel and not stream and (label_of(kind) in SCALARS or isinstance(default, enum.Enum)) else EMPTY
-    )
+    if sentinel or stream:
+        return EMPTY
+    return kind if label_of(kind) in SCALARS or isinstance(default, enum.Enum) else EMPTY
 
 
 def _written(function: Any) -> Any:
@@ -104,6 +104,7 @@ def _has_source(function: Any) -> bool:
 
 
 def _owner(function: Any, written: Any) -> type | None:
+    """The class that the function is a method of, if any."""
     if inspect.ismethod(function):
         return function.__self__ if isinstance(function.__self__, type) else type(function.__self__)
     found: Any = sys.modules.get(getattr(written, "__module__", None) or "")
@@ -114,6 +115,7 @@ def _owner(function: Any, written: Any) -> type | None:
 
 
 def _near_names(function: Any, owner: type | None) -> dict[str, Any]:
+    """The names that the function's hints can use: its globals, its class's types, its closure and type variables."""
     names: dict[str, Any] = dict(getattr(function, "__globals__", {}))  # the module may not be in sys.modules
     if owner:
         # Only types: a field `date: date = None` must not hide the class of that name.

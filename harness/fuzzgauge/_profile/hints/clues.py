@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 _BOUNDS = ("gt", "ge", "lt", "le", "min_length", "max_length", "multiple_of", "pattern", "decimal_places", "max_digits")
+_MOST_SPAN = 10_000  # between the shortest and the longest length, whatever the bounds allow
 
 
 class Unusable(Exception):
@@ -26,6 +27,7 @@ class Clues:
     numeric: bool = False  # text that stands beside float in a union
 
     def bounded(self, metadata: Iterable[Any]) -> Clues:
+        """These clues with the bounds that `Annotated` metadata declare. Of two bounds, the tighter holds."""
         clues = self
         for item in metadata:
             if isinstance(inner := getattr(item, "metadata", None), list | tuple):
@@ -39,8 +41,9 @@ class Clues:
         return clues
 
     def length(self, usual: int) -> list[int]:
+        """[shortest, longest] within the bounds. Without an upper bound, they lie `usual` apart."""
         least = self.bounds.get("min_length", 0)
-        return ordered(least, min(self.bounds.get("max_length", least + usual), least + 10_000))
+        return ordered(least, min(self.bounds.get("max_length", least + usual), least + _MOST_SPAN))
 
 
 def ordered(lo: Any, hi: Any) -> list[Any]:

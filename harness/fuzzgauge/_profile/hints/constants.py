@@ -10,6 +10,7 @@ from .clues import Unusable
 from .scalars import build
 
 _PLAIN = (type(None), bool, int, float, str)
+_MOST_COMBINED = 32  # values of a flag, beyond which further members are not combined with the others
 
 
 def import_name(kind: type) -> str:
@@ -42,11 +43,12 @@ def enumeration(kind: type[enum.Enum]) -> Any:
     if not issubclass(kind, enum.Flag):
         return _members(kind, list(kind))
     singles = sorted({member.value for member in kind.__members__.values() if member.value > 0})
-    if sum(bits := [member.value for member in kind]) == 2 ** len(bits) - 1 and bits:
+    bits = [member.value for member in kind]
+    if bits and sum(bits) == 2 ** len(bits) - 1:  # no gaps, so every number up to their sum is a combination
         return build(import_name(kind), {"int": [0, sum(bits)]})
     values = {0}
     for single in singles:  # every combination of the first few, and each of the rest
-        values |= {value | single for value in values} if len(values) <= 32 else {single}
+        values |= {value | single for value in values} if len(values) <= _MOST_COMBINED else {single}
     return build(import_name(kind), one_of(sorted(values)))
 
 

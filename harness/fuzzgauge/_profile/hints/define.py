@@ -12,6 +12,8 @@ _LONGEST_INLINE = 400  # characters; a longer spec is named, so that it is writt
 
 
 class Definitions:
+    """The specs made so far for types. `named` holds those that go under the profile's `define`."""
+
     def __init__(self) -> None:
         self.named: dict[str, Any] = {}
         self._open: dict[str, str] = {}  # the types being worked out, with their names
@@ -20,7 +22,10 @@ class Definitions:
         self._recursive: set[str] = set()
 
     def spec(self, key: str, name: str, make: Callable[[], Any], *, alias: bool = False) -> Any:
-        """Works a type out once. `key` tells it from others. It is named if it refers to itself or is long."""
+        """The spec that `make` gives for a type, made once for each `key`.
+
+        If it refers to itself or is long, it goes into `named`, and the result is a `use` of it.
+        """
         if key in self._open:
             self._recursive.add(key)
             return {"use": self._open[key]}
@@ -31,7 +36,8 @@ class Definitions:
         if len(self._open) >= _DEEPEST:
             raise Unusable("its types are nested too deeply")
         taken = {*self.named, *self._open.values()}
-        name = next(free for i in range(1, len(taken) + 2) if (free := f"{name}{i if i > 1 else ''}") not in taken)
+        candidates = [name, *(f"{name}{i}" for i in range(2, len(taken) + 2))]
+        name = next(free for free in candidates if free not in taken)
         self._open[key], before = name, (dict(self.named), dict(self._done))
         try:
             spec = make()
@@ -51,7 +57,7 @@ class Definitions:
         return spec
 
     def _ends(self, spec: Any, within: set[str]) -> bool:
-        """Whether the spec has a value that needs none of the named ones."""
+        """Whether the spec has a value that needs none of the definitions named in `within`."""
         match spec:
             case {"use": name}:
                 return name not in within and self._ends(self.named.get(name), within | {name})

@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+_MOST_EXAMPLES = 20  # for one argument
+
 
 def _calls(text: str, name: str) -> list[ast.Call]:
     calls = []
@@ -19,11 +21,11 @@ def _calls(text: str, name: str) -> list[ast.Call]:
 
 
 def examples_of(function: Callable[..., Any], names: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    """From the calls in its doctests. `names` are its arguments, in order."""
+    """The strings passed for each argument in the function's doctests. `names` are its arguments, in order."""
     found: dict[str, dict[str, None]] = {}
     places = [name for name in names if name != "self"]
     for call in _calls(inspect.getdoc(function) or "", getattr(function, "__name__", "")):
         for name, node in (*zip(places, call.args), *((given.arg or "", given.value) for given in call.keywords)):
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
                 found.setdefault(name, {})[node.value] = None
-    return {name: tuple(values)[:20] for name, values in found.items()}
+    return {name: tuple(values)[:_MOST_EXAMPLES] for name, values in found.items()}

@@ -33,6 +33,7 @@ class Scope:
     pending: frozenset[tuple[str, str]] = frozenset()  # definitions under way, which may refer to themselves
 
     def evaluate(self, text: str) -> Any:
+        """The value of an annotation, with Unresolved for what cannot be found. It may import modules."""
         try:
             return self._value(ast.parse(f"({text}\n)", mode="eval").body)
         except (SyntaxError, ValueError):
@@ -124,6 +125,7 @@ def _bound(alias: ast.alias) -> str:
 
 @cache
 def _checker_class(module: str, name: str, statement: ast.ClassDef) -> Any:
+    """Runs the definition of a class that exists only for type checkers."""
     scope = Scope(module, pending=frozenset({(module, name)}))
     used = {node.id for base in statement.bases for node in ast.walk(base) if isinstance(node, ast.Name)}
     names = _globals(module) | {word: scope.evaluate(word) for word in used}
@@ -174,9 +176,10 @@ _GUARDS = ("TYPE_CHECKING", "MYPY", "False")
 
 
 def stub_signature(module: str, qualname: str, source_only: bool = False) -> inspect.Signature | None:
-    """From the `.pyi` beside the module, with annotations as text and `...` for defaults. Of overloads, the first.
+    """A function's signature from the `.pyi` beside its module; None if it is not there.
 
-    Failing that, from the source that mypyc and Cython leave beside a compiled module.
+    Annotations are text, and defaults are `...`. Of overloads, the first is taken. Without a stub, the source that
+    mypyc and Cython leave beside a compiled module is used.
     """
     compiled = not str(_globals(module).get("__file__")).endswith(".py") and "." not in qualname
     stub = [] if source_only else _statements(module, ".pyi")

@@ -40,7 +40,10 @@ def _heirs(kind: type) -> Iterator[type]:
 
 
 def refusals_of(function: Callable[..., Any]) -> dict[str, type[BaseException]]:
-    """Those that its docstring names, and its package's own kinds of ValueError, by their names in a profile."""
+    """The exceptions with which the function refuses an input, by their names in a profile.
+
+    They are those that its docstring names, and its package's own subclasses of ValueError.
+    """
     package = str(getattr(function, "__module__", "")).partition(".")[0]
     own = [kind for kind in _heirs(ValueError) if kind.__module__.partition(".")[0] == package != "builtins"]
     found = [

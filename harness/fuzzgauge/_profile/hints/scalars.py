@@ -1,4 +1,4 @@
-"""The ranges of a first campaign: mostly everyday values, within any bounds that the hint declares."""
+"""Specs for scalar types: mostly everyday values, within any bounds that the hint declares."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ..._values.numbers.scaled import DAY, HOUR
 from .clues import Clues, ordered
 
 # Arguments that decide how much memory or time a call takes.
@@ -24,8 +25,14 @@ _SETTING = re.compile(r"(?i)(^|_)(format|fmt|units?|mode|method|style|algorithm|
 _PATTERN = r"([a-z0-9 ]|\\[dws]|\.)[*+?]?[a-z]{0,3}"
 _WAIT = re.compile(r"(?i)(^|_)(timeout|delay|sleep|wait)$")
 
+_WIDE_INTS, _WIDE_FLOATS = 200, 1e6  # a wider range is drawn evenly in order of magnitude
+_USUAL_REACH = 1000  # of most numbers, from zero
+_SIZE_REACH = 100  # of a number that may decide how long a call takes
+_DECADE = 3650  # days
+
 
 def label_of(kind: Any) -> str:
+    """The key of a type in SCALARS: its top-level module and its name."""
     module = str(getattr(kind, "__module__", "")).partition(".")[0].lstrip("_").removesuffix("_extensions")
     return f"{module}.{getattr(kind, '__name__', '')}"
 
@@ -39,7 +46,7 @@ def names_a_file(name: str) -> bool:
 
 
 def file_name() -> dict[str, Any]:
-    """The target may write or delete it, so it has no folder and is no name that a project would use."""
+    """The spec of a file name. The target may write or delete the file, so it has no folder and an unlikely name."""
     return {"regex": r"fuzzed_[a-z0-9_-]{0,12}(\.[a-z]{1,4})?"}
 
 
@@ -48,7 +55,10 @@ def _mostly(usual: Any, rare: Any) -> dict[str, Any]:
 
 
 def _ends(clues: Clues, inside: Callable[[Any, int, bool], Any]) -> tuple[Any, Any]:
-    """`inside(bound, direction, strict)` is the nearest allowed value. An end without a bound is None."""
+    """The lowest and highest values that the bounds allow; None for an end without a bound.
+
+    `inside(bound, direction, strict)` gives the allowed value nearest to one bound.
+    """
     bounds = {key: value for key, value in clues.bounds.items() if value not in (math.inf, -math.inf)}
     lows = [inside(bounds[key], 1, key == "gt") for key in ("gt", "ge") if key in bounds]
     highs = [inside(bounds[key], -1, key == "lt") for key in ("lt", "le") if key in bounds]
@@ -66,8 +76,10 @@ def _steps(clues: Clues, step: Fraction) -> tuple[Any, Any]:
 
 
 def _span(lo: Any, hi: Any, reach: Any) -> list[Any]:
-    """The declared ends, with `reach` beyond zero or the other end where one is open."""
-    return ordered(min(hi or 0, 0) - reach if lo is None else lo, max(lo or 0, 0) + reach if hi is None else hi)
+    """The range from `lo` to `hi`. An end that is None lies `reach` beyond zero or the other end."""
+    lowest = min(hi or 0, 0) - reach if lo is None else lo
+    highest = max(lo or 0, 0) + reach if hi is None else hi
+    return ordered(lowest, highest)
 
 
 def integer(clues: Clues) -> Any:
@@ -76,7 +88,7 @@ def integer(clues: Clues) -> Any:
 
     def within(lo: int, hi: int) -> dict[str, Any]:
         spec = {"int": [lo * step, hi * step]} | ({"step": step} if step > 1 else {})
-        return spec | ({"dist": "log"} if hi - lo > 200 else {})
+        return spec | ({"dist": "log"} if hi - lo > _WIDE_INTS else {})
 
     if lo is not None and hi is not None:
         return within(*ordered(lo, hi))
@@ -88,8 +100,8 @@ def integer(clues: Clues) -> Any:
     if default is not None or _SIZE.search(clues.name):
         if lo is None and (hi is None or hi > 0):
             lo = min(default or 0, 0) * 2
-        return within(*_span(lo, hi, max(100, 4 * abs(default or 0) // step)))
-    return _mostly(within(*_span(lo, hi, 1000)), within(*_span(lo, hi, 2**63 // step)))
+        return within(*_span(lo, hi, max(_SIZE_REACH, 4 * abs(default or 0) // step)))
+    return _mostly(within(*_span(lo, hi, _USUAL_REACH)), within(*_span(lo, hi, 2**63 // step)))
 
 
 def real(clues: Clues) -> Any:
@@ -97,14 +109,14 @@ def real(clues: Clues) -> Any:
         return build("builtins:float", decimal(clues))
     lo, hi = _ends(clues, lambda bound, way, strict: math.nextafter(bound, way * math.inf) if strict else float(bound))
     if lo is not None and hi is not None:
-        return {"float": ordered(lo, hi)} | ({"dist": "log"} if hi - lo > 1e6 else {})
+        return {"float": ordered(lo, hi)} | ({"dist": "log"} if hi - lo > _WIDE_FLOATS else {})
     if _WAIT.search(clues.name) and hi is None:
         return {"float": _span(lo or 0.0, None, 0.01)}
     if type(clues.default) in (int, float) and 0 < clues.default < 1e300 and lo is None and hi is None:
         return {"float": [0.0, 1.0 if clues.default < 1 else 10.0 * clues.default]}
     if _SIZE.search(clues.name) and hi is None:
-        return {"float": _span(lo or 0.0, None, 100.0)}
-    return _mostly({"float": _span(lo, hi, 1000.0)}, {"float": _span(lo, hi, 1e15), "dist": "log"})
+        return {"float": _span(lo or 0.0, None, float(_SIZE_REACH))}
+    return _mostly({"float": _span(lo, hi, float(_USUAL_REACH))}, {"float": _span(lo, hi, 1e15), "dist": "log"})
 
 
 def decimal(clues: Clues) -> Any:
@@ -116,7 +128,8 @@ def decimal(clues: Clues) -> Any:
     lo, hi = _steps(clues, Fraction(step))
     if digits := clues.bounds.get("max_digits"):
         most = int((10**digits - 1) * Decimal(1).scaleb(-places) / step)
-        lo, hi = -most if lo is None else max(lo, -most), most if hi is None else min(hi, most)
+        lo = -most if lo is None else max(lo, -most)
+        hi = most if hi is None else min(hi, most)
     ends = _span(lo, hi, max(100, int(10_000 / step)))
     if "multiple_of" in clues.bounds:
         return build("operator:mul", build("decimal:Decimal", str(step)), {"int": ends})
@@ -176,10 +189,12 @@ def _calendar(clues: Clues, kind: str, first: Any, last: Any, tick: dt.timedelta
         return bound + tick * direction * strict
 
     lo, hi = _ends(clues, inside)
-    years = dt.timedelta(days=3650)
-    ends = ordered(
-        lo or (first if not hi or hi > first else hi - years), hi or (last if not lo or lo < last else lo + years)
-    )
+    decade = dt.timedelta(days=_DECADE)
+    if not lo:
+        lo = first if not hi or hi > first else hi - decade
+    if not hi:
+        hi = last if lo < last else lo + decade
+    ends = ordered(lo, hi)
     aware = any(getattr(value, "tzinfo", None) for value in (clues.default, *clues.bounds.values()))
     return {kind: [end.isoformat() for end in ends]} | ({"tz": ["UTC"]} if aware else {})
 
@@ -194,19 +209,21 @@ def datetime(clues: Clues) -> Any:
 
 
 def time(clues: Clues) -> Any:
-    lo, hi = _ends(clues, lambda at, way, strict: at.hour * 3600 + at.minute * 60 + at.second + way * strict)
-    ends = ordered(lo or 0, 86399 if hi is None else hi)
-    return {"time": [f"{end // 3600:02}:{end // 60 % 60:02}:{end % 60:02}" for end in ends]}
+    lo, hi = _ends(clues, lambda at, way, strict: at.hour * HOUR + at.minute * 60 + at.second + way * strict)
+    ends = ordered(lo or 0, DAY - 1 if hi is None else hi)
+    return {"time": [f"{end // HOUR:02}:{end // 60 % 60:02}:{end % 60:02}" for end in ends]}
 
 
 def timedelta(clues: Clues) -> Any:
     seconds = {key: value.total_seconds() for key, value in clues.bounds.items() if isinstance(value, dt.timedelta)}
     lo, hi = _steps(Clues(bounds=seconds), Fraction(1))
-    usual, rare = ({"timedelta": _span(lo, hi, days * 86400)} for days in (2, 3650))
+    usual, rare = ({"timedelta": _span(lo, hi, days * DAY)} for days in (2, _DECADE))
     return usual if usual == rare else _mostly(usual, rare)
 
 
 def anything(hashable: bool) -> Any:
+    """The spec for a value of which nothing is known: simple values of several types."""
+
     def simple() -> list[Any]:
         return [None, {"bool": 0.5}, {"int": [-1000, 1000], "dist": "log"}, {"float": [-1e3, 1e3]}, {"text": [0, 10]}]
 
@@ -217,7 +234,7 @@ def anything(hashable: bool) -> Any:
 
 
 def _zone(_: Clues) -> Any:
-    return build("datetime:timezone", {"timedelta": [-12 * 3600, 14 * 3600]})
+    return build("datetime:timezone", {"timedelta": [-12 * HOUR, 14 * HOUR]})
 
 
 def _path(kind: str) -> Callable[[Clues], Any]:

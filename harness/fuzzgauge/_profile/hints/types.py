@@ -35,6 +35,8 @@ _MAPS = {
     **{name: f"collections:{name}" for name in ("OrderedDict", "Counter", "ChainMap", "defaultdict")},
     "mappingproxy": "types:MappingProxyType",
 }
+_MOST_HEIRS = 8  # subclasses that stand in for an abstract class
+_LONGEST_NAME = 40  # of a definition that is named after a quoted hint
 
 
 class Inference:
@@ -45,6 +47,7 @@ class Inference:
         self._constructors = 0  # how many ordinary classes the current hint lies within
 
     def argument(self, argument: Argument, hashable: bool = False) -> Any:
+        """The argument's spec, as profile data. One with a default may be left out; any other may raise Unusable."""
         default, required = argument.default, argument.default is EMPTY
         clues = Clues(argument.name, default, hashable=hashable, examples=argument.examples)
         if hasattr(default, "is_required") and hasattr(default, "metadata"):  # pydantic's Field() as the default
@@ -65,6 +68,7 @@ class Inference:
         return {"default": True}
 
     def spec(self, hint: Any, scope: Scope, clues: Clues) -> Any:
+        """The hint's spec, as profile data. Raises Unusable if no values follow from it."""
         try:
             return self._spec(hint, scope, clues)
         except Unusable:
@@ -120,7 +124,7 @@ class Inference:
             raise Unusable(f"`{text}` cannot be resolved")
         if isinstance(hint, type):
             return self.spec(hint, scope, clues)
-        key, name = _key(hint, (), scope, clues), "_".join(re.findall(r"\w+", text))[:40]
+        key, name = _key(hint, (), scope, clues), "_".join(re.findall(r"\w+", text))[:_LONGEST_NAME]
         return self.definitions.spec(key, name, lambda: self.spec(hint, scope, clues), alias=True)
 
     def _variable(self, variable: typing.TypeVar, scope: Scope, clues: Clues) -> Any:
@@ -144,7 +148,8 @@ class Inference:
         if not specs:
             raise error
         if len(specs) == 2 and specs.count(None) == 1:
-            return {"choice": [None, specs[specs[0] is None]], "weights": [1, 4]}
+            other = specs[1] if specs[0] is None else specs[0]
+            return {"choice": [None, other], "weights": [1, 4]}
         return one_of(specs)
 
     def _class(self, hint: Any, kind: type, args: tuple[Any, ...], scope: Scope, clues: Clues) -> Any:
@@ -214,6 +219,7 @@ class Inference:
         return {"dict": fields} | ({"optional": optional} if optional else {})
 
     def _instance(self, kind: type, variables: dict[Any, Any], hashable: bool) -> Any:
+        """A `build` spec that calls the class's constructor."""
         record = dataclasses.is_dataclass(kind) or any(hasattr(kind, mark) for mark in _RECORD_MARKS)
         # The standard library's other classes are mostly sockets, processes, threads and open files.
         if not record and kind.__module__.partition(".")[0] in sys.stdlib_module_names:
@@ -221,7 +227,7 @@ class Inference:
         if getattr(kind, "_is_protocol", False):
             raise Unusable(f"{kind.__name__} is a protocol")
         if inspect.isabstract(kind):
-            heirs: list[type] = type.__subclasses__(kind)[:8]
+            heirs: list[type] = type.__subclasses__(kind)[:_MOST_HEIRS]
             if not heirs:
                 raise Unusable(f"{kind.__name__} is abstract")
             return self._union(heirs, Scope(kind.__module__), Clues(hashable=hashable))
@@ -234,7 +240,8 @@ class Inference:
         # Objects within objects keep their defaults, or one argument would draw in a whole library.
         brief = positional or (not record and self._constructors > 0)
         args = {}
-        self._constructors += not record
+        own_level = 0 if record else 1
+        self._constructors += own_level
         try:
             for argument in given:
                 if argument.default is not EMPTY and (brief or argument.positional_only or argument.name[0] == "_"):
@@ -247,7 +254,7 @@ class Inference:
                 if spec != {"default": True}:
                     args[argument.name] = spec
         finally:
-            self._constructors -= not record
+            self._constructors -= own_level
         return {
             "build": factory,
             "args": list(args.values()) if positional else args,
@@ -259,6 +266,7 @@ _RECORD_MARKS = ("_fields", "__attrs_attrs__", "__pydantic_fields__")
 
 
 def _bind(variables: Sequence[Any], args: Sequence[Any], scope: Scope) -> dict[Any, tuple[Any, Scope]]:
+    """Maps each type variable to its argument, with the scope in which that is to be read."""
     return {
         variable: scope.variables.get(arg, (arg, scope)) if isinstance(arg, typing.TypeVar) else (arg, scope)
         for variable, arg in zip(variables, args)
@@ -266,7 +274,7 @@ def _bind(variables: Sequence[Any], args: Sequence[Any], scope: Scope) -> dict[A
 
 
 def _key(kind: Any, args: Sequence[Any], scope: Scope, clues: Clues) -> str:
-    """The same for hints that give the same spec."""
+    """A text that is equal for hints that give the same spec."""
     meant = [hint for hint, _ in _bind(range(len(args)), args, scope).values()]
     bound = [hint for hint, _ in scope.variables.values()] if "~" in repr((kind, meant)) else []
     named = clues.name if scalars.names_a_file(clues.name) else ""
