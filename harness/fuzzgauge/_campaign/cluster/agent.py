@@ -26,16 +26,20 @@ from ..._messages.tally import Tally
 from ..._profile.model import Profile
 from ..._supervision.supervisor import Supervisor
 from .parcel import Parcel
-from .paths import Paths
+from .paths import PICKLE_PROTOCOL, Paths
+
+_EXIT_SECONDS = 0.2  # for each lane's thread to end, before the folder is deleted
 
 
 @dataclass
 class Orders:
+    """What the coordinator sends an agent at the start: the files, and what it must find once they are loaded."""
+
     parcel: Parcel
     profile: Profile
     w: int
     fingerprint: str
-    footprint: dict[str, str]  # of the import
+    footprint: dict[str, str]  # what importing the target loaded, with digests
     roots: Roots
     hash_seed: str | None
 
@@ -46,12 +50,13 @@ class _Agent:
         self.supervisors: list[Supervisor] = []
 
     def settle_in(self, request: bytes, lanes: int) -> None:
+        """Unpacks the pickled Orders, and starts a supervisor for each lane."""
         orders: Orders = pickle.loads(request)
         orders.parcel.unpack(self.paths.root)
         orders.parcel.files.clear()
         os.chdir(self.paths.root + orders.parcel.working_folder)
         os.environ["TMPDIR"] = tempfile.mkdtemp(dir=self.folder)
-        os.environ.pop("PYTHONHASHSEED", None)  # a nanny sets its own, and sets would come in another order
+        os.environ.pop("PYTHONHASHSEED", None)  # Dask sets its own, and sets would come in another order
         if orders.hash_seed is not None:
             os.environ["PYTHONHASHSEED"] = orders.hash_seed
         self.orders = orders
@@ -60,7 +65,10 @@ class _Agent:
             self.supervisors.append(Supervisor(self.profile.subject))
 
     def _brief(self, supervisor: Supervisor) -> list[str]:
-        """Gives the keys of what is installed here in another version."""
+        """Readies the supervisor, and returns the footprint's keys that differ here but are allowed to.
+
+        Raises SetupError if the code under test is not the coordinator's.
+        """
         survey = supervisor.survey()
         if survey.fingerprint != self.orders.fingerprint:
             places = ", ".join(dict.fromkeys((*survey.roots.covered, *survey.roots.named))) or "Python itself"
@@ -82,14 +90,17 @@ class _Agent:
     def reply(self, work: Callable[..., object], *args: object) -> bytes:
         """The pickle of the result, or of what the coordinator is to raise."""
         try:
-            return pickle.dumps(work(*args), 5)
+            return pickle.dumps(work(*args), PICKLE_PROTOCOL)
         except SetupError as error:
             return pickle.dumps(self.paths.error_at_home(error))
         except Exception:
             return pickle.dumps(RuntimeError(traceback.format_exc()))
 
     def serve(self, supervisor: Supervisor, line: Connection) -> None:
-        """A lane's first request is empty, and waits for the import."""
+        """Answers a lane's requests until its line closes.
+
+        The first is empty, and is answered once the target loads.
+        """
         with contextlib.suppress(EOFError, OSError):
             while True:
                 request = line.recv_bytes()
@@ -115,5 +126,5 @@ def main() -> None:
         for supervisor in agent.supervisors:
             supervisor.interrupt()
         for thread in threads:
-            thread.join(0.2)
+            thread.join(_EXIT_SECONDS)
         shutil.rmtree(agent.folder, ignore_errors=True)

@@ -22,13 +22,16 @@ from ..._supervision.session import Session
 from . import relay
 from .agent import Orders
 from .parcel import pack
-from .paths import request_of
+from .paths import PICKLE_PROTOCOL, request_of
 from .scheduler import ANSWER_SECONDS, NoAnswer, Scheduler, Worker
 
 _START_SECONDS = 360  # longer than a supervisor waits for the import
+_RETRY_TIMEOUTS = 10  # test timeouts allowed past a batch's cutoff, since a supervisor retries a hang even then
+_MOST_STARTING = 64  # workers started at once
 
 
 def _opened(reply: bytes) -> Any:
+    """The result in an agent's reply. If the reply is an exception, it is raised."""
     if not reply:
         raise NoAnswer("its supervisors have ended")
     if isinstance(answer := pickle.loads(reply), Exception):
@@ -37,11 +40,14 @@ def _opened(reply: bytes) -> Any:
 
 
 class RemoteLane:
-    """A supervisor reports each example and criterion only once. So no reply is skipped: a lane is lost for good."""
+    """Runs batches on one thread of a Dask worker. After one missed reply, every `run` raises LaneLost.
+
+    It cannot go on, since a supervisor reports each example and criterion only once.
+    """
 
     def __init__(self, scheduler: Scheduler, worker: Worker, agent: str, index: int, timeout: float) -> None:
         self.scheduler, self.worker, self.agent, self.index = scheduler, worker, agent, index
-        self._grace = ANSWER_SECONDS + 10 * timeout  # a supervisor retries a hang, even past the cutoff
+        self._grace = ANSWER_SECONDS + _RETRY_TIMEOUTS * timeout
         self._numbers, self._stop = itertools.count(), threading.Event()
         self._loss = ""
 
@@ -70,14 +76,15 @@ def _refuse(causes: dict[str, str]) -> None:
 
 
 class _Crew:
-    """Starts the agents, which live for as long as this holds their leases."""
+    """Starts the agents. Each lives as long as this holds its lease, a Dask result that is kept for only that."""
 
     def __init__(self, scheduler: Scheduler, orders: Orders) -> None:
         self.scheduler, self._timeout = scheduler, orders.profile.timeout
         self._leases: list[Any] = []
         self.notices: set[str] = set()
-        with warnings.catch_warnings(action="ignore"):  # Dask advises scatter, whose data a lost worker takes along
-            self._orders = scheduler.submit(None, bytes, pickle.dumps(orders, 5))
+        # Dask advises scatter, but scattered data is lost with its worker.
+        with warnings.catch_warnings(action="ignore"):
+            self._orders = scheduler.submit(None, bytes, pickle.dumps(orders, PICKLE_PROTOCOL))
 
     def lanes_on(self, worker: Worker) -> list[RemoteLane]:
         scheduler, agent = self.scheduler, uuid.uuid4().hex
@@ -96,12 +103,15 @@ class _Crew:
 
 @contextlib.contextmanager
 def cluster_lanes(session: Session, w: int, address: str) -> Iterator[list[RemoteLane]]:
-    """A worker that is lost before the first batch is left out, with a notice in the session's survey."""
+    """The lanes of the cluster at this address. A worker whose code or versions do not fit raises SetupError.
+
+    One that is lost while starting is left out, with a notice in the session's survey.
+    """
     profile, survey = session.profile, session.survey
     hash_seed = os.environ.get("PYTHONHASHSEED")
     orders = Orders(pack(profile), profile, w, survey.fingerprint, survey.code.footprint, survey.roots, hash_seed)
     # The scheduler closes first, which ends the threads' waiting.
-    with ThreadPoolExecutor(64) as threads, contextlib.closing(Scheduler(address)) as scheduler:
+    with ThreadPoolExecutor(_MOST_STARTING) as threads, contextlib.closing(Scheduler(address)) as scheduler:
         workers = scheduler.workers()
         _refuse(scheduler.misfits(workers))
         crew = _Crew(scheduler, orders)

@@ -16,7 +16,8 @@ MOST_BYTES = 32 * 2**20
 _LEAST_BYTES = 1024  # that a file counts for, so that countless small ones are refused too
 _CODE = (".py", ".pyi", ".so")
 _NOT_SENT = ("__pycache__", "node_modules")
-_MARKS = ("pyvenv.cfg", "conda-meta", FILE_NAME)  # of environments and campaigns
+# A folder that holds one is an environment or a campaign, and is not sent.
+_MARKS = ("pyvenv.cfg", "conda-meta", FILE_NAME)
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Parcel:
             path = Path(root + name)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
-            path.chmod(mode & 0o700 | 0o400)
+            path.chmod(mode & 0o700 | 0o400)  # for the owner only, and always readable
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -79,6 +80,7 @@ def _wanted(profile: Profile) -> Iterator[Path]:
 
 
 def pack(profile: Profile) -> Parcel:
+    """The profile's folder and the user's code. Raises SetupError if they come to more than MOST_BYTES."""
     parcel, sizes, total = Parcel(os.getcwd()), Counter[Path](), 0
     for path in _wanted(profile):
         if path in sizes or not os.access(path, os.R_OK):

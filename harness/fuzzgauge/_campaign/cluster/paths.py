@@ -1,4 +1,4 @@
-"""Between the paths of the coordinator's machine and those of a worker's."""
+"""Translates paths between the coordinator's machine ("home") and a worker's ("here")."""
 
 from __future__ import annotations
 
@@ -16,10 +16,12 @@ from ..._messages.batch import Batch
 from ..._messages.tally import Source, Tally
 from ..._profile.subject import Subject
 
+PICKLE_PROTOCOL = 5
+
 
 def request_of(batch: Batch) -> bytes:
-    """A pickle in which each Source is a call, so that `Paths.batch_of` can change its path wherever it lies."""
-    pickler = pickle.Pickler(file := io.BytesIO(), 5)
+    """The batch, pickled so that `Paths.batch_of` can change the path of every Source while loading it."""
+    pickler = pickle.Pickler(file := io.BytesIO(), PICKLE_PROTOCOL)
     pickler.dispatch_table = {**copyreg.dispatch_table, Source: lambda s: (Source, (s.path, s.short, s.text))}
     pickler.dump(batch)
     return file.getvalue()
@@ -42,7 +44,7 @@ class Paths:
         self.root, self._homes = root, {root: ""}
 
     def moved(self, subject: Subject) -> Subject:
-        """Its `file` only goes into messages, and stays."""
+        """The subject with this machine's paths. Its `file` is only shown in messages, and stays as it is."""
         return replace(
             subject,
             folders=tuple(self.root + os.path.normpath(folder) for folder in subject.folders),
@@ -54,17 +56,19 @@ class Paths:
         self._homes.update([*zip(here.covered, home.covered), *zip(here.named, home.named)])
 
     def here(self, path: str) -> str:
+        """This machine's path for one of the coordinator's."""
         place, home = max(
             (pair for pair in self._homes.items() if path.startswith(pair[1])), key=lambda pair: len(pair[1])
         )
         return place + path.removeprefix(home)
 
     def batch_of(self, request: bytes) -> Batch:
-        """A model fault only takes the place of code that was compiled from the same path."""
+        """Loads a batch with this machine's paths, since a model fault only replaces code compiled from its path."""
         batch: Batch = _Arrival(request, self).load()
         return batch
 
     def at_home(self, text: str) -> str:
+        """The text with the coordinator's paths in place of this machine's."""
         places = "|".join(map(re.escape, sorted(self._homes, key=len, reverse=True)))
         return re.sub(places, lambda match: self._homes[match[0]], text)
 
@@ -72,6 +76,7 @@ class Paths:
         return SetupError(self.at_home(error.cause), self.at_home(str(error.file or "")) or None, error.line)
 
     def send_home(self, tally: Tally) -> None:
+        """Changes the paths in the tally to the coordinator's, in place."""
         tally.notices = {self.at_home(topic): self.at_home(text) for topic, text in tally.notices.items()}
         for module, source in tally.code.sources.items():
             tally.code.sources[module] = replace(source, path=self.at_home(source.path))

@@ -1,4 +1,4 @@
-"""The tasks that run in a Dask worker. They only pass bytes to and from its agent, so no target can harm it."""
+"""The tasks that run in a Dask worker. They only pass bytes to and from its agent, so no target can harm the worker."""
 
 from __future__ import annotations
 
@@ -18,10 +18,12 @@ _BOOT = (
     "import os, sys; sys.path[:] = sys.argv.pop(1).split(os.pathsep);"
     "from fuzzgauge._campaign.cluster.agent import main; main()"
 )
+_LEASE_POLL_SECONDS = 0.1
+_MOST_MISSES = 2  # one is not enough: a result cannot be found while Dask is moving it to disk
 
 
 class _Line:
-    """To the agent. Dask may run a task twice, so requests are numbered and the latest reply is kept."""
+    """A connection to the agent. Dask may run a task twice, so requests are numbered and the latest reply is kept."""
 
     def __init__(self) -> None:
         self._socket, self.far_end = socket.socketpair()
@@ -30,7 +32,7 @@ class _Line:
         self._number, self._reply = -1, b""
 
     def ask(self, number: int, request: bytes) -> bytes:
-        """Empty if the agent is gone. An older number is one whose reply the coordinator already has."""
+        """The agent's reply; empty if the agent is gone, or if the number is older than the latest request's."""
         with self._lock:
             if number > self._number:
                 self._number, self._reply = number, b""
@@ -56,10 +58,10 @@ def lease_key(agent: str) -> str:
 
 
 def _outlast(agent: str, process: subprocess.Popen[bytes], held: Container[str]) -> None:
-    """The scheduler drops a client's results however the client goes, and the agent lives as long as one of them."""
+    """Ends the agent once its lease is no longer `held`. Dask drops a client's results however the client ends."""
     misses = 0
-    while misses < 2 and process.poll() is None:  # a result is in neither place while it is spilled to disk
-        time.sleep(0.1)
+    while misses < _MOST_MISSES and process.poll() is None:
+        time.sleep(_LEASE_POLL_SECONDS)
         misses = 0 if lease_key(agent) in held else misses + 1
     for line in _lines.pop(agent):
         line.close()
@@ -67,6 +69,7 @@ def _outlast(agent: str, process: subprocess.Popen[bytes], held: Container[str])
 
 
 def start(agent: str, lanes: int, orders: bytes, _lease: object) -> bytes:
+    """Starts the agent unless it runs already, and returns its reply to the orders."""
     worker = get_worker()
     with _starting:
         if (lines := _lines.get(agent)) is None:

@@ -25,6 +25,8 @@ from ..._supervision.process import Closed
 
 CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for its first worker to come
 ANSWER_SECONDS = 30.0  # for a worker to do something that takes no time
+_POLL_SECONDS = 0.1
+_ROLL_CALL_SECONDS = 0.25  # between checks of which workers are still there
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _VERSION = "fuzzgauge:__version__"
 
@@ -69,7 +71,7 @@ class Scheduler:
         self._closed = threading.Event()
 
     def close(self) -> None:
-        """The scheduler then drops all our results, and that ends the agents."""
+        """Disconnects. The scheduler then drops all our results, and that ends the agents."""
         self._closed.set()
         log = logging.getLogger("distributed.client")  # it prints a traceback if it was trying to reconnect
         was_off, log.disabled = log.disabled, True
@@ -78,25 +80,28 @@ class Scheduler:
         log.disabled = was_off
 
     def workers(self) -> list[Worker]:
-        """Those that are there now. From here on, a task is given up when its worker leaves."""
+        """The workers now present, after waiting for the first. From now on, `result` gives up when a worker leaves."""
         deadline = monotonic() + CONNECT_SECONDS
         while not (found := self.client.scheduler_info(n_workers=-1).get("workers")):
             if monotonic() > deadline:
                 raise SetupError(
                     f"--cluster: the scheduler has no workers. Start some with `dask worker {self.address}`"
                 )
-            sleep(0.1)
+            sleep(_POLL_SECONDS)
         threading.Thread(target=self._call_the_roll, daemon=True).start()
         return [Worker(address, str(info["name"]), info["nthreads"]) for address, info in sorted(found.items())]
 
     def _call_the_roll(self) -> None:
-        """Dask itself would keep a lost worker's task waiting for it to come back."""
-        while not self._closed.wait(0.25):
+        """Keeps track of who is present. Dask itself would keep a lost worker's task waiting for it to come back."""
+        while not self._closed.wait(_ROLL_CALL_SECONDS):
             with contextlib.suppress(Exception):  # where the scheduler is lost, the client cancels every task
                 self._present = set(self.client.nthreads())
 
     def misfits(self, workers: list[Worker]) -> dict[str, str]:
-        """Who runs another Python or fuzzgauge, and why. Asks with functions that any Python has."""
+        """Maps each worker, or the scheduler, that lacks this Python or fuzzgauge version to the reason.
+
+        It asks with standard functions, which run even where fuzzgauge is missing.
+        """
         addresses = [worker.address for worker in workers]
         options = {"workers": addresses, "on_error": "return", "callback_timeout": ANSWER_SECONDS}
         try:
@@ -129,11 +134,12 @@ class Scheduler:
             raise NoAnswer(f"the scheduler is gone ({type(error).__name__})") from None
 
     def result(self, worker: Worker, future: Any, seconds: float, stop: threading.Event | None = None) -> Any:
+        """Waits for a task's result. Raises NoAnswer if none will come in time, and Closed on `stop` or `close`."""
         # Future.result cannot be woken, and with a timeout it would start a slow transfer over and over.
         waiting = asyncio.run_coroutine_threadsafe(_awaited(future), self.client.loop.asyncio_loop)
         deadline = monotonic() + seconds
         try:
-            while not concurrent.futures.wait([waiting], 0.1).done:
+            while not concurrent.futures.wait([waiting], _POLL_SECONDS).done:
                 if self._closed.is_set() or (stop and stop.is_set()):
                     raise Closed
                 if self._present is not None and worker.address not in self._present:
