@@ -1,5 +1,8 @@
 """A pass means that the code ran to its end, and a finding is the target's fault."""
 
+import contextlib
+import sqlite3
+
 import pytest
 
 import fuzzgauge
@@ -210,3 +213,57 @@ def test_two_bugs_under_one_check_are_two_findings_and_one_can_be_known(project)
         first.id: True,
         second.id: False,
     }
+
+
+def test_two_awaits_that_never_return_are_two_findings(project):
+    code = """
+    import asyncio
+    async def reply(): await asyncio.Event().wait()
+    async def message(): await asyncio.Queue().get()
+    async def f(n):
+        await asyncio.gather((reply, message)[n]())
+    """
+    report = run(project, code, "inputs: {n: {int: [0, 1]}}\ntimeout: 200ms", tests=4, seed=2)
+    assert sorted(finding.where for finding in report.findings) == ["subject.py:2", "subject.py:3"]
+
+
+def test_a_coroutine_that_is_never_awaited_is_named(project):
+    report = run(project, "async def save(n): pass\nasync def f(n): save(n)", tests=5)
+    assert says(report, "save was made but never awaited")
+
+
+def test_a_reference_that_crashes_where_the_target_refuses_is_named(project):
+    code = "def f(n): raise ValueError\ndef g(n): return typo"
+    report = run(project, code, NUMBER + "raises: [ValueError]\nsame_as: subject:g", tests=5)
+    assert says(report, "reference raised NameError")
+
+
+def test_a_finding_that_needs_earlier_tests_is_not_called_fixed(project):
+    code = "seen = set()\ndef f(n):\n    assert n or 1 not in seen\n    seen.add(n)"
+    (finding,) = run(project, code, "inputs: {n: {int: [0, 1]}}", tests=50).findings
+    replayed, exported = fuzzgauge.replay("p.yaml"), fuzzgauge.export("p.yaml")
+    assert (finding.status, replayed.findings[0].status, replayed.exit_code) == ("flaky", "not reproduced", 1)
+    assert exported.left_out == [finding.id]
+
+
+def test_a_record_may_refuse_what_its_hints_allow(project):
+    code = """
+    import dataclasses
+    @dataclasses.dataclass
+    class Line:
+        quantity: int
+        def __post_init__(self):
+            if self.quantity < 0: raise ValueError
+    def f(line: Line): assert line.quantity >= 0
+    """
+    project.write("subject.py", code)
+    assert fuzzgauge.run("subject:f", tests=500, seed=1, jobs=1).exit_code == 0
+
+
+def test_a_commit_that_is_still_in_sqlites_log_starts_a_release(project):
+    code = "import sqlite3\nD = sqlite3.connect('r.db').execute('select d from t').fetchone()[0]\ndef f(n): n // D"
+    with contextlib.closing(sqlite3.connect("r.db")) as database:
+        database.executescript("pragma journal_mode=wal; create table t(d); insert into t values(1);")
+        assert run(project, code, tests=20).profiles["default"].tests == 20
+        database.executescript("update t set d=2;")
+        assert run(project, code, tests=20).profiles["default"].tests == 20

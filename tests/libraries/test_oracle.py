@@ -41,6 +41,11 @@ def test_a_check_that_gives_a_frame_holds_where_every_cell_does(frame):
         Rules().check(lambda result: result > 0, frame({"a": [1, 0]}))
 
 
+def test_a_check_that_gives_a_series_of_objects_fails_where_one_is_false():
+    with pytest.raises(Broken):
+        Rules().check(lambda result: pd.Series(result, dtype=object), [True, None, False])
+
+
 def test_what_cython_compiled_is_run_to_its_end(project):
     code = """
     def generator(): yield [][0]

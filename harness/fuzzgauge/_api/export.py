@@ -13,7 +13,7 @@ from .._errors import SetupError
 from .._figures.results import Result
 from .._findings.export.choice import Exporter, Found
 from .._findings.export.pytest_file import MARK
-from .._findings.replaying import runnable_examples
+from .._findings.replaying import is_unchanged, runnable_examples
 from .._render.words import counted
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
@@ -31,11 +31,13 @@ class Export(Result):
     notices: list[str] = field(default_factory=list)  # why, for each input that was left out
 
 
-def _to_pytest(session: Session, found: Found, path: Path) -> tuple[dict[str, int], list[str]]:
+def _to_pytest(session: Session, store: Store, found: Found, path: Path) -> tuple[dict[str, int], list[str]]:
     """The number of tests of each finding, and what was left out."""
     if path.is_file() and not path.read_bytes().startswith(MARK.encode()):
         raise SetupError("this file was not written by `fuzzgauge export`, so it is left alone; choose another", path)
-    chosen = Exporter(session.lane, path).choose(found)
+    code = session.survey.fingerprint
+    unchanged = [finding.id for finding, _ in found if is_unchanged(store, finding, code, session.profile)]
+    chosen = Exporter(session.lane, path).choose(found, unchanged)
     if chosen.cases:
         options.write_file(path, chosen.text)
     notices = [
@@ -88,7 +90,7 @@ def export(
             written = {name: len(paths) for name, paths in saved.items()}
         else:
             name = re.sub(r"\W", "_", session.profile.name).removeprefix("fuzz_")
-            written, notices = _to_pytest(session, found, path := Path(output or f"test_fuzz_{name}.py"))
+            written, notices = _to_pytest(session, store, found, path := Path(output or f"test_fuzz_{name}.py"))
             files = [path] * any(written.values())
     for finding in (finding for finding, examples in found if not examples):
         why = "the profile no longer allows any of its inputs" if finding.examples else "no input is known"

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 from .._figures.build import known_ids
 from .._figures.results import Result
-from .._findings.replaying import runnable_examples, still_failing
+from .._findings.replaying import is_unchanged, pass_proves_nothing, runnable_examples, still_failing
 from .._store.database import Store, campaign_folder
 from .._store.records import StoredFinding
 from .._supervision.session import Session
 from .._targets.kinds import show_call
 from . import options
 from .options import PathLike
+
+_UNSURE = ("no input", "not reproduced")
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class ReplayedFinding(Result):
     fails: bool
     examples: int  # those that the profile still allows
     failing: int
-    status: str  # fixed, partly fixed or still failing; ruled out if the profile allows no example; no input
+    status: str  # see `_status`
     known: bool
     error: str  # from here on, of the first example that fails now; else as stored
     where: str
@@ -38,15 +40,25 @@ class Replay(Result):
     exit_code: int
 
 
+def _is_unchanged(session: Session, store: Store, finding: StoredFinding) -> bool:
+    return is_unchanged(store, finding, session.survey.fingerprint, session.profile)
+
+
+def _status(finding: StoredFinding, examples: int, failing: int, unchanged: bool) -> str:
+    """`examples` counts those that the profile still allows."""
+    if failing:
+        return "partly fixed" if failing < examples and not unchanged else "still failing"
+    if not examples:
+        return "ruled out" if finding.examples else "no input"
+    return "not reproduced" if pass_proves_nothing(finding, unchanged) else "fixed"
+
+
 def _replayed(session: Session, store: Store, finding: StoredFinding) -> ReplayedFinding:
     examples = runnable_examples(session.lane, store, finding)
     outcomes = still_failing(session.lane, finding, examples)
     failing = [found[0] for tallies in outcomes if (found := [f for tally in tallies for f in tally.failures.values()])]
     every = [failures for tallies in outcomes for tally in tallies for failures in tally.failures.values()]
-    if failing:
-        status = "partly fixed" if len(failing) < len(examples) else "still failing"
-    else:
-        status = "fixed" if examples else "ruled out" if finding.examples else "no input"
+    status = _status(finding, len(examples), len(failing), _is_unchanged(session, store, finding))
     shown = finding.error, finding.where, finding.examples[0].call if finding.examples else "", "", ""
     if failing:
         fault, example = failing[0].fault, failing[0].examples[0]
@@ -61,5 +73,9 @@ def replay(profile: PathLike, ids: Iterable[str] = (), *, out: PathLike | None =
     """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
     with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
         session.brief()
-        findings = [_replayed(session, store, finding) for finding in options.chosen(store.campaign.findings, ids)]
-    return Replay(findings, int(any(finding.fails and not finding.known for finding in findings)))
+        chosen = options.chosen(store.campaign.findings, ids)
+        findings = [_replayed(session, store, finding) for finding in chosen]
+        # Where nothing has changed, a fault that cannot be shown again is still there.
+        unchanged = {finding.id for finding in chosen if _is_unchanged(session, store, finding)}
+    remaining = [each for each in findings if each.fails or (each.status in _UNSURE and each.id in unchanged)]
+    return Replay(findings, int(any(not finding.known for finding in remaining)))

@@ -9,6 +9,7 @@ _COLOURS = {
     "ruled out": "green",
     "partly fixed": "yellow",
     "no input": "yellow",
+    "not reproduced": "yellow",
     "still failing": "red",
 }
 
@@ -35,7 +36,7 @@ def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -
     for finding in result.findings:
         status = finding.status + " (known)" * finding.known
         evidence = f"{finding.failing} of {finding.examples} examples fail"
-        if finding.status == "no input":
+        if finding.status in ("no input", "not reproduced"):
             evidence = "only a new run can tell whether it is fixed"
         line = f"{finding.id}  {status}: {evidence}  {finding.error} at {finding.where}"
         say(screen, visible(line), _COLOURS[finding.status])

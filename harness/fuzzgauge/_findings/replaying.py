@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .._messages.lanes import LocalLane, call_remotely
 from .._messages.tally import Example, Tally
+from .._profile.model import Profile
 from .._store.database import Store
 from .._store.records import StoredFinding
 from .confirm import replay
@@ -19,6 +20,17 @@ def runnable_examples(lane: LocalLane, store: Store, finding: StoredFinding) -> 
     if found_in and found_in.profile == lane.profile.fingerprint:
         return examples
     return call_remotely(lane, still_in_space, examples)
+
+
+def is_unchanged(store: Store, finding: StoredFinding, code: str, profile: Profile) -> bool:
+    """Whether the finding last failed with this very code and profile. `code` is the survey's fingerprint."""
+    release = store.campaign.releases.get(str(finding.release))
+    return release is not None and (release.code, release.profile) == (code, profile.fingerprint)
+
+
+def pass_proves_nothing(finding: StoredFinding, unchanged: bool) -> bool:
+    """A flaky finding's inputs may pass though the fault is there: it may need the tests that came before."""
+    return finding.status == "flaky" and (unchanged or not finding.replays_failed)
 
 
 def chances_of(finding: StoredFinding) -> int:

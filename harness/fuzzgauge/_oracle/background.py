@@ -8,6 +8,7 @@ import functools
 import sys
 import threading
 import time
+import warnings
 import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -31,6 +32,7 @@ class Background:
 
     def __init__(self) -> None:
         self.services: set[str] = set()  # the names of work that has outlived its grace
+        self.never_awaited: set[str] = set()  # the names of coroutines that were dropped unstarted
         self.strays: list[BaseException] = []  # failures that may come from any earlier test
         self.has_lost_thread = False  # one that served earlier tests has died, so later ones would run without it
         self._errors: list[BaseException] = []  # of the running test
@@ -82,6 +84,7 @@ class Background:
         self._patch(_thread, "start_new_thread", self._start_bare_thread)
         self._watch_threads()
         self._patch(sys, "unraisablehook", self._unraisable)
+        self._patch(warnings, "_warn_unawaited_coroutine", self._unawaited)
         self._patch(asyncio.BaseEventLoop, "create_task", self._create_task)
         self._patch(asyncio.BaseEventLoop, "call_exception_handler", self._loop_error)
         # Jobs are noticed as their results are made, since a target may have kept `submit` from before our patches.
@@ -138,6 +141,10 @@ class Background:
         """Mostly from a finaliser, which the collector may run during any later test."""
         if not isinstance(args.exc_value, RecursionError | MemoryError | Warning):  # those tell of its surroundings
             self._note(args.exc_value, is_stray=True)
+
+    def _unawaited(self, original: Any, coroutine: Any) -> None:
+        self.never_awaited.add(name_of(coroutine))
+        original(coroutine)
 
     def _create_task(self, create: Any, loop: Any, /, *args: Any, **named: Any) -> Any:
         task = create(loop, *args, **named)

@@ -9,6 +9,7 @@ from .equality import Incomparable, equal
 from .lazy import finish, unwrapped
 
 Call = Callable[[], Any]
+ODD_REFUSALS: set[str] = set()  # what the reference raised, though not under `raises`, where the target refused
 _GRAVE = (AssertionError, MemoryError)  # `raises: [Exception]` does not excuse these; they have to be named
 
 
@@ -70,7 +71,12 @@ def _says_no(verdict: Any) -> bool:
         return verdict is False
     if hasattr(type(verdict), "columns") and hasattr(type(verdict), "to_numpy"):
         return any(cell is False for cell in verdict.to_numpy().ravel().tolist())
-    return "bool" in str(getattr(verdict, "dtype", "")).lower() and not verdict.all()
+    item_type = str(getattr(verdict, "dtype", "")).lower()
+    if item_type == "object" and hasattr(verdict, "to_numpy"):
+        verdict = verdict.to_numpy()
+    if item_type == "object":
+        return any(item is False for item in verdict.ravel().tolist())
+    return "bool" in item_type and not verdict.all()
 
 
 def _disagreement(result: Any, expected: Any) -> str:
@@ -172,6 +178,7 @@ class Rules:
             expected = finish(reference(), True, twin)
         except (Exception, SystemExit) as error:
             if refusal:
+                ODD_REFUSALS.update(map(error_name, self.unexcused(error)))
                 raise refusal from refusal.__cause__
             message = f"gave {_shown(result)}, but the reference raised {_shown(error)}"
             raise Broken("Mismatch", message, key=f"{key} accepted {type(error).__name__}") from None

@@ -19,6 +19,7 @@ from .._worker.worker import WorkerError
 from .process import Closed, Death, Process, ending
 
 _QUIET_SECONDS = 120  # without a test, after which the worker is stuck in a generator
+_SAMPLES, _SAMPLE_SECONDS = 12, 0.002  # stacks taken of a stalled test, and the time between two
 _OVERTIME = 0.7  # past the cutoff, for a worker that is between tests and may be about to report
 
 
@@ -130,7 +131,7 @@ class Watchdog:
                 )
             elif now - started > batch.cutoff + (0 if running else _OVERTIME):
                 process.end_worker()
-                return self._stop("cut", now - since, self._sites.stalled([]), "", [])
+                return self._stop("cut", now - since, self._sites.stalled([])[0], "", [])
 
     def _stop(self, why: str, seconds: float, fault: Fault, message: str, frames: list[Frame]) -> Stop:
         shared = self.process.shared
@@ -141,21 +142,15 @@ class Watchdog:
 
     def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
         process = self.process
-        for _ in range(12):
+        for _ in range(_SAMPLES):
             process.signal(shared_state.STACK_SIGNAL)
-            sleep(0.002)
+            sleep(_SAMPLE_SECONDS)
         if process.shared.words[shared_state.RUNNING] != running:  # it got there in the end
             process.take_stacks()
             return None
         process.end_worker()
-        stacks = process.take_stacks()
-        stop = self._stop(
-            why,
-            seconds,
-            self._sites.stalled(stacks),
-            f"no answer within {self.profile.timeout:g} s",
-            stacks[-1] if stacks else [],
-        )
+        fault, frames = self._sites.stalled(process.take_stacks())
+        stop = self._stop(why, seconds, fault, f"no answer within {self.profile.timeout:g} s", frames)
         if process.shared.words[shared_state.RUNNING] != running:
             stop.values = None
         return stop

@@ -11,9 +11,18 @@ from .._messages.tally import Tally
 from .._oracle.background import GRACE, Background
 from .._oracle.lazy import CUT_SHORT, LEFT_ALONE, MOST_ITEMS
 from .._oracle.loop import UNSETTLED
+from .._oracle.rules import ODD_REFUSALS
 
-_PAUSE, _REPLAY_PAUSE = 0.001, 0.05
+_PAUSE, _REPLAY_PAUSE = 0.001, 0.05  # seconds after a careful test, for threads to take up what it has handed them
 _COLLECTING_SHARE = 0.01  # of the time, for full collections
+_STILL_RUNNING = "Tests ended with {} still running in the background, so a pass does not say that it ends well."
+_CUT_SHORT = f"A result held a {{}} that may be endless, so at most {MOST_ITEMS:,} of its items were run."
+_LEFT_ALONE = "A result held {}. It was not run, so a pass does not say that it ends well; a `check` can run it."
+_NEVER_AWAITED = "The coroutine {} was made but never awaited, so it did not run. An `await` may be missing."
+_ODD_REFUSAL = (
+    "Where the target refused an input, the `same_as` reference raised {}, which is not under `raises`. That was "
+    "taken for a refusal too; if the reference is broken, those inputs were not compared."
+)
 
 
 class Aftermath:
@@ -70,19 +79,17 @@ class Aftermath:
         return self._background.take_strays()
 
     def report(self, tally: Tally) -> None:
+        """Adds a notice for whatever keeps a pass from meaning that all has run and ended well."""
         tally.services = self._background.services - self._told
         self._told |= tally.services
-        for name in tally.services:
-            tally.notices[f"service {name}"] = (
-                f"Tests ended with {name} still running in the background, so a pass does not say that it ends well."
-            )
-        while CUT_SHORT:
-            name = CUT_SHORT.pop()
-            tally.notices[f"endless {name}"] = (
-                f"A result held a {name} that may be endless, so at most {MOST_ITEMS:,} of its items were run."
-            )
-        while LEFT_ALONE:
-            what = LEFT_ALONE.pop()
-            tally.notices[f"left {what}"] = (
-                f"A result held {what}. It was not run, so a pass does not say that it ends well; a `check` can run it."
-            )
+        tally.notices.update((text, text) for text in map(_STILL_RUNNING.format, tally.services))
+        doubts = (
+            (_CUT_SHORT, CUT_SHORT),
+            (_LEFT_ALONE, LEFT_ALONE),
+            (_NEVER_AWAITED, self._background.never_awaited),
+            (_ODD_REFUSAL, ODD_REFUSALS),
+        )
+        for wording, names in doubts:
+            while names:
+                text = wording.format(names.pop())
+                tally.notices[text] = text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ..._profile.model import UNCLASSIFIED
 from ..._profile.subject import Name
 from ..._store.records import StoredFinding
 from ..._values.recipes import Built, Drawn, declared, recipes_in
-from ..replaying import chances_of, still_failing
+from ..replaying import chances_of, pass_proves_nothing, still_failing
 from . import trial
 from .pytest_file import Case, RegressionFile
 
@@ -77,14 +77,21 @@ class Exporter:
         defaults = lane.signature.defaults
         self.file = RegressionFile(lane.profile, call_remotely(lane, _refusals), defaults, self.path.parent)
 
-    def choose(self, found: Found) -> Chosen:
+    def choose(self, found: Found, unchanged: Collection[str]) -> Chosen:
+        """`unchanged` names the findings that last failed with today's code and profile."""
         chosen = Chosen()
         written = list(self._written(found, chosen))
         cases = [case for case, _ in written]
         names, timeout = [case.name for case in cases], self.lane.profile.timeout
         outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout) if cases else {}
+        failing = {case.finding.id for case in cases if outcomes[case.name]}
         for case, example in written:
-            if reason := self._disagreement(case.finding, example, outcomes[case.name]):
+            finding, outcome = case.finding, outcomes[case.name]
+            reason, is_unchanged = self._disagreement(finding, example, outcome), finding.id in unchanged
+            may_be_there = pass_proves_nothing(finding, is_unchanged) or (is_unchanged and finding.id in failing)
+            if not reason and not outcome and may_be_there:
+                reason = "it does not fail by itself, so its test would pass before the fix"
+            if reason:
                 chosen.reasons.setdefault(case.finding.id, []).append(reason)
             else:
                 chosen.cases.append(case)

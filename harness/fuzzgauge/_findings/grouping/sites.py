@@ -10,6 +10,7 @@ from ..._loading.roots import Roots
 from ..._messages.tally import Fault
 from ..._paths import is_ours, short_path
 from . import former
+from .awaiting import MARK
 from .causes import Link
 from .hangs import stuck
 from .helpers import blame, is_deliberate
@@ -104,7 +105,10 @@ class Sites:
         """From a stack alone, such as a dead process leaves."""
         return self.failed(kind, error, [Link(error, tuple(frames))], cause, cause)
 
-    def stalled(self, samples: Sequence[Sequence[Frame]]) -> Fault:
-        """From stacks taken one after another."""
-        candidates = [self._candidates(sample) for sample in samples]
-        return self._fault("hang", "Timeout", *stuck(candidates), former.hang(candidates))
+    def stalled(self, samples: Sequence[Sequence[Frame]]) -> tuple[Fault, list[Frame]]:
+        """From stacks taken one after another. Gives the stack to show too."""
+        of_thread = [sample for sample in samples if sample[-1] != MARK]
+        telling = [sample[:-1] for sample in samples if sample[-1] == MARK] or of_thread
+        place = stuck([self._candidates(sample) for sample in telling])
+        before = former.hang([self._candidates(sample) for sample in of_thread])
+        return self._fault("hang", "Timeout", *place, before), list(telling[-1]) if telling else []

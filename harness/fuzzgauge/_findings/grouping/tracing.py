@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import faulthandler
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -13,10 +15,18 @@ from typing import Any
 
 from ... import _clock
 from ..._paths import is_ours
+from .awaiting import awaiting_stack
 from .peek import false_operand
 from .source import Frame, Function, function_at, identity, statement_at, walk
 
 _FOLLOWING_SECONDS = 0.1  # longer than the supervisor takes for its samples
+
+
+def _dump(stack: list[Frame], descriptor: int) -> None:
+    """Writes it as faulthandler would."""
+    lines = (f'  File "{file.encode("unicode_escape").decode()}", line {n} in ?\n' for file, n in reversed(stack))
+    if stack:
+        os.write(descriptor, f"Stack (most recent call first):\n{''.join(lines)}".encode())
 
 
 def follow_on(number: int, stacks: int) -> None:
@@ -41,6 +51,8 @@ def follow_on(number: int, stacks: int) -> None:
 
     def begin(_number: int, frame: FrameType | None) -> None:
         nonlocal deadline
+        with contextlib.suppress(Exception):  # this runs inside the target, which is to notice nothing
+            _dump(awaiting_stack(frame), stacks)
         if sys.gettrace():
             return
         deadline = _clock.now() + _FOLLOWING_SECONDS

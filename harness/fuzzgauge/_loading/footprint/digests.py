@@ -129,7 +129,9 @@ def _content(path: str) -> str:
         return ABSENT
     try:
         with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+            digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        log = f"{path}-wal"  # SQLite keeps the latest commits there while anybody has the database open
+        return _digest([digest, _content(log)]) if os.path.isfile(log) and os.path.getsize(log) else digest
     except OSError:
         return "unreadable"
 

@@ -258,11 +258,21 @@ class Inference:
         return {
             "build": factory,
             "args": list(args.values()) if positional else args,
-            **({} if record else {"may_refuse": True}),
+            **({} if record and not _validates(kind) else {"may_refuse": True}),
         }
 
 
 _RECORD_MARKS = ("_fields", "__attrs_attrs__", "__pydantic_fields__")
+
+
+def _validates(record: type) -> bool:
+    """Whether making one runs the user's own code, which may refuse values that the fields' hints allow."""
+    decorators = getattr(record, "__pydantic_decorators__", None)
+    return (
+        any(hasattr(record, name) for name in ("__post_init__", "__attrs_post_init__"))
+        or any(field.validator for field in getattr(record, "__attrs_attrs__", ()))
+        or any(getattr(decorators, name, None) for name in ("field_validators", "model_validators"))
+    )
 
 
 def _bind(variables: Sequence[Any], args: Sequence[Any], scope: Scope) -> dict[Any, tuple[Any, Scope]]:
