@@ -15,6 +15,7 @@ from fuzzgauge._findings.grouping.faults import Judge, traceback_of
 from fuzzgauge._findings.grouping.sites import Sites
 from fuzzgauge._findings.grouping.source import Frame
 from fuzzgauge._findings.grouping.tracing import why_false
+from fuzzgauge._loading.roots import Roots
 from fuzzgauge._probes.runtime import LATEST, STAMPS
 
 DEEP = 3000
@@ -430,7 +431,7 @@ def hang(tmp_path, code, *samples):
     file = tmp_path / "subject.py"
     file.write_text(code)
     marked = [Frame(str(file), n) for n, line in enumerate(code.split("\n"), 1) if line.endswith("# here")]
-    return Sites((str(file),), (), "f").stalled([[marked[i] for i in sample] for sample in samples])
+    return Sites(Roots((str(file),), (), "f")).stalled([[marked[i] for i in sample] for sample in samples])[0]
 
 
 @pytest.mark.parametrize("inner", ENDLESS)
@@ -575,3 +576,13 @@ def test_a_leaf_is_one_finding_whatever_else_is_in_its_group(project, code, erro
     profile = project.profile(code, "inputs: {n: {int: [0, 7]}}")
     report = fuzzgauge.run(profile, tests=60, stages="use", seed=1, jobs=1)
     assert sorted((f.error, f.status) for f in report.findings) == [(error, "confirmed") for error in errors]
+
+
+@pytest.mark.parametrize("address", ["at {id(marker):#x}", "{id(marker)}"])
+def test_an_address_in_the_name_of_generated_code_makes_no_second_finding(project, address):
+    code = f"""
+    marker = object()
+    exec(compile("def f(x): return 1 // x", f"<made {address}>", "exec"))
+    """
+    report = fuzzgauge.run(project.profile(code, "inputs: {x: {int: [0, 1]}}"), tests=50, stages="use", jobs=1, seed=1)
+    assert [finding.status for finding in report.findings] == ["confirmed"]
