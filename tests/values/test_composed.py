@@ -13,9 +13,10 @@ from fuzzgauge._execution.witnesses import input_hash
 from fuzzgauge._profile.document import parse_document, to_yaml
 from fuzzgauge._profile.specs import SpecReader
 from fuzzgauge._values.corner import STYLES, Corner
+from fuzzgauge._values.dice import Dice
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.records import Tuple
-from fuzzgauge._values.spec import Dice, DrawError
+from fuzzgauge._values.spec import DrawError
 
 DEFINE = "tree: {choice: [{int: [0, 9]}, {list: {use: tree}, length: [0, 3]}, {map: [{text: 1}, {use: tree}]}]}"
 LEAVES = [

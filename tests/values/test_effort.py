@@ -9,11 +9,12 @@ import fuzzgauge
 from fuzzgauge._profile.space import Space
 from fuzzgauge._stages.weighted.weighting import Weighting
 from fuzzgauge._values.choice import Choice
+from fuzzgauge._values.dice import Dice
 from fuzzgauge._values.join import Join
 from fuzzgauge._values.lists import List
 from fuzzgauge._values.numbers.integers import Int
 from fuzzgauge._values.records import Build, Tuple
-from fuzzgauge._values.spec import Const, Dice, DrawError
+from fuzzgauge._values.spec import Const, DrawError
 from fuzzgauge._values.strategy import Strategy
 from fuzzgauge._values.text.grammar import Grammar
 from fuzzgauge._values.text.regex import Regex

@@ -13,9 +13,9 @@ from fuzzgauge._profile.document import parse_document, to_yaml
 from fuzzgauge._profile.keys import KINDS
 from fuzzgauge._profile.specs import SpecReader
 from fuzzgauge._values.corner import STYLES, Corner
+from fuzzgauge._values.dice import Dice
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.recipes import realise
-from fuzzgauge._values.spec import Dice
 
 DEFINE = "tree: {choice: [{int: [0, 9]}, {list: {use: tree}, length: [0, 3]}, {dict: {k: {use: tree}}}]}"
 SPECS = [

@@ -11,7 +11,7 @@ from .._profile.model import Profile
 from .._profile.subject import Signature
 from .._store.corpus import read_corpus
 from .._store.restoring import arranged, misfit
-from .._values.spec import Dice
+from .._values.dice import Dice
 
 _DRAWS = 20  # in which to look for an argument that takes text
 

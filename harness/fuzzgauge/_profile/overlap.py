@@ -7,7 +7,8 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from .._values.spec import YES, Dice, DrawError, Spec
+from .._values.dice import Dice
+from .._values.spec import YES, DrawError, Spec
 from .._values.wrappers import Where
 from .model import Input, InputClass, Profile
 from .space import arguments_of

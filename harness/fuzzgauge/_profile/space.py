@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from .._values.dice import Dice
 from .._values.records import Tuple
-from .._values.spec import YES, Dice, Spec
+from .._values.spec import YES, Spec
 from .._values.wrappers import Where
 from .model import Input, InputClass, Profile
 

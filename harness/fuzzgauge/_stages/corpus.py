@@ -16,8 +16,9 @@ from .._probes.runtime import CAPACITY
 from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._profile.space import Space
+from .._values.dice import Dice
 from .._values.recipes import leaves
-from .._values.spec import Dice, Spec
+from .._values.spec import Spec
 
 _SEEDS = 4  # fresh draws to start with: so many for each class, and so many more
 _MOST_TEXTS = 8  # of one input, that mutants of others may borrow from

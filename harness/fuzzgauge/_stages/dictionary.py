@@ -12,7 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from .._probes.importer import Probes
-from .._values.spec import Dice, DrawError
+from .._values.dice import Dice
+from .._values.spec import DrawError
 from .._values.text.regex import Regex
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from .._execution.executor import Executor
 from .._messages.batch import Batch, Explore, Given, Use
 from .._profile.model import Input
 from .._profile.space import Space
-from .._values.spec import Dice
+from .._values.dice import Dice
 from .boundary.stage import BoundaryStage
 from .corpus import Corpus
 from .dictionary import fill_dictionary

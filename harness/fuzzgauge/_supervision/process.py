@@ -206,6 +206,10 @@ class Process:
     def take_output(self) -> str:
         return self._take(self._output, _MOST_OUTPUT)
 
+    def stack_bytes(self) -> int:
+        """Grows with each stack that is dumped."""
+        return os.fstat(self._stacks.fileno()).st_size
+
     def take_stacks(self) -> list[list[Frame]]:
         """The stacks that faulthandler has dumped, each with its outermost frame first."""
         dumps = self._take(self._stacks, 2**20).split("(most recent call first):")[1:]

@@ -20,6 +20,7 @@ from .process import Closed, Death, Process, ending
 
 _QUIET_SECONDS = 120  # without a test, after which the worker is stuck in a generator
 _SAMPLES, _SAMPLE_SECONDS = 12, 0.002  # stacks taken of a stalled test, and the time between two
+_LONGEST_SAMPLING = 0.3  # seconds, for a target that blocks our signal
 _OVERTIME = 0.7  # past the cutoff, for a worker that is between tests and may be about to report
 
 
@@ -140,11 +141,19 @@ class Watchdog:
             why, *shared.in_flight(), uncounted, shared.words[shared_state.BEGUN], seconds, fault, message, frames
         )
 
-    def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
-        process = self.process
+    def _ask_for_stacks(self) -> None:
+        """Waits for each, since on a busy machine the worker may not get its turn in time."""
+        process, deadline = self.process, monotonic() + _LONGEST_SAMPLING
         for _ in range(_SAMPLES):
+            before = process.stack_bytes()
             process.signal(shared_state.STACK_SIGNAL)
             sleep(_SAMPLE_SECONDS)
+            while process.stack_bytes() == before and monotonic() < deadline:
+                sleep(_SAMPLE_SECONDS)
+
+    def _stalled(self, why: str, running: int, seconds: float) -> Stop | None:
+        process = self.process
+        self._ask_for_stacks()
         if process.shared.words[shared_state.RUNNING] != running:  # it got there in the end
             process.take_stacks()
             return None

@@ -18,9 +18,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .corner import Corner
-from .dice import Dice as Dice
-from .dice import Edge as Edge
-from .dice import grouped as grouped
+from .dice import Dice, Edge
 
 T = TypeVar("T")
 

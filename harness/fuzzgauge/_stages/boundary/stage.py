@@ -11,7 +11,8 @@ from ..._messages.batch import Explore
 from ..._probes.table import Criterion
 from ..._profile.model import Input, InputClass
 from ..._profile.space import arguments_of
-from ..._values.spec import Edge, Spec, grouped, same
+from ..._values.dice import Edge, grouped
+from ..._values.spec import Spec, same
 from ..._values.wrappers import Where
 from ..corpus import Corpus
 from .corners import Corners

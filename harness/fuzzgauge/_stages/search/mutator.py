@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..._profile.model import Input
 from ..._profile.space import Space
-from ..._values.spec import Dice, Spec
+from ..._values.dice import Dice
+from ..._values.spec import Spec
 from ..corpus import Entry
 
 _WIDEST_HOME = 0.7  # the chance of mutating within the widest region that holds the input

@@ -11,7 +11,7 @@ from os.path import commonprefix
 from typing import Any
 
 from ..._values.corner import beside
-from ..._values.spec import Dice
+from ..._values.dice import Dice
 from ..dictionary import matches_of
 
 _CONTAINERS: tuple[type, ...] = (tuple, list, dict, range)  # a set is recorded as a dict

@@ -12,8 +12,9 @@ from ..._probes.stamps import is_stamped
 from ..._profile.model import Input, InputClass
 from ..._profile.space import Space
 from ..._values.corner import STYLES, Corner
+from ..._values.dice import Dice
 from ..._values.records import Tuple
-from ..._values.spec import Const, Dice, Spec
+from ..._values.spec import Const, Spec
 from ..._values.wrappers import Where
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one

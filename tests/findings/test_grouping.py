@@ -11,7 +11,7 @@ import textwrap
 import pytest
 
 import fuzzgauge
-from fuzzgauge._findings.grouping.faults import Judge, traceback_of
+from fuzzgauge._findings.grouping.faults import Faults, traceback_of
 from fuzzgauge._findings.grouping.sites import Sites
 from fuzzgauge._findings.grouping.source import Frame
 from fuzzgauge._findings.grouping.tracing import why_false
@@ -294,13 +294,13 @@ def judged(tmp_path):
     def judge_all(code, inputs):
         file = tmp_path / "subject.py"
         file.write_text(textwrap.dedent(code))
-        function, judge = runpy.run_path(str(file))["f"], Judge(Sites((str(file),), (), "f"))
+        function, faults = runpy.run_path(str(file))["f"], Faults(Roots((str(file),), (), "f"))
 
         def judge_one(value):
             STAMPS[LATEST] = object()
             with pytest.raises((Exception, SystemExit)) as caught:
                 function(value)
-            return judge.fault(caught.value), traceback_of(caught.value)
+            return faults.of(caught.value), traceback_of(caught.value)
 
         return list(map(judge_one, inputs))
 
