@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import fuzzgauge
 from fuzzgauge import _cli
 from fuzzgauge._cli import campaigns, places
-from fuzzgauge._render.outcome import Outcome, exit_code
+from fuzzgauge._figures.outcome import Outcome, exit_code
 from made_reports import made
 
 QUICK = ("--tests", "50", "--jobs", "1", "--seed", "1", "--stages", "use")

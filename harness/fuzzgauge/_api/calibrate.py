@@ -17,11 +17,11 @@ from .._figures import model
 from .._findings import examples
 from .._messages.lanes import Failover
 from .._messages.tally import Example
-from .._render.words import counted
 from .._store.database import Store, campaign_folder
 from .._store.restoring import restored
 from .._supervision.session import Session
 from .._targets.kinds import show_call
+from .._wording import counted
 from . import options
 from .options import PathLike
 from .run import setting_of

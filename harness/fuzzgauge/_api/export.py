@@ -14,10 +14,10 @@ from .._figures.results import Result
 from .._findings.export.choice import Exporter, Found
 from .._findings.export.pytest_file import MARK
 from .._findings.replaying import is_unchanged, runnable_examples
-from .._render.words import counted
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
 from .._supervision.session import Session
+from .._wording import counted
 from . import options
 from .options import PathLike
 

@@ -9,12 +9,14 @@ from dataclasses import replace
 from importlib.util import decode_source
 from pathlib import Path
 
+from .. import __version__
 from .._errors import SetupError
 from .._figures.build import build_report
+from .._figures.outcome import Outcome
 from .._figures.results import Report
+from .._profile.draft import campaign_name
 from .._render.junit import render_junit
 from .._render.markdown import render_markdown
-from .._render.outcome import Outcome
 from .._store.database import Store, campaign_folder
 from .._store.records import Campaign
 from .._targets.kinds import read_draft
@@ -22,6 +24,7 @@ from .options import PathLike, append_file, write_file
 
 
 def _has_changed(campaign: Campaign) -> bool:
+    """Whether a source file now differs from its stored copy. A file that is gone does not count."""
     sources = [(Path(source.path), source.text) for source in campaign.sources.values()]
     try:
         return any(path.is_file() and decode_source(path.read_bytes()) != text for path, text in sources)
@@ -31,11 +34,14 @@ def _has_changed(campaign: Campaign) -> bool:
 
 def _write_page(path: PathLike, result: Report, campaign: Campaign, profile: str) -> None:
     try:
+        from .._figures.page import build_page
         from .._render.html import render_html
-    except Exception as error:  # the project may pin an old one for its own use
+    except Exception as error:  # the user's project may pin an old version of one of these
         cause = f"Jinja2, pygal or SciPy is too old or broken: {type(error).__name__}: {error}"
         raise SetupError(cause, path) from None
-    write_file(path, render_html(result, campaign, profile))
+    is_default = Path(result.folder).absolute() == campaign_folder(campaign_name(profile), None)
+    out = None if is_default else result.folder
+    write_file(path, render_html(build_page(result, campaign), profile, out, __version__))
 
 
 def page_of(result: Report) -> Path:
@@ -55,6 +61,7 @@ def leave_page(result: Report, campaign: Campaign, profile: str) -> Report:
 
 
 def write_summaries(outcomes: Sequence[Outcome], junit: PathLike | None, markdown: PathLike | None) -> None:
+    """Writes each file that is named. The Markdown is appended, and is written even if the JUnit file cannot be."""
     try:
         if junit:
             write_file(junit, render_junit(outcomes))

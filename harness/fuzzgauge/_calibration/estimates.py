@@ -1,4 +1,4 @@
-"""From the trials of the model faults to the figures. Only the killed enter them."""
+"""From the trials of the model faults to the figures. Only model faults that some test killed enter them."""
 
 from __future__ import annotations
 
@@ -9,42 +9,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import stats
-from .._figures.model import MOST_W
+from .._figures.model import ENOUGH_RARE, MODEL_FAULTS, MOST_W, unknown
+from .._profile.keys import STAGES
 from ..stats import Estimate
 from .experiment import Group
 from .results import ProfileGain, StageKills, Survival, UsageKills
 from .trials import Suite, Trial
 
-SOURCE = "model faults"
 WS = [2**i for i in range(MOST_W.bit_length())]
-ENOUGH_RARE = 10  # with fewer, a fit mostly repeats the prior
 # Beyond this, many criteria have used up their inputs, and survival falls to 0 merely because the inputs end.
 _FITTED_W = 32
-_STAGES = ("given", "use", "boundary", "search", "weighted", "kept")
-
-
-def unknown(confidence: float) -> Estimate:
-    return Estimate(None, None, None, confidence, SOURCE)
+_STAGES = (*STAGES, "kept")
+_RARE_ONE_IN = 10  # with few tests, a model fault is rare only if at most one test in so many kills it
 
 
 def share(count: float, total: float, confidence: float) -> Estimate:
-    """The counts may be means over shuffles, so the interval's are rounded outwards."""
+    """`count` of `total`, with an interval. They may be fractions, which are rounded so as to widen it."""
     if not total:
-        return unknown(confidence)
+        return unknown(confidence, MODEL_FAULTS)
     rest = total - count
     low = stats.share(math.floor(count), math.floor(count) + math.ceil(rest), confidence).low
     high = stats.share(math.ceil(count), math.ceil(count) + math.floor(rest), confidence).high
-    return Estimate(count / total, low, high, confidence, SOURCE)
+    return Estimate(count / total, low, high, confidence, MODEL_FAULTS)
 
 
 def k_w_from(alive: Sequence[float], confidence: float) -> Estimate:
     """From the numbers alive at w = 1, 2, 4, ...: under the power law, 2^−K_w of them survive each doubling."""
     lasting = share(sum(alive[1:]), sum(alive[:-1]), confidence)
     value, low, high = (abs(math.log2(p)) if p else None for p in (lasting.value, lasting.high, lasting.low))
-    return Estimate(value, low, high, confidence, SOURCE)
+    return Estimate(value, low, high, confidence, MODEL_FAULTS)
 
 
 class Kills:
+    """Which tests killed which model faults, and the figures that follow from that."""
+
     def __init__(self, groups: list[Group], suite: Suite, trials: list[Trial], confidence: float) -> None:
         self.groups, self.cases, self.confidence = groups, suite.cases, confidence
         self.killed = [trial for trial in trials if trial.kills]
@@ -57,8 +55,9 @@ class Kills:
                 self._by_group[self.cases[index].group][number].append(index)
 
     def survival(self) -> tuple[list[Survival], Estimate, Estimate]:
-        """The curve, DS and K_w."""
+        """The survival curve, DS and K_w. Each is a mean over shuffles of the tests."""
         n, shuffles = len(self.killed), self._levels.shape[1]
+        # For each model fault and shuffle, the lowest w at which a test kills it.
         lowest = np.array([self._levels[trial.kills].min(axis=0) for trial in self.killed])
         alive = [float((lowest > w).sum()) / shuffles for w in WS]
         curve = [Survival(w, a / n, round((self._levels <= w).sum() / shuffles)) for w, a in zip(WS, alive) if n]
@@ -79,27 +78,36 @@ class Kills:
         for i, group in enumerate(self.groups):
             if group.usage:
                 tests, kills = self.tests[i], [cases for cases in self._by_group[i] if cases]
-                most = min(stats.RARE, max(2, tests // 10))
+                most = min(stats.RARE, max(2, tests // _RARE_ONE_IN))
                 counts, kappa = stats.merge_clumps(tests, [cases for cases in kills if len(cases) <= most])
-                k = unknown(self.confidence)
+                k = unknown(self.confidence, MODEL_FAULTS)
                 if len(counts) >= ENOUGH_RARE:
                     k = stats.fit_hit_counts(
-                        counts, tail=(most + 1, 0), prior="code", kappa=kappa, confidence=self.confidence, source=SOURCE
+                        counts,
+                        tail=(most + 1, 0),
+                        prior="code",
+                        kappa=kappa,
+                        confidence=self.confidence,
+                        source=MODEL_FAULTS,
                     ).k
                 real_tests = round(stats.tests_for_real_coverage(tests, scaling))
                 result[group.usage] = UsageKills(tests, len(kills), len(counts), k, real_tests)
         return result
 
     def gains(self, k: float | None) -> list[ProfileGain]:
-        """The boundary and weighted stages draw at random too, so they count as further profiles."""
+        """The gain with the first usage alone, then with each further profile added.
+
+        The boundary and weighted stages draw at random too, so they count as profiles.
+        """
         drawn = [i for i, group in enumerate(self.groups) if group.stage in ("use", "boundary", "weighted")]
         first, tests = self._by_group[drawn[0]], self.tests[drawn[0]]
         early = sum(case.early for case in self.cases if case.group == drawn[0])
-        # The later draws measure what the first tenth has left. The singles estimate what all of them have.
+        # The model faults that the first tenth of the tests leaves. The later tests measure their rate.
         left = {n: cases for n, cases in enumerate(first) if cases and not any(self.cases[i].early for i in cases)}
         if not early or not left:
             return []
         before = sum(map(len, left.values())) / (tests - early)
+        # The rate that all the tests leave is estimated from the model faults with one or two kills.
         rare = {n: len(cases) for n, cases in enumerate(first) if 0 < len(cases) <= 2}
         names, gains = [], []
         for i in filter(self.tests.get, drawn):
@@ -108,7 +116,7 @@ class Kills:
                 rare = {n: hits for n, hits in rare.items() if not self._by_group[i][n]}
             after = stats.failure_rate_after_fixes(tests, list(rare.values()), confidence=self.confidence)
             rates = after.value, after.high, after.low
-            value, low, high = (max(1.0, before / rate) if rate else None for rate in rates)  # no fix does harm
+            value, low, high = (max(1.0, before / rate) if rate else None for rate in rates)  # fixes never raise it
             ideal = stats.reliability_gain(tests / early, k, profiles=len(names)) if k and 0 < k < 2 else None
-            gains.append(ProfileGain(list(names), Estimate(value, low, high, self.confidence, SOURCE), ideal))
+            gains.append(ProfileGain(list(names), Estimate(value, low, high, self.confidence, MODEL_FAULTS), ideal))
         return gains

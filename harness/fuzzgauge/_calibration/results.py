@@ -13,8 +13,8 @@ class FaultResult(Result):
     where: str
     kind: str
     what: str
-    status: str  # noticed or unnoticed by the checks, if killed; else never killed, hang or crash
-    call: str | None  # the shortest of those seen to kill it
+    status: str  # never killed, hang or crash; or, if it was killed, noticed or unnoticed by the checks
+    call: str | None  # the shortest call that was seen to kill it
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class StageKills(Result):
 class UsageKills(Result):
     tests: int
     killed: int
-    rare: int  # those that K is fitted to
+    rare: int  # the model faults that few of its tests kill, to which K is fitted
     k: Estimate
-    real_tests: int  # that find the same share of real faults, by the profile's scaling
+    real_tests: int  # the tests that find the same share of real faults, by the profile's scaling
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class ProfileGain(Result):
 
     profiles: list[str]
     measured: Estimate
-    ideal: float | None  # if each favoured other faults; None without a K above 0
+    ideal: float | None  # the factor if each profile favoured different faults; None without a K above 0
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Calibration(Result):
     hanging: int
     crashing: int
     untried: int  # further model faults that tests reach
-    unreached: int  # and those that none does, in the modules that ran
-    noticed: int  # of the killed: by `raises`, `expect`, `check` or `same_as`
+    unreached: int  # model faults that no test reaches, in the modules that ran
+    noticed: int  # the killed that fail a check: `raises`, `expect`, `check` or `same_as`
     noticed_share: Estimate
     k: Estimate  # of the first usage
     k_w: Estimate

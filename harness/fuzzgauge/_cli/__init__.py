@@ -8,6 +8,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
+from .._exit_codes import FINDINGS, GOAL_MISSED, PASSED, WRONG_SETUP
 from .search_path import prefer_installed
 
 
@@ -21,14 +22,13 @@ def main() -> None:
     output = guard_streams()
 
     from .commands import run_command
-    from .common import WRONG_SETUP
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     code = run_command()
     sys.stdout.flush()
     if output and output.failure:
         print(f"error: cannot write to standard output: {output.failure.strerror}", file=sys.stderr)
-        if code in (0, 1, 3):  # a result that nobody got
+        if code in (PASSED, FINDINGS, GOAL_MISSED):  # the result was lost, so its code must not stand
             code = WRONG_SETUP
     sys.exit(code)
 

@@ -4,7 +4,16 @@ from typing import Any
 
 import click
 
-from .common import console, json_option, out_option, print_json, profile_argument, whole_number
+from .common import (
+    cluster_option,
+    console,
+    jobs_option,
+    json_option,
+    out_option,
+    print_json,
+    profile_argument,
+    whole_number,
+)
 
 
 @click.command(epilog="Example: fuzzgauge calibrate profiles/tomllib.yaml --faults 500 --time 2m")
@@ -13,8 +22,8 @@ from .common import console, json_option, out_option, print_json, profile_argume
 @click.option("--time", default="1m", metavar="TIME", help="Start no more of them after this.  [default: 1m]")
 @click.option("--tests", type=whole_number, metavar="N", help="Of each usage and stage.  [default: what fits]")
 @click.option("--seed", type=int, default=0, help="Fixes the draws.  [default: 0]")
-@click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
-@click.option("--cluster", metavar="ADDRESS", help="Run the tests on this Dask scheduler, such as tcp://HOST:8786.")
+@jobs_option
+@cluster_option
 @click.option("--all", "whole", is_flag=True, help="List every model fault that the checks missed or no test killed.")
 @out_option
 @json_option

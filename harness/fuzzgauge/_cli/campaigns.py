@@ -11,16 +11,18 @@ from .._api.options import write_file
 from .._api.report import page_of
 from .._api.run import RunOptions, run_campaign
 from .._errors import SetupError
-from .._render.outcome import Outcome
-from .._render.terminal.report import print_report, say
-from .._render.words import visible
-from .common import INTERRUPTED, OUR_FAULT, WRONG_SETUP, apologise, complain, console, labelled, print_json
+from .._exit_codes import INTERRUPTED, OUR_FAULT, WRONG_SETUP
+from .._figures.outcome import Outcome
+from .._render.terminal.layout import say
+from .._render.terminal.report import print_report
+from .._wording import visible
+from .common import apologise, complain, console, labelled, print_json
 from .places import folder_under
 from .progress import Display
 
 
 def attempt(source: str, given: RunOptions) -> Outcome:
-    """Whatever goes wrong is told at once, and becomes the outcome."""
+    """Runs one campaign. An error is printed at once and returned as the outcome, never raised."""
     try:
         with Display("importing the target") as display:
             report = run_campaign(source, given, display.campaign)

@@ -8,14 +8,15 @@ import click
 
 from .. import __version__
 from .._errors import SetupError, suggestion
+from .._exit_codes import INTERRUPTED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._platform import require_fork
-from .common import INTERRUPTED, OUR_FAULT, WRONG_SETUP, apologise, complain
+from .common import apologise, complain
 
 COMMANDS = ("run", "report", "replay", "export", "init", "sample", "schema", "measure", "calibrate", "plan", "fit")
 
 
 class _Commands(click.Group):
-    """Each command is the function of its name in the module of its name."""
+    """Imports a command when it is asked for. The command `run` is the function `run` in run.py, and so on."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -42,7 +43,7 @@ def fuzzgauge() -> None:
 
 def run_command() -> int:
     try:
-        return fuzzgauge.main(prog_name="fuzzgauge", standalone_mode=False) or 0
+        return fuzzgauge.main(prog_name="fuzzgauge", standalone_mode=False) or PASSED
     except click.ClickException as error:
         error.show()
         return WRONG_SETUP

@@ -13,12 +13,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._errors import SetupError
+from .._exit_codes import FINDINGS, GOAL_MISSED, PASSED
+from .._wording import visible
 from . import completion
 
 if TYPE_CHECKING:
     from .._render.terminal.screen import Console
 
-WRONG_SETUP, OUR_FAULT, INTERRUPTED = 2, 70, 130
+_LOG_WIDTH = 120  # of output that goes to no terminal
 FILE = click.Path(dir_okay=False, readable=False)
 FOLDER = click.Path(file_okay=False)
 
@@ -27,6 +29,13 @@ ids_argument = click.argument("ids", nargs=-1, metavar="[ID]...", shell_complete
 junit_option = click.option("--junit", type=FILE, help="Write JUnit XML here.")
 markdown_option = click.option("--markdown", type=FILE, help="Append a summary in Markdown to this file.")
 html_option = click.option("--html", type=FILE, help="Write the HTML report here.")
+exit_zero_option = click.option("--exit-zero", is_flag=True, help="Exit with 0 despite findings or a missed goal.")
+jobs_option = click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
+cluster_option = click.option(
+    "--cluster", metavar="ADDRESS", help="Run the tests on this Dask scheduler, such as tcp://HOST:8786."
+)
+usage_option = click.option("--usage", default="default", metavar="NAME", help="One of the usages under `profiles`.")
+log_encoding_option = click.option("--encoding", metavar="NAME", help="The log's code page, where it is not Unicode.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON, one object a line.")
 
 
@@ -35,6 +44,17 @@ def whole_number(text: str) -> int:
     if not float(text).is_integer():
         raise ValueError(f"{text} is not a whole number")
     return int(float(text))
+
+
+def share(text: str) -> float:
+    """Takes 0.95 or 95%."""
+    text = text.strip()
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def final_code(exit_code: int, exit_zero: bool) -> int:
+    """The exit code after `--exit-zero`, which never hides a wrong set-up or a failure of fuzzgauge."""
+    return PASSED if exit_zero and exit_code in (FINDINGS, GOAL_MISSED) else exit_code
 
 
 def out_option(command: Callable[..., int]) -> Callable[..., int]:
@@ -54,12 +74,11 @@ def out_option(command: Callable[..., int]) -> Callable[..., int]:
 
 @functools.cache
 def _explain_plain_output(cause: str) -> None:
-    from .._render.words import visible
-
     click.echo(f"The output is plain, since the installed rich is too old or broken ({visible(cause)}).", err=True)
 
 
 def console(stderr: bool = False) -> Console:
+    """A console that prints text as it is given, without markup or highlighting."""
     from .._render.terminal.screen import WHY_PLAIN, Console
 
     if WHY_PLAIN:
@@ -68,8 +87,8 @@ def console(stderr: bool = False) -> Console:
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")
     plain = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
-    if not stream.isatty() and not os.environ.get("COLUMNS"):  # a log has no right margin to speak of
-        plain.width = 120
+    if not stream.isatty() and not os.environ.get("COLUMNS"):
+        plain.width = _LOG_WIDTH
     return plain
 
 
@@ -78,14 +97,12 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def complain(error: SetupError) -> None:
-    from .._render.words import visible
-
     text = visible(str(error), keep="\n")
     click.echo(f"error: {text}", err=True)
 
 
 def apologise() -> None:
-    """For the exception that is being handled."""
+    """Reports the exception that is being handled as a failure of fuzzgauge itself."""
     traceback.print_exc()
     click.echo("fuzzgauge itself failed. What it had saved is intact; please report the traceback above.", err=True)
 

@@ -17,8 +17,8 @@ def export(profile: str, ids: tuple[str, ...], output: str | None, corpus: bool,
     import os
 
     from .._api.export import export
-    from .._render.terminal.report import say
-    from .._render.words import counted
+    from .._render.terminal.layout import say
+    from .._wording import counted
     from .progress import Display
 
     with Display("exporting"):

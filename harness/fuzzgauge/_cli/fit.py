@@ -4,8 +4,7 @@ from typing import Any
 
 import click
 
-from .common import console, json_option, print_json, whole_number
-from .plan import _share
+from .common import console, json_option, print_json, share, whole_number
 
 
 @click.command(epilog="Example: fuzzgauge fit hits.csv --tests 1e6 --horizon 2")
@@ -13,7 +12,7 @@ from .plan import _share
 @click.option("--tests", type=whole_number, metavar="N", help="The tests behind hit counts or detection lengths.")
 @click.option("--horizon", type=float, default=10, help="Forecast to this many times the length.  [default: 10]")
 @click.option("--start", type=float, metavar="N", help="Fit detection lengths from here on.  [default: the least]")
-@click.option("--confidence", type=_share, default="95%", metavar="SHARE", help="Of the intervals.  [default: 95%]")
+@click.option("--confidence", type=share, default="95%", metavar="SHARE", help="Of the intervals.  [default: 95%]")
 @click.option("--encoding", metavar="NAME", help="The file's, such as cp1252, where it cannot be told.")
 @json_option
 def fit(file: str, as_json: bool, **given: Any) -> int:

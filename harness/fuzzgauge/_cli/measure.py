@@ -4,15 +4,24 @@ from typing import Any
 
 import click
 
-from .common import FILE, console, json_option, out_option, print_json, profile_argument
+from .common import (
+    FILE,
+    console,
+    json_option,
+    log_encoding_option,
+    out_option,
+    print_json,
+    profile_argument,
+    usage_option,
+)
 
 
 @click.command(epilog="Example: fuzzgauge measure profiles/shipping.yaml calls.csv --update")
 @profile_argument
 @click.argument("calls", type=FILE)
 @click.option("--update", is_flag=True, help="Write the measured weights into the profile.")
-@click.option("--usage", default="default", metavar="NAME", help="One of the usages under `profiles`.")
-@click.option("--encoding", metavar="NAME", help="The log's code page, where it is not Unicode.")
+@usage_option
+@log_encoding_option
 @out_option
 @json_option
 def measure(profile: str, calls: str, as_json: bool, **given: Any) -> int:

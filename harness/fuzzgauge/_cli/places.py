@@ -9,26 +9,34 @@ from pathlib import Path
 
 from .._errors import SetupError
 from .._profile.draft import campaign_name
-from .._store.database import FILE_NAME
+from .._store.database import DEFAULT_ROOT, FILE_NAME
 from .settings import read_settings
 
-DEFAULT_ROOT = ".fuzzgauge"
+_HASH_DIGITS = 6
+
+
+def _is_profile(name: str, at_top: bool) -> bool:
+    """In the folder that was named, any visible YAML file. Further down, where other YAML lies too, only by name."""
+    stem, suffix = os.path.splitext(name)
+    if suffix.lower() not in (".yaml", ".yml"):
+        return False
+    if at_top:
+        return not name.startswith(".")
+    return stem == "profile" or stem.startswith("fuzz_")
 
 
 def _profiles_in(top: str) -> Iterator[str]:
-    """Deeper down, only a name shows that a YAML file is a profile and not a corpus entry or some other thing."""
     for folder, folders, files in os.walk(top):
-        foreign = folder != top and "pyvenv.cfg" in files
-        folders[:] = sorted(name for name in folders if name[0] != "." and name != "node_modules" and not foreign)
+        is_virtual_environment = folder != top and "pyvenv.cfg" in files
+        wanted = [name for name in folders if not name.startswith(".") and name != "node_modules"]
+        folders[:] = [] if is_virtual_environment else sorted(wanted)
         for name in sorted(files):
-            stem, suffix = os.path.splitext(name)
-            named = name[0] != "." if folder == top else stem == "profile" or stem.startswith("fuzz_")
-            if named and suffix.lower() in (".yaml", ".yml"):
+            if _is_profile(name, at_top=folder == top):
                 yield os.path.normpath(os.path.join(folder, name))
 
 
 def expand(arguments: Iterable[str]) -> list[str]:
-    """Each folder gives way to its profiles, and one that is named twice runs once."""
+    """The profiles that the arguments name, each once. A folder stands for the profiles in it."""
     found: dict[str, str] = {}
     for argument in arguments:
         sources = list(_profiles_in(argument)) if os.path.isdir(argument) else [argument]
@@ -46,7 +54,7 @@ def folder_under(root: Path, source: str, others: Sequence[str] = ()) -> Path:
     """
     name = campaign_name(source)
     path = os.path.relpath(os.path.realpath(source), os.path.realpath(root))
-    own = root / f"{name}-{hashlib.sha256(os.fsencode(path)).hexdigest()[:6]}"
+    own = root / f"{name}-{hashlib.sha256(os.fsencode(path)).hexdigest()[:_HASH_DIGITS]}"
     shared = any(other != source and campaign_name(other).casefold() == name.casefold() for other in others)
     return own if shared or os.path.isdir(own) else root / name
 
@@ -60,6 +68,6 @@ def folder_of(source: str, out: str | None) -> Path:
 
 
 def out_of(source: str, out: str | None) -> str | None:
-    """The same as a function's `out`, which is None for the usual place: only a named campaign has to exist."""
+    """`folder_of` as the `out` of an API function. None means the default folder, which need not hold a campaign."""
     folder = folder_of(source, out)
     return None if not out and folder == Path(DEFAULT_ROOT, campaign_name(source)) else os.fspath(folder)

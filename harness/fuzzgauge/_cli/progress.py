@@ -9,7 +9,7 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from .._render.terminal.screen import Table, Text
-from .._render.words import counted, visible
+from .._wording import counted, visible
 from .common import console
 
 if TYPE_CHECKING:
@@ -17,17 +17,26 @@ if TYPE_CHECKING:
 
     from .._campaign.coordinator import Progress
 
-_QUIET_SECONDS, _LOG_SECONDS = 1, 10
+_QUIET_SECONDS = 1  # before anything is shown
+_LOG_SECONDS = 10  # between two lines in a log
+_POLL_SECONDS = 0.1
+# In characters: a campaign's line of text, the bar beside it, and the window that has room for both.
+_TEXT_WIDTH = 68
+_LONGEST_BAR = 20
+_WIDE = 72
 
 
 class Display:
     """Shows nothing in the first second, so a quick command stays quiet."""
 
     def __init__(self, doing: str) -> None:
-        self._console, self._line, self._started = console(stderr=True), doing, monotonic()
+        self._console = console(stderr=True)
+        self._line = doing
+        self._started = monotonic()
         self._share: float | None = None
         self._stages: set[str] = set()
-        self._due, self._ended = self._started + _QUIET_SECONDS, threading.Event()
+        self._due = self._started + _QUIET_SECONDS  # when the log gets its next line
+        self._ended = threading.Event()
         # FORCE_COLOR makes a log pass for a terminal, and a dumb terminal cannot redraw a line.
         self._is_live = sys.stderr.isatty() and self._console.is_interactive
         self._live = self._live_line() if self._is_live else None
@@ -39,28 +48,35 @@ class Display:
         return Live(console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False)
 
     def __enter__(self) -> Display:
-        self._live.start() if self._live else self._logger.start()
+        if self._live:
+            self._live.start()
+        else:
+            self._logger.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._ended.set()
-        self._live.stop() if self._live else self._logger.join()
+        if self._live:
+            self._live.stop()
+        else:
+            self._logger.join()
 
     def _render(self) -> Table:
         from rich.progress_bar import ProgressBar
 
         row, width = Table.grid(padding=(0, 1)), self._console.width
         if monotonic() - self._started > _QUIET_SECONDS or self._stages:
-            room = min(20, width - 68) if width >= 72 else 0
-            bar = [ProgressBar(1.0 if self._share is not None else None, self._share or 0, room)] if room else []
+            room = min(_LONGEST_BAR, width - _TEXT_WIDTH) if width >= _WIDE else 0
+            total = None if self._share is None else 1.0  # without a total, the bar only pulses
+            bar = [ProgressBar(total, self._share or 0, room)] if room else []
             text = Text(visible(self._line), no_wrap=True)
             text.truncate(width - room - len(bar), overflow="ellipsis")
             row.add_row(*bar, text)
         return row
 
     def _keep_log(self) -> None:
-        """From a thread, since a slow import or fit reports nothing while it works."""
-        while not self._ended.wait(0.1):
+        """Runs in a thread, so that the log gets lines even while a slow import or fit reports nothing."""
+        while not self._ended.wait(_POLL_SECONDS):
             if monotonic() >= self._due:
                 self._log(self._line)
 
@@ -70,6 +86,7 @@ class Display:
             self._console.print(Text(visible(line), style), soft_wrap=not self._is_live)
 
     def update(self, line: str, share: float | None = None, now: bool = False) -> None:
+        """`share` is how much is done, if that is known. `now` gives a log the line without waiting."""
         self._line, self._share = line, share
         if now and not self._is_live:
             self._log(line)
@@ -78,7 +95,7 @@ class Display:
         for finding in progress.new:
             self._log(f"found {finding.id}: {finding.error} at {finding.where}", "red")
         tests, found = counted(progress.tests, "test"), counted(progress.findings, "finding")
-        if self._is_live and self._console.width < 72:
+        if self._is_live and self._console.width < _WIDE:
             line = f"{progress.seconds:.0f} s {progress.stage}: {progress.findings} found, {tests}"
         else:
             criteria = f"{progress.at_w:,}/{progress.criteria:,} criteria"

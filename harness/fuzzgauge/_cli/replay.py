@@ -22,9 +22,9 @@ _COLOURS = {
 def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -> int:
     """Run the stored findings against today's code. With ids, their tracebacks are shown."""
     from .._api.replay import replay
-    from .._render.terminal.report import say
+    from .._render.terminal.layout import say
     from .._render.terminal.screen import Text
-    from .._render.words import visible
+    from .._wording import visible
     from .progress import Display
 
     with Display("replaying"):
@@ -34,7 +34,7 @@ def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -
         return result.exit_code
     screen = console()
     for finding in result.findings:
-        status = finding.status + " (known)" * finding.known
+        status = f"{finding.status} (known)" if finding.known else finding.status
         evidence = f"{finding.failing} of {finding.examples} examples fail"
         if finding.status in ("no input", "not reproduced"):
             evidence = "only a new run can tell whether it is fixed"

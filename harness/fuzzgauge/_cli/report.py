@@ -5,6 +5,8 @@ import click
 from .common import (
     FILE,
     console,
+    exit_zero_option,
+    final_code,
     html_option,
     json_option,
     junit_option,
@@ -23,7 +25,7 @@ from .common import (
 @junit_option
 @markdown_option
 @click.option("--coverage", type=FILE, help="Run the kept inputs under coverage.py, and write its data file here.")
-@click.option("--exit-zero", is_flag=True, help="Exit with 0 despite findings or a missed goal.")
+@exit_zero_option
 @out_option
 @json_option
 def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json: bool, **files: str | None) -> int:
@@ -38,4 +40,4 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
         print_json(result.to_json())
     else:
         print_report(console(), result, whole, labelled(**files))
-    return 0 if exit_zero and result.exit_code in (1, 3) else result.exit_code
+    return final_code(result.exit_code, exit_zero)

@@ -9,9 +9,28 @@ import click
 
 from .._errors import SetupError
 from . import completion
-from .common import FOLDER, console, html_option, json_option, junit_option, markdown_option, whole_number
+from .common import (
+    FOLDER,
+    cluster_option,
+    console,
+    exit_zero_option,
+    final_code,
+    html_option,
+    jobs_option,
+    json_option,
+    junit_option,
+    markdown_option,
+    whole_number,
+)
 
 _OF_ONE_PROFILE = ("html", "corpus", "dictionary", "save_weightings")
+
+
+def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
+    for key in _OF_ONE_PROFILE:
+        if flags[key]:
+            instead = "; each campaign's folder gets a report.html" if key == "html" else ""
+            raise SetupError(f"--{key.replace('_', '-')} is for one profile, and there are {profiles}{instead}")
 
 
 @click.command(epilog="Example: fuzzgauge run profiles/tomllib.yaml --time 1m")
@@ -24,15 +43,15 @@ _OF_ONE_PROFILE = ("html", "corpus", "dictionary", "save_weightings")
     "--stages", metavar="LIST", shell_complete=completion.stages, help="Some of given,use,boundary,search,weighted."
 )
 @click.option("--seed", type=int, help="Fixes the draws.  [default: the campaign's, else random]")
-@click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
+@jobs_option
 @click.option(
     "--engine", type=click.Choice(["auto", "atheris", "builtin"]), help="What drives the search.  [default: auto]"
 )
-@click.option("--cluster", metavar="ADDRESS", help="Run the tests on this Dask scheduler, such as tcp://HOST:8786.")
+@cluster_option
 @click.option("--corpus", type=click.Path(exists=True, file_okay=False), help="Given tests, in place of the profile's.")
 @click.option("--dictionary", type=click.Path(dir_okay=False), help="Words for the search, in libFuzzer's format.")
 @click.option("--save-weightings", type=click.Path(dir_okay=False), help="Write the learned weightings as YAML.")
-@click.option("--exit-zero", is_flag=True, help="Exit with 0 despite findings or a missed goal.")
+@exit_zero_option
 @html_option
 @junit_option
 @markdown_option
@@ -50,22 +69,22 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     """
     from .._api.report import write_summaries
     from .._api.run import RunOptions, check
-    from .._render.outcome import exit_code
+    from .._figures.outcome import exit_code
     from .._render.terminal.report import print_outcomes
+    from .._store.database import DEFAULT_ROOT
     from . import campaigns, places
     from .settings import read_settings, with_defaults
 
     settings, sources = read_settings(), places.expand(profiles)
-    for key in _OF_ONE_PROFILE if len(sources) > 1 else ():
-        if flags[key]:
-            instead = "; each campaign's folder gets a report.html" * (key == "html")
-            raise SetupError(f"--{key.replace('_', '-')} is for one profile, and there are {len(sources)}{instead}")
+    if len(sources) > 1:
+        _refuse_flags_of_one_profile(flags, len(sources))
     flags = with_defaults(flags, settings)
     html, junit, markdown = (flags.pop(key, None) for key in ("html", "junit", "markdown"))
-    check(given := RunOptions(**flags))
-    # The arguments decide, so that the layout does not change when a folder gains its second profile.
+    given = RunOptions(**flags)
+    check(given)
+    # A folder counts as several even if it holds one profile, so the output keeps its form when a second is added.
     if len(profiles) > 1 or os.path.isdir(profiles[0]):
-        outcomes = campaigns.run_several(sources, given, Path(out or settings.get("out", places.DEFAULT_ROOT)), as_json)
+        outcomes = campaigns.run_several(sources, given, Path(out or settings.get("out", DEFAULT_ROOT)), as_json)
         if not as_json:
             print_outcomes(console(), outcomes)
     else:
@@ -73,5 +92,4 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     write_summaries(outcomes, junit, markdown)
     if html:
         campaigns.copy_page(outcomes[0], html)
-    code = exit_code(outcomes)
-    return 0 if exit_zero and code in (1, 3) else code
+    return final_code(exit_code(outcomes), exit_zero)

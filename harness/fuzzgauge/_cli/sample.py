@@ -2,20 +2,20 @@ from __future__ import annotations
 
 import click
 
-from .common import console, json_option, print_json, profile_argument
+from .common import console, json_option, print_json, profile_argument, usage_option
 
 
 @click.command(epilog="Example: fuzzgauge sample profiles/shipping.yaml -n 20")
 @profile_argument
 @click.option("-n", type=int, default=10, show_default=True, metavar="N", help="How many inputs to draw.")
 @click.option("--seed", type=int, help="Fixes the draws.  [default: random]")
-@click.option("--usage", default="default", metavar="NAME", help="One of the usages under `profiles`.")
+@usage_option
 @json_option
 def sample(profile: str, n: int, seed: int | None, usage: str, as_json: bool) -> int:
     """Print inputs drawn from a PROFILE, to check it by eye. The target is not called."""
     from .._api.sample import draw_samples
-    from .._render.terminal.report import say
-    from .._render.words import visible
+    from .._render.terminal.layout import say
+    from .._wording import visible
     from .progress import Display
 
     with Display("drawing inputs"):

@@ -11,6 +11,7 @@ from .._errors import SetupError, suggestion
 from .._files.text import read_text
 
 BUDGET = ("time", "tests", "until", "plateau")
+_OUR_NAME = r"(?i)fuzz[-_]?gauge"  # with its likely misspellings
 _PATHS = ("out", "junit")
 # The types that each key takes, and an example.
 _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -27,10 +28,22 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
 }
 
 
+def _refuse_misspelt_table(document: dict[str, Any], path: Path) -> None:
+    """Such as [fuzzgauge], [tools.fuzzgauge] or [tool.fuzz-gauge]."""
+    parents = {"": document} | {f"{key}.": value for key, value in document.items() if key.lower() in ("tool", "tools")}
+    for parent, tables in parents.items():
+        if not isinstance(tables, dict):
+            continue
+        for name in tables:
+            if re.fullmatch(_OUR_NAME, name) and parent + name != "tool.fuzzgauge":
+                raise SetupError(f"[{parent}{name}] would be ignored; write [tool.fuzzgauge]", path)
+
+
 def _table(path: Path) -> tuple[object, str]:
-    """The table and the file's text. A file that never mentions us is not ours to find fault with."""
+    """Our table, and the file's text. A file that never mentions fuzzgauge is not parsed, so it may be broken."""
     try:
-        if not re.search(rb"(?i)fuzz[-_]?gauge", path.read_bytes().replace(b"\0", b"")):
+        content = path.read_bytes().replace(b"\0", b"")  # so that the name is found in UTF-16 too
+        if not re.search(_OUR_NAME.encode(), content):
             return {}, ""
     except OSError as error:
         raise SetupError(f"cannot read the file: {error.strerror}", path) from None
@@ -39,16 +52,13 @@ def _table(path: Path) -> tuple[object, str]:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SetupError(f"this is not valid TOML: {error}", path) from None
-    for parent, tables in [("", document), *((f"{key}.", value) for key, value in document.items())]:
-        if parent.lower() in ("", "tool.", "tools.") and isinstance(tables, dict):
-            for name in tables:
-                if re.fullmatch(r"(?i)fuzz[-_]?gauge", name) and parent + name != "tool.fuzzgauge":
-                    raise SetupError(f"[{parent}{name}] would be ignored; write [tool.fuzzgauge]", path)
+    _refuse_misspelt_table(document, path)
     tools = document.get("tool")
     return tools.get("fuzzgauge", {}) if isinstance(tools, dict) else {}, text
 
 
 def _line(text: str, key: str) -> int | None:
+    """The number of the line that sets `key` in our table, if it can be found."""
     found = re.search(rf"""(?m)^\s*\[tool\.fuzzgauge\](?s:.*?)^[ \t]*["']?{re.escape(key)}["']?[ \t]*=""", text)
     return text.count("\n", 0, found.end()) + 1 if found else None
 
@@ -78,7 +88,8 @@ def _value(key: str, value: Any, folder: Path) -> Any:
 def read_settings(start: Path | None = None) -> dict[str, Any]:
     """Checked values by key. The search goes up from `start`, or from the working directory."""
     start = start or Path.cwd()
-    path = next((file for folder in (start, *start.parents) if (file := folder / "pyproject.toml").is_file()), None)
+    candidates = (folder / "pyproject.toml" for folder in (start, *start.parents))
+    path = next(filter(Path.is_file, candidates), None)
     if path is None:
         return {}
     table, text = _table(path)
@@ -94,7 +105,7 @@ def read_settings(start: Path | None = None) -> dict[str, Any]:
 
 
 def with_defaults(flags: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
-    """Without `out`, whose default holds a folder for each profile.
+    """The flags that were given, and the settings for the rest. The setting `out` is left to `places`.
 
     One budget flag replaces the file's whole budget, or its `time` would silently cut `--tests` short.
     """

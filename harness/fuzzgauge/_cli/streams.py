@@ -1,4 +1,4 @@
-"""Standard streams whose trouble never ends a command."""
+"""Standard streams on which a failed write, as to a closed pipe or a full disk, never ends a command."""
 
 from __future__ import annotations
 

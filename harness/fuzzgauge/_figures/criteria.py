@@ -3,62 +3,91 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
 from .._probes.table import Criterion
-from .._store.records import Campaign, Counts
+from .._store.records import Campaign, Counts, Release
 from ..stats import Estimate
 from .results import Criteria, CriterionRow
 
-_NONE = Counts()
+_NO_TESTS = Counts()
+# A boundary is exhausted after so many tests for each distinct input that it has had, and so many more.
+_BOUNDARY_REPEATS = 8
+_BOUNDARY_SPARE_TESTS = 20
+_DRAWS_PER_INPUT = 20  # after which a small space is taken to have given all that it can
 
 
 def where(campaign: Campaign, criterion: Criterion) -> str:
+    """The file and line of a criterion of the code, or "profile" for a class or a boundary."""
     source = campaign.sources.get(criterion.module)
     return f"{source.short}:{criterion.line}" if source else "profile"
 
 
-def _is_exhausted(campaign: Campaign, criterion: Criterion, counts: Counts) -> bool:
+def release_tests(release: Release) -> int:
+    """The tests of all stages together."""
+    return sum(stage.tests for stage in release.stages.values())
+
+
+def use_tests_needed(w: int, use_tests: int, hits: int) -> int | None:
+    """The use tests in all that bring a criterion to w, if `hits` of `use_tests` have met it. None without a hit."""
+    return math.ceil(w * use_tests / hits) if hits else None
+
+
+def _is_exhausted(release: Release, criterion: Criterion, counts: Counts) -> bool:
     """Whether it has fewer than w possible inputs, and has had them."""
-    setting, distinct, tests = campaign.release.setting, len(counts.distinct), counts.tests.total()
-    size = setting.sizes.get(criterion.id.removeprefix("class:") if criterion.kind == "class" else "") or math.inf
+    distinct, tests = len(counts.distinct), counts.tests.total()
     if criterion.kind == "boundary":
-        return tests >= 8 * distinct + 20
-    all_tests = sum(stage.tests for stage in campaign.release.stages.values())
-    return counts.exhausted or (
-        size < setting.w and (distinct >= size or (tests if criterion.kind == "class" else all_tests) >= 20 * size)
-    )
+        return tests >= _BOUNDARY_REPEATS * distinct + _BOUNDARY_SPARE_TESTS
+    if counts.exhausted:
+        return True
+    if criterion.kind == "class":
+        space, draws = criterion.id.removeprefix("class:"), tests
+    else:  # its inputs are some of the whole space
+        space, draws = "", release_tests(release)
+    size = release.setting.sizes.get(space) or math.inf
+    if size >= release.setting.w:
+        return False
+    return distinct >= size or draws >= _DRAWS_PER_INPUT * size
+
+
+def _status(release: Release, criterion: Criterion, counts: Counts) -> str:
+    if len(counts.distinct) >= release.setting.w:
+        return "covered"
+    if not counts.tests:
+        return "unreached"
+    return "exhausted" if _is_exhausted(release, criterion, counts) else "short"
 
 
 def _row(campaign: Campaign, criterion: Criterion) -> CriterionRow:
-    counts, w = campaign.counts.get(criterion.id, _NONE), campaign.release.setting.w
-    if len(counts.distinct) >= w:
-        status = "covered"
-    else:
-        status = (
-            "unreached" if not counts.tests else "exhausted" if _is_exhausted(campaign, criterion, counts) else "short"
-        )
+    counts = campaign.counts.get(criterion.id, _NO_TESTS)
+    w = campaign.release.setting.w
     use = campaign.release.stages.get("use")
-    needed = math.ceil(w * use.tests / counts.tests["use"]) if use and counts.tests["use"] else None
-    distinct, near = min(w, len(counts.distinct)), min(w, len(counts.near))
     return CriterionRow(
-        criterion.id,
-        criterion.kind,
-        where(campaign, criterion),
-        criterion.what,
-        criterion.function,
-        dict(counts.tests),
-        distinct,
-        near,
-        status,
-        needed,
+        id=criterion.id,
+        kind=criterion.kind,
+        where=where(campaign, criterion),
+        what=criterion.what,
+        function=criterion.function,
+        tests=dict(counts.tests),
+        distinct=min(w, len(counts.distinct)),
+        near_copies=min(w, len(counts.near)),
+        status=_status(campaign.release, criterion, counts),
+        use_tests_needed=use_tests_needed(w, use.tests, counts.tests["use"]) if use else None,
     )
 
 
 def criteria_of(campaign: Campaign, w_needed: Estimate) -> Criteria:
+    """The code's criteria by file and line, then the profile's. Functions that only run at import are left out."""
     only_at_import = {function for function in campaign.release.at_import if function not in campaign.counts}
     criteria = sorted(campaign.criteria.values(), key=lambda c: (not c.module, c.module, c.line))
     rows = [_row(campaign, criterion) for criterion in criteria if criterion.function not in only_at_import]
-    covered, exhausted, unreached = (
-        sum(row.status == status for row in rows) for status in ("covered", "exhausted", "unreached")
+    statuses = Counter(row.status for row in rows)
+    return Criteria(
+        total=len(rows),
+        reached=len(rows) - statuses["unreached"],
+        at_w=statuses["covered"],
+        exhausted=statuses["exhausted"],
+        w=campaign.release.setting.w,
+        w_needed=w_needed,
+        rows=rows,
     )
-    return Criteria(len(rows), len(rows) - unreached, covered, exhausted, campaign.release.setting.w, w_needed, rows)

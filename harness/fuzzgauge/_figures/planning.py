@@ -4,30 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from .. import stats
 from ..stats import Estimate
-from .results import CriterionRow, Result
+from .criteria import use_tests_needed
+from .results import Result
+from .standing import Standing
 
 _FURTHEST = 1e30  # times the tests so far; beyond it a number means nothing
-_LEAST_K = 1e-9
-
-
-@dataclass
-class Standing:
-    confidence: float
-    k: Estimate
-    usages: int = 1
-    tests: int = 0  # use tests of the usage that is planned for
-    passed: int = 0  # use tests that every usage has had without a failure
-    failed: bool = False
-    kept: float = 0.0  # the known findings' share of the rate after fixes
-    faults: Estimate | None = None
-    speed: float | None = None
-    criteria: list[CriterionRow] = field(default_factory=list)
-    use_tests: int = 0  # of all usages, as the criteria count them
-    notices: list[str] = field(default_factory=list)
+# Releases are forecast for K in so many steps over its interval. Where that is open, these are its ends.
+_K_STEPS = 8
+_LEAST_K, _GREATEST_K = 1e-9, 10
 
 
 @dataclass(frozen=True)
@@ -85,13 +73,17 @@ def _seconds(standing: Standing, tests: float | None) -> float | None:
 
 
 def _demonstration(standing: Standing, rate: float) -> PlannedGoal:
+    """The tests without a failure that demonstrate this rate. Every usage needs them."""
     tests = stats.tests_needed(rate, standing.confidence)
     more = max(0, tests - standing.passed)
-    note = "All must pass. Use tests have failed, so the count starts afresh after the fixes." * standing.failed
+    note = (
+        "All must pass. Use tests have failed, so the count starts afresh after the fixes." if standing.failed else ""
+    )
     return PlannedGoal(rate, tests, more, _seconds(standing, more * standing.usages), None, None, note)
 
 
 def _factor(formula: Callable[[float, float], float], amount: float | None, k: float | None) -> float | None:
+    """The factor on the tests so far that `formula(amount, k)` gives, or None if it is unknown or out of reach."""
     if amount is None or k is None:
         return None
     try:
@@ -102,8 +94,11 @@ def _factor(formula: Callable[[float, float], float], amount: float | None, k: f
 
 
 def _by_factor(standing: Standing, goal: float, factor: Estimate, field_share: float, why_not: str) -> PlannedGoal:
-    if factor.value is None or not standing.tests:
-        return PlannedGoal(goal, None, None, None, factor, None, why_not * (factor.value is None))
+    """`field_share` is what a call in the field is worth, in tests. `why_not` is the note if there is no factor."""
+    if factor.value is None:
+        return PlannedGoal(goal, None, None, None, factor, None, why_not)
+    if not standing.tests:
+        return PlannedGoal(goal, None, None, None, factor, None, "")
     tests = math.ceil(round(factor.value * standing.tests, 6))
     more = tests - standing.tests
     calls = more / field_share if field_share else None
@@ -111,8 +106,10 @@ def _by_factor(standing: Standing, goal: float, factor: Estimate, field_share: f
 
 
 def _gain(standing: Standing, gain: float, field_share: float) -> PlannedGoal:
-    k, room = standing.k, 1 / gain - standing.kept
-    needed = (1 - standing.kept) / room if room > 0 else None  # of the part of the rate that will be fixed
+    k = standing.k
+    # The known findings' part of the rate stays, so the rest has to fall by more than `gain`.
+    room = 1 / gain - standing.known_share
+    needed = (1 - standing.known_share) / room if room > 0 else None
     value, low, high = (_factor(stats.factor_for_gain, needed, end) for end in (k.value, k.high, k.low))
     why_not = "Out of reach while the known findings stay." if room <= 0 else "Out of reach at this K."
     return _by_factor(standing, gain, Estimate(value, low, high, k.confidence, k.source), field_share, why_not)
@@ -138,11 +135,10 @@ def _faults_left(standing: Standing, goal: float, field_share: float) -> Planned
 def _short(standing: Standing, w: int) -> list[ShortCriterion]:
     short = []
     for row in standing.criteria:
-        uses = row.tests.get("use", 0)
-        # Distinct inputs are only counted up to the campaign's own w.
+        # Distinct inputs are counted only up to the campaign's own w. Beyond it, all tests but near copies count.
         had = row.distinct if row.status != "covered" else sum(row.tests.values()) - row.tests.get("search", 0)
         if had < w and row.status != "exhausted":
-            needed = math.ceil(w * standing.use_tests / uses) if uses else None
+            needed = use_tests_needed(w, standing.use_tests, row.tests.get("use", 0))
             more = None if needed is None else max(0, needed - standing.use_tests)
             short.append(ShortCriterion(row.id, row.where, row.what, row.distinct, needed, _seconds(standing, more)))
     return sorted(short, key=lambda row: -(row.use_tests_needed or 0))
@@ -154,8 +150,9 @@ def _releases(standing: Standing, n: int, per_release: float, new_per_fix: float
     if not faults or faults.value is None or not k.value or k.value <= 0:
         standing.notices.append("Releases need a number of faults left and a K above 0. --faults and --k set them.")
         return []
-    first, last = max(_LEAST_K, k.low or 0), k.high or max(k.value, 10)
-    shapes = [k.value, *(first + (last - first) * step / 8 for step in range(9))]
+    first = max(_LEAST_K, k.low or 0)
+    last = k.high or max(k.value, _GREATEST_K)
+    shapes = [k.value, *(first + (last - first) * step / _K_STEPS for step in range(_K_STEPS + 1))]
     for_one_fault = [
         stats.forecast_releases(
             1, n, shape, tests_per_release=per_release, head_start=standing.tests / per_release, new_per_fix=new_per_fix
@@ -164,6 +161,7 @@ def _releases(standing: Standing, n: int, per_release: float, new_per_fix: float
     ]
 
     def scaled(shares: list[float], most: float = math.inf) -> Estimate:
+        """From the figures for one fault, at each of `shapes`, to the estimate for the faults that are left."""
         pairs = (faults.value, shares[0]), (faults.low, min(shares)), (faults.high, max(shares))
         value, low, high = (None if count is None else min(most, count * share) for count, share in pairs)
         return Estimate(value, low, high, k.confidence, k.source)
@@ -187,7 +185,9 @@ def make_plan(
     fix_probability: float,
     new_per_fix: float,
 ) -> Plan:
-    goals, field_share = {}, fix_probability * bool(calls)
+    """Plans for each goal that is given. Numbers that the formulas cannot take raise ValueError."""
+    goals = {}
+    field_share = fix_probability if calls else 0.0
     if failure_rate:
         goals["failure_rate"] = _demonstration(standing, failure_rate)
     if faults_left:

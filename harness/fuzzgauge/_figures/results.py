@@ -6,9 +6,9 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from ..stats import Estimate
+from ..stats import Estimate as Estimate  # `_render` takes the type from here, and never imports `stats`
 
-FORMAT = 1
+FORMAT = 1  # of the JSON
 
 
 def _plain(value: Any) -> Any:
@@ -20,6 +20,8 @@ def _plain(value: Any) -> Any:
 
 
 class Result:
+    """The base of what the API returns: dataclasses whose fields are the keys of the JSON, in that order."""
+
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints, as plain data."""
         data: dict[str, Any] = _plain(self)
@@ -78,7 +80,7 @@ class CriterionRow(Result):
     function: str  # the id of the criterion of its function's entry; empty outside the code
     tests: dict[str, int]  # by stage
     distinct: int  # counted up to w
-    near_copies: int  # likewise
+    near_copies: int  # inputs that the search made by changing another; also counted up to w
     status: str  # covered, short, exhausted or unreached
     use_tests_needed: int | None  # in all, for it to reach w by use alone; None if use has never met it
 

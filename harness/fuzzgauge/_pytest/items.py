@@ -15,16 +15,20 @@ import pytest
 
 from .._errors import SetupError
 from .._platform import can_fork, require_fork
+from .._wording import visible
 from . import root_of
 
 if TYPE_CHECKING:
     from .._api.run import RunOptions
     from .._figures.results import Report
 
+# Without --fuzzgauge-time, a profile gets a sample: its corpus and a fixed number of further tests.
 _SAMPLE_SECONDS = 10  # ends the sample of a slow target
+_NO_LIMIT = "30d"
 _SAMPLE_STAGES = ("given", "use", "boundary")  # those whose inputs depend on the seed alone
 _MOST_FINDINGS = 10
-_SEEN: WeakKeyDictionary[pytest.Session, list[str]] = WeakKeyDictionary()  # pytest 6 has no stash
+# The profiles that each session has collected. pytest 6 has no stash to keep them in.
+_SEEN: WeakKeyDictionary[pytest.Session, list[str]] = WeakKeyDictionary()
 
 
 def check_time(config: pytest.Config) -> None:
@@ -40,11 +44,10 @@ def check_time(config: pytest.Config) -> None:
 
 @contextlib.contextmanager
 def _explained() -> Iterator[None]:
+    """Turns a SetupError into a failed test, with its message and no traceback."""
     try:
         yield
     except SetupError as error:
-        from .._render.words import visible
-
         raise pytest.fail.Exception(visible(f"the set-up is wrong: {error}", "\n"), pytrace=False) from None
 
 
@@ -78,14 +81,15 @@ class ProfileItem(pytest.Item):
         from .._api.run import RunOptions
 
         tests = str(self.config.getini("fuzzgauge_tests"))
-        if not tests.replace("_", "").isdecimal() or not int(tests.replace("_", "")):
+        digits = tests.replace("_", "")
+        if not digits.isdecimal() or not int(digits):
             cause = f"`fuzzgauge_tests` must be a whole number above 0, not `{tests}`"
             raise SetupError(cause, _settings_file_of(self.config))
         folder = tempfile.TemporaryDirectory(prefix="fuzzgauge-")
         self.addfinalizer(folder.cleanup)
         return RunOptions(
             time=_SAMPLE_SECONDS,
-            tests=int(tests.replace("_", "")),
+            tests=int(digits),
             stages=_SAMPLE_STAGES,
             seed=self.config.getoption("fuzzgauge_seed") or 0,
             jobs=1,
@@ -94,8 +98,9 @@ class ProfileItem(pytest.Item):
 
     def _campaign_options(self) -> RunOptions:
         from .._api.run import RunOptions
-        from .._cli.places import DEFAULT_ROOT, folder_under
+        from .._cli.places import folder_under
         from .._cli.settings import read_settings, with_defaults
+        from .._store.database import DEFAULT_ROOT
 
         config = self.config
         settings = read_settings(root_of(config))
@@ -133,7 +138,7 @@ class ProfileItem(pytest.Item):
             # The limit is for the sample: a slow corpus is still run to its end.
             with open_session(self._source, given) as session:
                 return run_session(
-                    session, self._source, replace(given, time="30d", tests=None, stages="given"), sample=True
+                    session, self._source, replace(given, time=_NO_LIMIT, tests=None, stages="given"), sample=True
                 )
         return report
 
@@ -145,18 +150,20 @@ class ProfileItem(pytest.Item):
             report = self._sample() if self._is_sample else run_session(self._session, self._source, self._options)
         if report.ended == "interrupted":
             raise KeyboardInterrupt
-        summary = words.visible("\n".join([report.verdict, *words.notices(report), words.effort(report)]), "\n")
+        summary = visible("\n".join([report.verdict, *words.notices(report), words.effort(report)]), "\n")
         if report.exit_code:
             pytest.fail("\n\n".join([*self._accounts(report), summary]), pytrace=False)
         self.add_report_section("call", "fuzzgauge", summary)
 
     def _accounts(self, report: Report) -> Iterator[str]:
+        from .._figures import summary
         from .._render import words
-        from .._render.outcome import Outcome, account
+        from .._render.outcome import account, replay_command
 
-        outcome, failing = Outcome(self._source, report.exit_code, report), [f for f in report.findings if f.fails_run]
+        failing = summary.failing(report)
         for finding in failing[:_MOST_FINDINGS]:
-            head = words.visible(f"{words.headline(finding)} ({finding.id}, {words.origin(finding)})")
-            yield f"{head}\n\n{account(finding, '' if self._is_sample else outcome.replay_command(finding))}"
+            head = visible(f"{words.headline(finding)} ({finding.id}, {words.origin(finding)})")
+            replay = "" if self._is_sample else replay_command(self._source, report, finding)  # a sample is not kept
+            yield f"{head}\n\n{account(finding, replay)}"
         if len(failing) > _MOST_FINDINGS:
             yield f"And {len(failing) - _MOST_FINDINGS} more."

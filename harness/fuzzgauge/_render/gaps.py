@@ -1,5 +1,4 @@
 """What every kind of report says where a part of the result is missing."""
 
-OUR_FAULT = 70  # the exit code, also of a run that dropped a broken stage
 INCOMPLETE = "the run is incomplete, since a part of fuzzgauge failed"
 NO_INPUT = "It failed between two tests, and no single input can be blamed."

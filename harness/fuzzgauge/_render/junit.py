@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .._figures.results import Report
+from .._exit_codes import INTERRUPTED, OUR_FAULT
+from .._figures.outcome import Outcome
+from .._figures.results import Finding, GoalResult, Report
+from .._wording import rate, visible
 from . import words
-from .gaps import INCOMPLETE, NO_INPUT, OUR_FAULT
-from .outcome import Outcome, account
-from .words import visible
+from .gaps import INCOMPLETE, NO_INPUT
+from .outcome import account, replay_command
+
+_LONGEST_CALL = 200  # in the message of a failure; its text has the whole call
 
 
 def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:
@@ -22,10 +26,29 @@ def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Elemen
 def _summary(report: Report) -> str:
     lines = [report.verdict]
     for usage, profile in report.profiles.items():
-        for name, value, source in words.figures(profile, words.use_speed(report)):
-            lines.append(f"{usage}: {name}: {value}" + f", {source}" * bool(source))
+        for name, value, source in words.figures(report, profile):
+            lines.append(f"{usage}: {name}: {value}, {source}" if source else f"{usage}: {name}: {value}")
     lines += [f"Criteria: {words.criteria_summary(report.criteria)}", *words.notices(report)]
-    return "\n".join([*lines, *[words.CAVEAT] * bool(report.profiles), words.effort(report)])
+    if report.profiles:
+        lines.append(words.CAVEAT)
+    return "\n".join([*lines, words.effort(report)])
+
+
+def _fill_finding(case: Element, finding: Finding, replay: str) -> None:
+    """A fixed finding is a case that passes, and a known one is skipped."""
+    text = account(finding, replay)
+    if finding.fails_run:
+        call = finding.call or NO_INPUT
+        message = f"{words.headline(finding)}: {call[:_LONGEST_CALL]}"
+        _add(case, "failure", f"{words.origin(finding)}\n\n{text}", message=message, type=finding.error)
+    elif finding.status == "known":
+        _add(case, "skipped", text, message=f"known: {words.headline(finding)}")
+
+
+def _fill_goal(case: Element, goal: GoalResult) -> None:
+    if not goal.met:
+        message = f"the goal of {rate(goal.failure_rate)} is not demonstrated"
+        _add(case, "failure", words.goal_takes(goal), message=message, type="goal")
 
 
 def _add_suite(root: Element, outcome: Outcome) -> None:
@@ -37,7 +60,7 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
         return _add(suite, "testcase", classname=outcome.profile, name=name, time=time)
 
     campaign = case("campaign", seconds)
-    if not report or outcome.exit_code == 130:
+    if not report or outcome.exit_code == INTERRUPTED:
         cause = outcome.error or "interrupted"
         _add(campaign, "error", cause, message=cause.partition("\n")[0])
     elif outcome.exit_code == OUR_FAULT:
@@ -46,17 +69,10 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
         _add(campaign, "system-out", _summary(report))
         for finding in report.findings:
             # No line number in the name: CI follows a test by its name, and the id survives edits.
-            own, text = case(f"{finding.id} {finding.error}"), account(finding, outcome.replay_command(finding))
-            if finding.fails_run:
-                message = f"{words.headline(finding)}: {finding.call or NO_INPUT:.200}"
-                _add(own, "failure", f"{words.origin(finding)}\n\n{text}", message=message, type=finding.error)
-            elif finding.status == "known":
-                _add(own, "skipped", text, message=f"known: {words.headline(finding)}")
-        if goal := report.goal:
-            own = case("goal")
-            if not goal.met:
-                message = f"the goal of {words.rate(goal.failure_rate)} is not demonstrated"
-                _add(own, "failure", words.goal_takes(goal), message=message, type="goal")
+            name = f"{finding.id} {finding.error}"
+            _fill_finding(case(name), finding, replay_command(outcome.profile, report, finding))
+        if report.goal:
+            _fill_goal(case("goal"), report.goal)
     _count(suite, ("testcase", "failure", "error", "skipped"))
 
 

@@ -5,24 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from .._figures.outcome import Outcome
 from .._figures.results import Report
+from .._figures.summary import unfixed
+from .._wording import counted, visible
 from . import words
-from .outcome import COLUMNS, Outcome, account, tally
+from .outcome import COLUMNS, account, cells, replay_command, tally
 
-_MOST_FINDINGS, _LONGEST_BLOCK = 10, 4000
+_MOST_FINDINGS = 10  # of one profile
+_LONGEST_BLOCK = 4000  # characters
 _MOST_BYTES = 900_000  # GitHub drops a step's whole summary if it is over 1 MiB
 
 
 def _text(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.|^[-+]", r"\\\g<0>", words.visible(text))
+    """Escapes what GitHub would take for markup, an emoji, a mention or a link."""
+    return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.|^[-+]", r"\\\g<0>", visible(text))
 
 
 def _block(text: str) -> str:
-    text = words.visible(text, "\n")
+    text = visible(text, "\n")
     if len(text) > _LONGEST_BLOCK:  # the call is at the start and the exception at the end
         half = _LONGEST_BLOCK // 2
         text = f"{text[:half]}\n[{len(text) - 2 * half:,} characters left out]\n{text[-half:]}"
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    longest_run = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * max(3, longest_run + 1)  # so that nothing in the text can close the block
     return f"{fence}text\n{text}\n{fence}"
 
 
@@ -32,11 +38,12 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
-    standing = [finding for finding in report.findings if finding.status != "fixed"]
+    standing = unfixed(report)
     for finding in standing[:_MOST_FINDINGS]:
         yield f"#### {_text(f'{finding.id}: {words.headline(finding)}')}"
-        yield _text(f"F{words.origin(finding)[1:]}.")
-        yield _block(account(finding, outcome.replay_command(finding)))
+        origin = words.origin(finding)
+        yield _text(f"{origin[0].upper()}{origin[1:]}.")
+        yield _block(account(finding, replay_command(outcome.profile, report, finding)))
     if len(standing) > _MOST_FINDINGS:
         yield f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
 
@@ -49,9 +56,9 @@ def _section(outcome: Outcome) -> Iterator[str]:
         return
     yield f"**{_text(report.verdict)}**"
     for name, profile in report.profiles.items():
-        title = "Reliability" + f" ({name})" * (len(report.profiles) > 1)
-        basis = f"{words.counted(profile.tests, 'use test')}, {profile.failure_rate.confidence:.0%} intervals"
-        yield _table((title, basis, "source"), words.figures(profile, words.use_speed(report)))
+        title = words.for_usage("Reliability", name, report.profiles)
+        basis = f"{counted(profile.tests, 'use test')}, {profile.failure_rate.confidence:.0%} intervals"
+        yield _table((title, basis, "source"), words.figures(report, profile))
     yield _text(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
     yield from (f"> {_text(notice.strip())}" for notice in words.notices(report))
     yield from _findings(outcome, report)
@@ -60,11 +67,12 @@ def _section(outcome: Outcome) -> Iterator[str]:
 def render_markdown(outcomes: Sequence[Outcome]) -> str:
     parts = ["## fuzzgauge"]
     if len(outcomes) > 1:
-        parts += [f"**{tally(outcomes)}**", _table(COLUMNS, (outcome.row() for outcome in outcomes))]
+        parts += [f"**{tally(outcomes)}**", _table(COLUMNS, map(cells, outcomes))]
     room = _MOST_BYTES - len("".join(parts).encode())
     for outcome in outcomes:
         section = "\n\n".join(_section(outcome))
-        if (room := room - len(section.encode())) < 0:
+        room -= len(section.encode())
+        if room < 0:
             parts.append("The other profiles' details would make this summary too long.")
             break
         parts.append(section)

@@ -1,73 +1,69 @@
-"""How one profile fared, in a command that may run several."""
+"""The outcomes of profiles and their findings in words, for the terminal, JUnit, Markdown and pytest alike."""
 
 from __future__ import annotations
 
 import shlex
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
 
-from .._figures.results import FORMAT, Finding, Report
-from . import words
-from .gaps import NO_INPUT, OUR_FAULT
+from .._exit_codes import FINDINGS, GOAL_MISSED, INTERRUPTED, OUR_FAULT, PASSED, WRONG_SETUP
+from .._figures import summary
+from .._figures.outcome import Outcome, count_by_exit_code
+from .._figures.results import Finding, Report
+from .._wording import counted, rate, visible
+from .gaps import NO_INPUT
+from .words import near_path
 
 COLUMNS = ("Profile", "result", "tests", "failure rate")
-# Gravest first. A broken set-up outranks findings, since it may hide more of them.
-_STATES = {130: "interrupted", 70: "crashed", 2: "broken", 1: "with findings", 3: "short of the goal", 0: "passed"}
+_STATES = {
+    INTERRUPTED: "interrupted",
+    OUR_FAULT: "crashed",
+    WRONG_SETUP: "broken",
+    FINDINGS: "with findings",
+    GOAL_MISSED: "short of the goal",
+    PASSED: "passed",
+}
 
 
-@dataclass(frozen=True)
-class Outcome:
-    profile: str  # as the user named it
-    exit_code: int
-    report: Report | None = None
-    error: str = ""  # why there is no report
-
-    def to_json(self) -> dict[str, Any]:
-        data = self.report.to_json() if self.report else {"format": FORMAT, "error": self.error}
-        return data | {"profile": self.profile, "exit_code": self.exit_code}
-
-    def row(self) -> tuple[str, str, str, str]:
-        """The cells under COLUMNS. The rate is that of the worst usage."""
-        result = _STATES[self.exit_code]
-        if not self.report:
-            return self.profile, result, "", ""
-        if self.exit_code == 1:
-            result = words.counted(sum(finding.fails_run for finding in self.report.findings), "finding")
-        elif self.exit_code == OUR_FAULT:
-            failing = sum(finding.fails_run for finding in self.report.findings)
-            result = f"incomplete, {words.counted(failing, 'finding')}" if failing else "incomplete"
-        rates = [usage.failure_rate for usage in self.report.profiles.values()]
-        rate = ""
-        if rates:
-            worst = max(rates, key=lambda figure: (figure.value or 0, figure.high or 1))
-            rate = words.rate(worst.value) if worst.value else f"at most {words.rate(worst.high or 1)}"
-        assumed = " (assumed usage)" * bool(rate and self.report.usage_assumed)
-        return self.profile, result, f"{words.total_tests(self.report):,}", rate + assumed
-
-    def replay_command(self, finding: Finding) -> str:
-        assert self.report
-        folder = words.near_path(self.report.folder)
-        return shlex.join(["fuzzgauge", "replay", self.profile, finding.id, "--out", folder])
+def _result(exit_code: int, report: Report) -> str:
+    failing = len(summary.failing(report))
+    if exit_code == FINDINGS:
+        return counted(failing, "finding")
+    if exit_code == OUR_FAULT:
+        return f"incomplete, {counted(failing, 'finding')}" if failing else "incomplete"
+    return _STATES[exit_code]
 
 
-def account(finding: Finding, replay: str = "") -> str:
-    """A finding's call, traceback and output as plain lines, with control characters escaped."""
-    parts = [
-        words.visible(finding.call) or NO_INPUT,
-        finding.traceback.rstrip() or finding.message,
-        f"Output:\n{finding.output.rstrip()}" * bool(finding.output),
-        f"Replay: {words.visible(replay)}" * bool(replay and finding.call),
-    ]
-    return words.visible("\n\n".join(filter(None, parts)), "\n")
+def _worst_rate(report: Report) -> str:
+    worst = summary.worst_rate(report)
+    if worst is None:
+        return ""
+    text = rate(worst.value) if worst.value else f"at most {rate(worst.high or 1)}"
+    return f"{text} (assumed usage)" if report.usage_assumed else text
 
 
-def exit_code(outcomes: Sequence[Outcome]) -> int:
-    return min((outcome.exit_code for outcome in outcomes), key=list(_STATES).index)
+def cells(outcome: Outcome) -> tuple[str, str, str, str]:
+    """A profile's row under COLUMNS. The rate is that of its worst usage."""
+    report = outcome.report
+    if not report:
+        return outcome.profile, _STATES[outcome.exit_code], "", ""
+    return outcome.profile, _result(outcome.exit_code, report), f"{summary.total_tests(report):,}", _worst_rate(report)
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
-    counts = Counter(outcome.exit_code for outcome in outcomes)
-    parts = ", ".join(f"{counts[code]} {state}" for code, state in _STATES.items() if counts[code])
-    return f"{words.counted(len(outcomes), 'profile')}: {parts}."
+    """Such as "3 profiles: 1 broken, 2 passed."."""
+    parts = ", ".join(f"{n} {_STATES[code]}" for code, n in count_by_exit_code(outcomes).items())
+    return f"{counted(len(outcomes), 'profile')}: {parts}."
+
+
+def replay_command(profile: str, report: Report, finding: Finding) -> str:
+    return shlex.join(["fuzzgauge", "replay", profile, finding.id, "--out", near_path(report.folder)])
+
+
+def account(finding: Finding, replay: str = "") -> str:
+    """A finding's call, traceback, output and replay command as plain lines, with control characters escaped."""
+    parts = [visible(finding.call) or NO_INPUT, finding.traceback.rstrip() or finding.message]
+    if finding.output:
+        parts.append(f"Output:\n{finding.output.rstrip()}")
+    if replay and finding.call:
+        parts.append(f"Replay: {visible(replay)}")
+    return visible("\n\n".join(filter(None, parts)), "\n")

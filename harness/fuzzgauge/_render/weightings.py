@@ -10,7 +10,7 @@ from .._profile.document import to_yaml
 from .._profile.model import Profile
 from .._store.records import Campaign
 from .._values.literal import parse
-from .words import visible
+from .._wording import visible
 
 
 def weightings_yaml(campaign: Campaign, profile: Profile) -> str:

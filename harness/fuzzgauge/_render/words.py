@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 
-from .._figures.results import Criteria, Finding, GoalResult, ProfileResult, Report
-from ..stats import Estimate
+from .._figures import summary
+from .._figures.results import Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
+from .._wording import PERCENT_FROM, counted, rate, rough
 
 SHORT_CAVEAT = "These figures are for this usage, and count only failures that show."
 CAVEAT = f"{SHORT_CAVEAT} More faults may lie behind a finding, so run again after fixing it."
 ASSUMED = "Usage was assumed from the type hints. `fuzzgauge init` drafts a profile to declare it in."
-STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
+DS_MEANING = "the share that one test for each criterion kills"
+K_W_MEANING = "how fast further tests kill the rest"
+LEAST_K = -1  # K is never lower, so a lower bound there says nothing
 ENDINGS = {
     "time": "the time was up",
     "tests": "the tests were run",
@@ -24,86 +26,104 @@ ENDINGS = {
     "killed": "it was killed, or is still running",
 }
 _SOURCES = {"faults": "fitted to the faults", "model faults": "from model faults", "criteria": "fitted to the criteria"}
+_ONE_SIDED = "The goal is judged one-sided, so it can be met while the two-sided interval still reaches above it."
+_SECONDS_IN = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60}
 
 
-def visible(text: str, keep: str = "") -> str:
-    """The text with every control character, and anything else that cannot be shown, escaped."""
-    return text if text.isprintable() else "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+def shape(k: float) -> str:
+    return f"{k:.2f}"
 
 
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'s' * (n != 1)}"
-
-
-def rough(number: float) -> str:
-    """To two significant digits."""
-    if not number or not 1e-3 <= abs(number) < 1e9:
-        return f"{number:.2g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-    rounded = round(number, 1 - math.floor(math.log10(abs(number))))
-    return f"{rounded:,.0f}" if abs(rounded) >= 10 else f"{rounded:g}"
-
-
-def rate(number: float) -> str:
-    return f"{rough(100 * number)}%" if number >= 0.01 else f"1 in {rough(1 / number)}" if number else "0"
+def times(factor: float) -> str:
+    return f"{rough(factor)}×"
 
 
 def duration(seconds: float) -> str:
-    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
+    """In the largest unit of which there are at least two."""
+    for unit, size in _SECONDS_IN.items():
         if seconds >= 2 * size:
             return f"{rough(seconds / size)} {unit}"
     return f"{rough(seconds)} s" if seconds >= 0.1 else "under 0.1 s"
 
 
+def _bounds(low: float | None, high: float | None, show: Callable[[float], str]) -> str:
+    if high is None:
+        return "unknown" if low is None else f"at least {show(low)}"
+    return f"at most {show(high)}" if low is None else f"{show(low)} to {show(high)}"
+
+
 def estimate(figure: Estimate, show: Callable[[float], str] = rough, least: float = 0.0) -> str:
-    """A bound at `least` or below says nothing, so it is left out."""
-    low = figure.low if figure.low is not None and figure.low > least else None
-    if figure.value is None:
-        if figure.high is None:
-            return "unknown" if low is None else f"at least {show(low)}"
-        return f"at most {show(figure.high)}" if low is None else f"{show(low)} to {show(figure.high)}"
-    if figure.low == figure.high == figure.value:
-        return show(figure.value)
-    if show is rate and figure.low and figure.high and figure.high < 0.01:
-        return f"{rate(figure.value)} ({rough(1 / figure.high)} to {rough(1 / figure.low)})"
-    start = show(figure.low) if figure.low else "0"
-    if figure.high is None:
-        return f"{show(figure.value)} ({f'at least {start}, ' * bool(low)}no upper bound)"
-    return f"{show(figure.value)} ({f'{start} to' if figure.low else 'at most'} {show(figure.high)})"
+    """A figure with its interval, each number written by `show`.
+
+    `least` is the lowest that the figure can be. "At least" is never said of a bound that is no higher.
+    """
+    value, low, high = figure.value, figure.low, figure.high
+    telling_low = low if low is not None and low > least else None
+    if value is None:
+        return _bounds(telling_low, high, show)
+    if low == high == value:
+        return show(value)
+    if high is None:
+        interval = f"at least {show(telling_low)}, no upper bound" if telling_low else "no upper bound"
+    elif show is rate and low and high < PERCENT_FROM:  # as in "1 in 500 (140 to 4,100)"
+        interval = f"{rough(1 / high)} to {rough(1 / low)}"
+    else:
+        interval = _bounds(low or None, high, show)
+    return f"{show(value)} ({interval})"
+
+
+def k_estimate(k: Estimate) -> str:
+    return estimate(k, shape, LEAST_K)
 
 
 def source(figure: Estimate) -> str:
     return _SOURCES.get(figure.source, figure.source)
 
 
-def figures(profile: ProfileResult, speed: float) -> list[tuple[str, str, str]]:
-    """The name, value and source of each figure, in reading order. `speed` is use tests a second."""
-    gain, tenfold, borrowed = profile.gain_from_fixes, profile.tests_for_tenfold_gain, f"K {source(profile.k)}"
+def _gain_from_fixes(gain: Estimate) -> tuple[str, str]:
+    """Its value and source."""
     if gain.value is None and gain.low is None:
-        gained = "none to report"
-    elif (gain.low or 0) <= 1:
-        gained = "not demonstrated"
-    else:
-        gained = estimate(gain, lambda x: f"{rough(x)}×")
-    next_gain = estimate(tenfold) if tenfold.value or tenfold.low else "out of reach while the known findings stay"
-    if tenfold.value and speed:
-        next_gain += f", about {duration(max(0, tenfold.value - profile.tests) / speed)} more"
+        return "none to report", ""
+    if (gain.low or 0) <= 1:
+        return "not demonstrated", ""
+    return estimate(gain, times), "measured"
+
+
+def _tenfold_gain(report: Report, profile: ProfileResult) -> str:
+    tests = profile.tests_for_tenfold_gain
+    if not (tests.value or tests.low):
+        return "out of reach while the known findings stay"
+    seconds = summary.seconds_to_tenfold_gain(report, profile)
+    return estimate(tests) if seconds is None else f"{estimate(tests)}, about {duration(seconds)} more"
+
+
+def figures(report: Report, profile: ProfileResult, brief: bool = False) -> list[tuple[str, str, str]]:
+    """The name, value and source of each figure of a usage, in reading order.
+
+    `brief` leaves out K, the forecast, and the figures that have no value.
+    """
+    rests_on_k = f"K {source(profile.k)}"
     left = estimate(profile.faults_left)
-    return [
-        ("failure rate now", estimate(profile.failure_rate, rate), "measured"),
-        ("after fixes", estimate(profile.failure_rate_after_fixes, rate), "measured"),
-        ("shape factor K", estimate(profile.k, lambda k: f"{k:.2f}", -1), source(profile.k)),
-        ("faults left", left, borrowed * (left != "unknown")),
-        ("gain from fixes", gained, "measured" * gained.endswith(("×", ")"))),
-        ("tests for 10× gain", next_gain, borrowed),
-    ]
+    now = "failure rate now", estimate(profile.failure_rate, rate), "measured"
+    after = "after fixes", estimate(profile.failure_rate_after_fixes, rate), "measured"
+    k = "shape factor K", k_estimate(profile.k), source(profile.k)
+    faults = "faults left", left, "" if left == "unknown" else rests_on_k
+    gain = "gain from fixes", *_gain_from_fixes(profile.gain_from_fixes)
+    tenfold = "tests for 10× gain", _tenfold_gain(report, profile), rests_on_k
+    if brief:
+        return [(name, value, basis) for name, value, basis in (now, after, faults, gain) if basis]
+    return [now, after, k, faults, gain, tenfold]
+
+
+def for_usage(title: str, usage: str, usages: Sized) -> str:
+    """The title, with the name of the usage if there are several."""
+    return f"{title} ({usage})" if len(usages) > 1 else title
 
 
 def criteria_summary(criteria: Criteria) -> str:
-    short = criteria.reached - criteria.at_w - criteria.exhausted
-    others = {"exhausted": criteria.exhausted, "short": short, "unreached": criteria.total - criteria.reached}
-    return f"{criteria.at_w:,} of {criteria.total:,} at w = {criteria.w}" + "".join(
-        f", {n:,} {word}" for word, n in others.items() if n
-    )
+    parts = [f"{criteria.at_w:,} of {criteria.total:,} at w = {criteria.w}"]
+    parts += [f"{n:,} {status}" for status, n in summary.criteria_below_w(criteria).items() if n]
+    return ", ".join(parts)
 
 
 def origin(finding: Finding) -> str:
@@ -120,40 +140,6 @@ def origin(finding: Finding) -> str:
     return ", ".join(parts)
 
 
-def verdict(
-    target: str,
-    findings: list[Finding],
-    profiles: dict[str, ProfileResult],
-    goal: GoalResult | None,
-    assumed: bool,
-    per: str,
-) -> str:
-    failing, known = sum(finding.fails_run for finding in findings), sum(f.status == "known" for f in findings)
-    found = counted(failing, "finding") if failing else "No new finding" if known else "No finding"
-    sentence = f"{found} in {target}" + f" ({known} known)" * bool(known)
-    if goal and goal.met:
-        # A goal is judged one-sided. The two-sided interval's end lies a little above it, and would seem to deny it.
-        usage = "with assumed usage" if assumed else "in declared use"
-        return f"{sentence}; {usage}, the goal of at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s is met."
-    if profiles:
-        name, worst = max(profiles.items(), key=lambda item: item[1].failure_rate.value or 0)
-        usage = "with assumed usage" if assumed else "in declared use" if len(profiles) == 1 else f"used as `{name}`"
-        figure = worst.failure_rate
-        share = figure.value or figure.high or 1
-        amount = f"{rate(share)} of {per}s fail" if share >= 0.01 else f"1 {per} in {rough(1 / share)} fails"
-        sentence += f"; {usage}, {'about' if figure.value else 'at most'} {amount}"
-    else:
-        sentence += "; no use test ran, so there is no failure rate"
-    if goal:
-        sentence += f", and the goal of {rate(goal.failure_rate)} is not demonstrated"
-    return sentence + "."
-
-
-def broken(parts: list[str]) -> str:
-    """What follows the verdict of a run that our own errors cut short."""
-    return f" The run is incomplete: fuzzgauge itself failed in {' and '.join(parts)}." if parts else ""
-
-
 def headline(finding: Finding) -> str:
     return f"{finding.error} at {finding.where}"
 
@@ -163,34 +149,25 @@ def goal_takes(goal: GoalResult) -> str:
 
 
 def notices(report: Report) -> list[str]:
-    goal = [goal_takes(report.goal)] if report.goal and not report.goal.met else []
-    if (
-        report.goal
-        and report.goal.met
-        and any((p.failure_rate.high or 1) > report.goal.failure_rate for p in report.profiles.values())
-    ):
-        goal.append(
-            "The goal is judged one-sided, so it can be met while the two-sided interval still reaches above it."
-        )
-    return [*goal, *[ASSUMED] * report.usage_assumed, *report.notices]
+    """The report's own notices, after those about the goal and about assumed usage."""
+    found = []
+    if report.goal and not report.goal.met:
+        found.append(goal_takes(report.goal))
+    elif summary.interval_exceeds_goal(report):
+        found.append(_ONE_SIDED)
+    if report.usage_assumed:
+        found.append(ASSUMED)
+    return [*found, *report.notices]
 
 
 def effort(report: Report) -> str:
+    """The line that says which tests ran, and why the run ended."""
     stages = ", ".join(f"{name} {stage.tests:,}" for name, stage in report.stages.items())
     ending = ENDINGS.get(report.ended, report.ended)
     return f"Tests: {stages}; {report.seconds:.1f} s, seed {report.seed}. Ended because {ending}."
-
-
-def total_tests(report: Report) -> int:
-    return sum(stage.tests for stage in report.stages.values())
 
 
 def near_path(path: str | os.PathLike[str]) -> str:
     """Relative if it is under the working directory."""
     relative = os.path.relpath(path)
     return os.fspath(path) if relative.startswith("..") else relative
-
-
-def use_speed(report: Report) -> float:
-    use = report.stages.get("use")
-    return use.tests / use.seconds if use and use.seconds else 0.0

@@ -17,6 +17,7 @@ from .records import Campaign
 
 # Format 2 gave records more fields. All have defaults, so those of format 1 are read as they are.
 FORMAT = 2
+DEFAULT_ROOT = ".fuzzgauge"  # holds a folder for each campaign
 FILE_NAME = "campaign.sqlite"
 _APPLICATION = 0x465A4747  # "FZGG"
 _BUSY_SECONDS = 30  # to wait for another process's transaction
@@ -28,7 +29,7 @@ _TABLES = (*_SHARED, *_BY_RELEASE, "state")
 
 
 def campaign_folder(name: str, out: str | os.PathLike[str] | None) -> Path:
-    return Path(out or Path(".fuzzgauge") / name).absolute()
+    return Path(out or Path(DEFAULT_ROOT) / name).absolute()
 
 
 class Store:

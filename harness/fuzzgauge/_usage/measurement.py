@@ -17,8 +17,8 @@ class MeasuredClass(Result):
     observed: float  # of all calls
     calls: int
     share: stats.Estimate  # `observed` with its interval
-    differs: bool  # beyond chance, among the classified calls
-    covered: bool | None  # to w; None without a campaign
+    differs: bool  # whether its share of the classified calls differs from `declared` beyond chance
+    covered: bool | None  # whether the campaign has brought it to w; None without a campaign
 
 
 @dataclass(frozen=True)
@@ -51,18 +51,21 @@ def _p_value(calls: int, total: int, declared: float) -> float:
 def measurement(
     count: Count, declared: dict[str, float], covered: Collection[str] | None, confidence: float
 ) -> Measurement:
+    """Compares the counted calls with the declared shares. `covered` names the classes at w, or is None."""
     calls, total = count.classes, count.classes.total()
     # Bonferroni's correction, which holds however small a class is. Two classes are one comparison.
-    looks = len(declared) if len(declared) > 2 else 1
+    comparisons = len(declared) if len(declared) > 2 else 1
     classified = total - calls[UNCLASSIFIED]
-    p = {name: min(1.0, looks * _p_value(calls[name], classified, share)) for name, share in declared.items()}
+    p_values = {
+        name: min(1.0, comparisons * _p_value(calls[name], classified, share)) for name, share in declared.items()
+    }
     classes = {
         name: MeasuredClass(
             declared=share,
             observed=calls[name] / total,
             calls=calls[name],
             share=stats.share(calls[name], total, confidence),
-            differs=p.get(name, 1) < 1 - confidence,
+            differs=p_values.get(name, 1) < 1 - confidence,
             covered=None if covered is None else name in covered,
         )
         for name, share in (declared | {UNCLASSIFIED: 0.0}).items()
@@ -74,12 +77,15 @@ def measurement(
         f"{n:,} calls are counted in `{name}`, though it cannot be decided whether they belong there."
         for name, n in count.undecided.items()
     ]
+    coverage = None
+    if covered is not None:
+        coverage = sum(calls[name] for name in declared if name in covered) / total
     return Measurement(
         calls=total,
-        profile_coverage=None if covered is None else sum(calls[name] for name in declared if name in covered) / total,
+        profile_coverage=coverage,
         classes=classes,
         differs=any(kind.differs for kind in classes.values()),
-        p_value=min(p.values()),
+        p_value=min(p_values.values()),
         unclassified_examples=[UnclassifiedCall(line, call) for call, line in count.examples.items()],
         updated=False,
         notices=count.notices + notices,

@@ -6,10 +6,12 @@ from typing import Any
 
 from .._profile.document import to_yaml
 from .._profile.subject import Signature
-from .._render.words import visible
+from .._wording import visible
 from .paths import Groups
 from .proposal import Proposed
 
+_LINE_WIDTH = 120
+_LONGEST_EXAMPLE = 100  # characters of a call in a comment
 _OPTIONAL = """\
 # when: "a < b"               # what every input must satisfy
 # check: checks:is_right      # called as is_right(result, **inputs); fails by raising or returning False
@@ -23,15 +25,19 @@ def _comment(text: str, indent: int = 0) -> str:
 
 
 def _flow(data: Any) -> str:
+    """The data as YAML in flow style, as in {int: [0, 9]}."""
     return to_yaml([data], flow=True).strip()[1:-1]
 
 
 def _pairs(specs: dict[str, Any], indent: int) -> list[str]:
-    """One line for each spec that fits on one."""
+    """The lines of a YAML mapping. An entry is in flow style if it then fits on one line."""
     lines = []
     for name, spec in specs.items():
         line = f"{_flow(name)}: {_flow(spec)}"
-        lines += [line] if len(line) + indent <= 120 and "\n" not in line else to_yaml({name: spec}).split("\n")[:-1]
+        if len(line) + indent <= _LINE_WIDTH and "\n" not in line:
+            lines.append(line)
+        else:
+            lines += to_yaml({name: spec}).split("\n")[:-1]
     return [" " * indent + line for line in lines]
 
 
@@ -44,11 +50,18 @@ def _inputs(signature: Signature, hints: dict[str, Any]) -> list[str]:
         if name in signature.guessed:
             lines.append(_comment(f"A guess, since no hint says what `{name}` takes. Put its real values here.", 2))
         lines += _pairs({name: spec}, 2)
-    return [*lines, "", *(["define:", *_pairs(signature.define, 2), ""] if signature.define else [])]
+    lines.append("")
+    if signature.define:
+        lines += ["define:", *_pairs(signature.define, 2), ""]
+    return lines
 
 
 def _example_classes(hints: dict[str, Any]) -> list[str]:
-    own = ["#     inputs:", *(f"#{line}" for line in _pairs(dict(list(hints.items())[:1]), 7))] if hints else []
+    """Classes to copy from, all commented out. The first argument serves as the example of an input."""
+    own = []
+    if hints:
+        name, spec = next(iter(hints.items()))
+        own = ["#     inputs:", *(f"#{line}" for line in _pairs({name: spec}, 7))]
     return [
         "# The operational profile: how the target is really used. Without classes, the figures hold for the inputs",
         "# above as they are drawn. `fuzzgauge init TARGET --from CALLS` proposes classes from recorded calls.",
@@ -72,17 +85,23 @@ def _classes(found: Groups, classes: list[Proposed]) -> list[str]:
     ]
     for kind in classes:
         group = kind.group
-        notes = [group.mark, f"for example {group.example:.100}"]
-        notes += [f"These calls raise {group.raised}. If they should, list it under `raises`."] * bool(group.raised)
-        notes += [f"These inputs also hold {len(kind.intruders):,} calls of other paths."] * bool(kind.intruders)
+        notes = [group.mark, f"for example {group.example[:_LONGEST_EXAMPLE]}"]
+        if group.raised:
+            notes.append(f"These calls raise {group.raised}. If they should, list it under `raises`.")
+        if kind.intruders:
+            notes.append(f"These inputs also hold {len(kind.intruders):,} calls of other paths.")
         lines += [f"  {_flow(kind.name)}:", *(_comment(note, 4) for note in notes if note)]
-        lines += _pairs({"weight": len(group.calls)} | ({"when": kind.when} if kind.when else {}), 4)
-        lines += ["    inputs:", *_pairs(kind.inputs, 6)] if kind.inputs else []
+        lines += _pairs({"weight": len(group.calls)}, 4)
+        if kind.when:
+            lines += _pairs({"when": kind.when}, 4)
+        if kind.inputs:
+            lines += ["    inputs:", *_pairs(kind.inputs, 6)]
     return lines
 
 
 def profile_text(target: str, signature: Signature, found: Groups | None, classes: list[Proposed]) -> str:
-    # A guess would widen the space beyond what the calls show.
+    """A commented profile. With `found`, the recorded calls, it has their `classes`; without, an example of some."""
+    # With recorded calls, an argument without a hint gets no guess: that would widen the space beyond the calls.
     hints = {name: spec for name, spec in signature.hints.items() if not found or name not in signature.untyped}
     lines = [
         _comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),

@@ -8,25 +8,24 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from ... import __version__
-from ..._figures.results import Report
-from ..._profile.draft import campaign_name
-from ..._store.database import campaign_folder
-from ..._store.records import Campaign
-from ...stats import Estimate
+from ..._exit_codes import FINDINGS, OUR_FAULT, PASSED
+from ..._figures import summary
+from ..._figures.page import Page
+from ..._wording import counted, rate, visible
 from .. import gaps, words
-from . import discovery, rates, sieve, source
-from .calibration import calibration_of
+from . import calibration, discovery, rates, sieve, source
+
+_HEADER_COLOURS = {PASSED: "green", FINDINGS: "red", OUR_FAULT: "red"}  # any other exit code is amber
 
 
 def _shown(value: object) -> object:
-    """Inputs and messages may hold control characters, and surrogates that no file can."""
-    return words.visible(value, "\n\t") if isinstance(value, str) and not isinstance(value, Markup) else value
+    """Escapes control characters, and lone surrogates, which cannot be written to a file."""
+    return visible(value, "\n\t") if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 def _with_code(text: str) -> Markup:
     """What stands between backticks is set as code."""
-    parts = words.visible(text).split("`")
+    parts = visible(text).split("`")
     return Markup().join(Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts))
 
 
@@ -40,31 +39,30 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(n="{:,}".format, percent="{:.1%}".format, code=_with_code)
-    environment.globals.update(gaps=gaps, words=words, shape=_shape, version=__version__)
+    environment.globals.update(gaps=gaps, words=words, summary=summary, source=source, counted=counted, rate=rate)
     return environment
 
 
-def _shape(k: Estimate) -> str:
-    return words.estimate(k, "{:.2f}".format, -1)
-
-
-def render_html(report: Report, campaign: Campaign, profile: str) -> str:
-    """`profile` is the path or module:function as the user gave it, for the commands that the page shows."""
-    is_default = Path(report.folder).absolute() == campaign_folder(campaign_name(profile), None)
+def render_html(page: Page, profile: str, out: str | None, version: str) -> str:
+    """The commands on the page name `profile` as the user gave it, and `out` as the campaign's folder if it is set."""
+    report = page.report
+    out_flag = ["--out", out] if out else []
 
     def command(name: str, *args: str) -> str:
-        return shlex.join(["fuzzgauge", name, profile, *args, *(() if is_default else ("--out", report.folder))])
+        return shlex.join(["fuzzgauge", name, profile, *args, *out_flag])
 
-    files = source.listings(report, campaign)
     template = _environment().get_template("report.html")
     return template.render(
+        page=page,
         report=report,
-        release=campaign.release,
+        version=version,
         command=command,
-        discoveries={usage: discovery.charts(report, campaign, usage) for usage in report.profiles},
-        rates={usage: rates.chart(report, campaign, usage) for usage in report.profiles},
-        sieve=sieve.sieve_of(report),
-        files=files,
-        anchors={f"{file.name}:{n}": f"{file.anchor}-{n}" for file in files if file.lines for n in file.linked},
-        calibration=calibration_of(campaign.calibrations.get(campaign.release.code)),
+        header_colour=_HEADER_COLOURS.get(report.exit_code, "amber"),
+        discoveries={usage: discovery.charts(page, usage) for usage in report.profiles},
+        rates={usage: rates.chart(page, usage) for usage in report.profiles},
+        sieve=page.sieve,
+        sieve_chart=sieve.chart(page),
+        files=page.files,
+        anchors=source.anchors(page.files),
+        calibration=calibration.section(page.calibration) if page.calibration else None,
     )

@@ -5,61 +5,55 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ...stats import Estimate
+from ..._figures.page.calibration import StoredCalibration
+from ..._wording import counted, rough, rough_percent
 from .. import words
 from .plot import Chart, log_axis
 
+# By key: the name, how a number is written, the lower bound that says nothing, and the meaning.
+_FIGURES = {
+    "k": ("shape factor K", words.shape, words.LEAST_K, "of the model faults that use tests seldom kill"),
+    "ds": ("DS", rough_percent, 0, words.DS_MEANING),
+    "k_w": ("K_w", words.shape, 0, words.K_W_MEANING),
+    "w_needed": ("w needed", rough, 1, "tests for each criterion to reach the wanted fault coverage"),
+    "noticed_share": ("noticed", rough_percent, 0, "the share of the killed that your checks would see"),
+}
+_ROOM_BELOW = 1.1  # the axis starts this factor below the lowest point
+
 
 @dataclass(frozen=True)
-class Calibration:
+class Section:
     summary: str
     figures: list[tuple[str, str, str]]  # name, value and meaning
     chart: Chart | None
-    unnoticed: list[dict[str, Any]]  # model faults that change the outcome and pass the checks
+    unnoticed: list[dict[str, Any]]
     notices: list[str]
 
 
-def _percent(share: float) -> str:
-    return f"{words.rough(100 * share)}%"
-
-
-_SHAPE = "{:.2f}".format
-_FIGURES = (
-    ("k", "shape factor K", _SHAPE, -1, "of the model faults that use tests seldom kill"),
-    ("ds", "DS", _percent, 0, "the share that one test for each criterion kills"),
-    ("k_w", "K_w", _SHAPE, 0, "how fast further tests kill the rest"),
-    ("w_needed", "w needed", words.rough, 1, "tests for each criterion to reach the wanted fault coverage"),
-    ("noticed_share", "noticed", _percent, 0, "the share of the killed that your checks would see"),
-)
-
-
-def _survival(stored: dict[str, Any]) -> Chart | None:
-    curve = stored.get("survival", [])
-    if not (alive := [(point["w"], point["alive"]) for point in curve if point["alive"]]):
+def _survival_chart(curve: list[tuple[int, float]]) -> Chart | None:
+    alive = [(w, share) for w, share in curve if share]
+    if not alive:
         return None
-    x = log_axis("w, tests for each criterion", 1, max(point["w"] for point in curve))
-    y = log_axis("share of the killed", min(share for _, share in alive) / 1.1, 1, _percent)
+    x = log_axis("w, tests for each criterion", 1, max(w for w, _ in curve))
+    y = log_axis("share of the killed", min(share for _, share in alive) / _ROOM_BELOW, 1, rough_percent)
     chart = Chart("Model faults still alive after w tests", x, y)
     chart.line("blue", alive)
     chart.dots("blue", alive)
-    if none_left := [point["w"] for point in curve if not point["alive"]]:
+    if none_left := [w for w, share in curve if not share]:
         chart.caption = f"At w = {none_left[0]} none was left, which a log axis cannot show."
     return chart
 
 
-def calibration_of(stored: dict[str, Any] | None) -> Calibration | None:
-    if not stored:
-        return None
-    endings = {"killed": "killed", "never_killed": "never killed", "hanging": "hanging", "crashing": "crashing"}
-    counts = ", ".join(f"{stored[key]:,} {word}" for key, word in endings.items() if stored.get(key))
-    return Calibration(
-        f"{words.counted(stored['model_faults'], 'model fault')}: {counts or 'none killed'}.",
-        [
-            (name, words.estimate(Estimate(**stored[key]), show, least), meaning)
-            for key, name, show, least, meaning in _FIGURES
-            if stored["killed"] and stored.get(key)
-        ],
-        _survival(stored),
-        [fault for fault in stored.get("faults", ()) if fault["status"] == "unnoticed"],
-        stored.get("notices", []),
+def section(calibration: StoredCalibration) -> Section:
+    endings = ", ".join(f"{n:,} {key.replace('_', ' ')}" for key, n in calibration.endings.items())
+    figures = []
+    for key, figure in calibration.estimates.items():
+        name, show, least, meaning = _FIGURES[key]
+        figures.append((name, words.estimate(figure, show, least), meaning))
+    return Section(
+        summary=f"{counted(calibration.model_faults, 'model fault')}: {endings or 'none killed'}.",
+        figures=figures,
+        chart=_survival_chart(calibration.survival),
+        unnoticed=calibration.unnoticed,
+        notices=calibration.notices,
     )

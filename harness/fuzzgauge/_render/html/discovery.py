@@ -1,93 +1,70 @@
-"""The discovery curves of one usage: its findings, and the criteria that it reaches."""
+"""The discovery charts of one usage: its findings, and the criteria that it reaches."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-
-from ... import stats
-from ..._figures.results import ProfileResult, Report
-from ..._store.records import Campaign
-from ...stats import Estimate
+from ..._figures.page import Page
+from ..._figures.page.discovery import Curve
+from ..._figures.results import ProfileResult
+from ..._wording import counted
 from .. import words
-from . import rarefaction
-from .plot import Chart, Point, log_axis
+from .plot import Axis, Chart, log_axis, tests_axis
 
-_STEPS = 16
-
-
-def _ahead(profile: ProfileResult, seen: int, new: float) -> list[Point]:
-    """From here to `new` more at the horizon, bent as K says."""
-    factors = [profile.horizon ** (step / _STEPS) for step in range(_STEPS + 1)]
-    shares = [stats.expected_new_faults(1, factor, profile.k.value or 0) for factor in factors]
-    return [(profile.tests * factor, seen + new * share / shares[-1]) for factor, share in zip(factors, shares)]
+_LOWEST_COUNT = 0.1  # at which the axis may start
+_ROOM_ABOVE = 1.25  # the axis ends this factor above the band
+_ROOM_WITHOUT_BOUND = 10  # a band without an upper bound is given so many times the expected count
 
 
-def _chart(title: str, noun: str, style: str, profile: ProfileResult, hits: Sequence[int], new: Estimate) -> Chart:
-    tests, seen = profile.tests, len(hits)
-    curve = rarefaction.found(tests, hits) if hits else []
-    top = max(1, seen + (new.high if new.high is not None else 10 * (seen + (new.value or 1))))
-    least = max(min(curve[0][1], top / 2), 0.1) if curve else 0.1
-    chart = Chart(title, log_axis("use tests", 1, 1.5 * tests * profile.horizon), log_axis(noun, least, 1.25 * top))
-    if new.high != 0:
-        upper = _ahead(profile, seen, new.high if new.high is not None else chart.y.high)
-        label = f"{new.confidence:.0%} band" + ", no upper bound" * (new.high is None)
-        chart.band(style, upper, _ahead(profile, seen, new.low or 0), label)
-        if new.value:
-            chart.line(f"{style} dashed", _ahead(profile, seen, new.value), f"forecast, K = {profile.k.value:.2f}")
-        elif new.high:
-            chart.line(f"{style} dotted", upper)
-            chart.at_most(style, upper[-1], f"forecast, at most, K = {profile.k.value:.2f}")
-    chart.line(style, curve, "seen, on average")
-    chart.dots(style, [(tests, seen)] * bool(seen))
+def _count_axis(noun: str, curve: Curve) -> Axis:
+    most_new = curve.new.high
+    if most_new is None:
+        most_new = _ROOM_WITHOUT_BOUND * (curve.seen + (curve.new.value or 1))
+    top = max(1, curve.seen + most_new)
+    after_one_test = curve.so_far[0][1] if curve.so_far else 0
+    bottom = max(min(after_one_test, top / 2), _LOWEST_COUNT)
+    return log_axis(noun, bottom, _ROOM_ABOVE * top)
+
+
+def _draw_forecast(chart: Chart, style: str, profile: ProfileResult, curve: Curve) -> None:
+    new = curve.new
+    label = f"{new.confidence:.0%} band"
+    if new.high is None:
+        upper = curve.ahead(chart.y.high)
+        label += ", no upper bound"
+    else:
+        upper = curve.ahead(new.high)
+    chart.band(style, upper, curve.ahead(new.low or 0), label)
+    if new.value:
+        chart.line(f"{style} dashed", curve.ahead(new.value), f"forecast, K = {profile.k.value:.2f}")
+    elif new.high:
+        chart.line(f"{style} dotted", upper)
+        chart.at_most(style, upper[-1], f"forecast, at most, K = {profile.k.value:.2f}")
+
+
+def _chart(title: str, noun: str, style: str, profile: ProfileResult, curve: Curve) -> Chart:
+    chart = Chart(title, tests_axis(profile.tests * profile.horizon), _count_axis(noun, curve))
+    if curve.new.high != 0:
+        _draw_forecast(chart, style, profile, curve)
+    chart.line(style, curve.so_far, "seen, on average")
+    if curve.seen:
+        chart.dots(style, [(profile.tests, curve.seen)])
     return chart
 
 
-def _criterion_hits(report: Report, campaign: Campaign, usage: str) -> list[tuple[int, list[int]]]:
-    """For each criterion of the code, its hits and its first draws. Beyond those draws, usages share one count."""
-    share = report.profiles[usage].tests / sum(profile.tests for profile in report.profiles.values())
-    found = []
-    for row in report.criteria.rows:
-        if campaign.criteria[row.id].module:
-            counts, pooled = campaign.counts.get(row.id), row.tests.get("use", 0)
-            draws = counts.rare.get(usage, []) if counts else []
-            is_exact = share < 1 and len(draws) <= stats.RARE
-            found.append((len(draws) if is_exact else max(len(draws), round(share * pooled)), draws))
-    return found
-
-
-def _new_criteria(profile: ProfileResult, rare: list[list[int]], unseen: int) -> Estimate:
-    """Criteria that the same tests meet come together, so the forecast is made for such clumps and scaled back."""
-    clumps, _ = stats.merge_clumps(profile.tests, rare)
-    confidence, horizon = profile.k.confidence, profile.horizon
-    new = stats.reliability(
-        profile.tests, clumps, criteria=rare, k=profile.k, confidence=confidence, horizon=horizon
-    ).new_faults
-    singles = clumps.count(1)
-    size = sum(len(draws) == 1 for draws in rare) / singles if singles else len(rare) / len(clumps) if rare else 1
-    value = min(unseen, size * new.value) if new.value else None
-    high = unseen if new.high is None else min(unseen, math.ceil(size * new.high))
-    return Estimate(value or None, min(high, size * (new.low or 0), value or unseen), high, confidence, new.source)
-
-
-def charts(report: Report, campaign: Campaign, usage: str) -> list[Chart]:
-    profile = report.profiles[usage]
-    hits = [own.usages[usage] for own in campaign.hits.values() if own.usages[usage]]
+def charts(page: Page, usage: str) -> list[Chart]:
+    """The chart of the findings, and that of the criteria if use tests have reached any."""
+    profile, discovery = page.report.profiles[usage], page.discoveries[usage]
     ahead = f"Forecast of new ones in {profile.horizon:g}× the tests"
-    findings = _chart("Findings in use", "findings", "red", profile, hits, profile.new_faults)
-    findings.caption = (
-        f"Use tests showed {words.counted(len(hits), 'finding') if hits else 'no finding'}. "
-        f"{ahead}: {words.estimate(profile.new_faults)}."
-    )
-    criteria = _criterion_hits(report, campaign, usage)
-    if not (reached := [n for n, _ in criteria if n]):
+
+    findings = _chart("Findings in use", "findings", "red", profile, discovery.findings)
+    seen = counted(discovery.findings.seen, "finding") if discovery.findings.seen else "no finding"
+    findings.caption = f"Use tests showed {seen}. {ahead}: {words.estimate(discovery.findings.new)}."
+    if discovery.criteria is None:
         return [findings]
-    rare = [draws for _, draws in criteria if 0 < len(draws) <= stats.RARE]
-    new = _new_criteria(profile, rare, len(criteria) - len(reached))
-    code = _chart("Criteria in use", "criteria of the code", "blue", profile, reached, new)
-    code.caption = f"Use tests reached {len(reached):,} of {len(criteria):,}."
-    if new.high:
-        code.caption += f" {ahead}: {words.estimate(new)}."
-    if len(report.profiles) > 1:
-        code.caption += " The curve's start is approximate, since usages share the counts of frequent criteria."
-    return [findings, code]
+
+    criteria = _chart("Criteria in use", "criteria of the code", "blue", profile, discovery.criteria)
+    criteria.caption = f"Use tests reached {discovery.criteria.seen:,} of {discovery.all_criteria:,}."
+    if discovery.criteria.new.high:
+        criteria.caption += f" {ahead}: {words.estimate(discovery.criteria.new)}."
+    if len(page.report.profiles) > 1:
+        criteria.caption += " The curve's start is approximate, since usages share the counts of frequent criteria."
+    return [findings, criteria]

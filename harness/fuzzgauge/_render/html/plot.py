@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,12 @@ from pygal.style import Style
 Point = tuple[float, float]
 
 _STYLE = Style(label_font_size=14, title_font_size=12)  # only to size the margins, with room for phones
-_MOST_TICKS = 8
+_MOST_TICKS = 8  # on a log axis
+_MOST_COUNT_STEPS = 6  # between the ticks of a count axis
+_ROUNDING = 1e-8  # a tick within this share of an axis's end counts as inside
+_ROOM_RIGHT = 1.5  # an axis of tests ends this factor beyond the last point
+_ROOM_ABOVE = 1.04  # and a count axis this factor
+_BOUND_HALF_WIDTH, _BOUND_HEIGHT = 0.018, 0.052  # of the triangle for an upper bound, as shares of the chart
 _UNUSED = {"defs", "title", "desc", ".background", ".tooltip-overlay", ".text-overlay"}
 
 
@@ -35,7 +41,7 @@ class Axis:
     log: bool = True
 
     def place(self, value: float) -> float:
-        """From 0 to 1. What lies beyond an end, as 0 does on a log axis, is put at that end."""
+        """The position of a value, from 0 to 1. One beyond an end, as 0 is on a log axis, is put at that end."""
         scale: Callable[[float], float] = math.log if self.log else float
         low, high = self.low, self.high
         return (scale(min(max(value, low), high)) - scale(low)) / (scale(high) - scale(low))
@@ -44,20 +50,38 @@ class Axis:
         return [{"value": self.place(tick), "label": self.show(tick)} for tick in self.ticks]
 
 
+def _tick_digits(span: float) -> tuple[float, ...]:
+    """The ticks within each power of ten, for an axis whose ends differ by the factor `span`."""
+    if span < 4:
+        return 1, 1.5, 2, 3, 4, 6, 8
+    return (1, 2, 5) if span < 100 else (1,)
+
+
+def _power_of_ten(number: float) -> int:
+    return math.floor(math.log10(number) + 1e-9)  # the logarithm of an exact power may come out a little too small
+
+
 def log_axis(title: str, low: float, high: float, show: Callable[[float], str] = compact) -> Axis:
-    """It starts at a round number. A short one has ticks between the powers of ten too."""
+    """An axis from the nearest round number at or below `low`. It spans at least a factor of 2."""
     high = max(high, 2 * low)
-    first, last = math.floor(math.log10(low) + 1e-9), math.floor(math.log10(high) + 1e-9)
-    digits = (1, 1.5, 2, 3, 4, 6, 8) if high / low < 4 else (1, 2, 5) if high / low < 100 else (1,)
-    steps = [digit * 10.0**power for power in range(first, last + 1) for digit in digits]
-    low = max(step for step in steps if step <= low * (1 + 1e-8))
-    ticks = [step for step in steps if low <= step <= high * (1 + 1e-8)]
-    return Axis(title, low, high, ticks[:: -math.ceil(len(ticks) / _MOST_TICKS)][::-1], show)
+    powers = range(_power_of_ten(low), _power_of_ten(high) + 1)
+    steps = [digit * 10.0**power for power in powers for digit in _tick_digits(high / low)]
+    low = max(step for step in steps if step <= low * (1 + _ROUNDING))
+    ticks = [step for step in steps if low <= step <= high * (1 + _ROUNDING)]
+    stride = math.ceil(len(ticks) / _MOST_TICKS)
+    from_the_top = ticks[::-stride]  # so that the highest tick stays
+    return Axis(title, low, high, from_the_top[::-1], show)
+
+
+def tests_axis(most: float) -> Axis:
+    return log_axis("use tests", 1, _ROOM_RIGHT * most)
 
 
 def count_axis(title: str, high: int) -> Axis:
-    step = next(s for power in range(20) for digit in (1, 2, 5) if 6 * (s := digit * 10**power) >= high)
-    return Axis(title, 0, 1.04 * max(high, 1), range(0, high + 1, step), log=False)
+    """A linear axis from 0."""
+    round_numbers = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    step = next(step for step in round_numbers if _MOST_COUNT_STEPS * step >= high)
+    return Axis(title, 0, _ROOM_ABOVE * max(high, 1), range(0, high + 1, step), log=False)
 
 
 @dataclass
@@ -81,11 +105,12 @@ class Chart:
                 self.legend[label] = style
 
     def line(self, style: str, points: Iterable[Point], label: str = "") -> None:
-        """It ends where it leaves the chart, since a line along the edge would show values that are not there."""
+        """The line stops at the chart's lower edge. Running along it would show values that are not there."""
         points, floor = list(points), self.y.low
         inside = [i for i, (_, y) in enumerate(points) if y >= floor]
         if inside:
-            self._add(f"stroke {style}", self._placed(points[max(0, inside[0] - 1) : inside[-1] + 2]), label)
+            first, last = max(0, inside[0] - 1), inside[-1] + 1  # one point more at each end, to meet the edge
+            self._add(f"stroke {style}", self._placed(points[first : last + 1]), label)
 
     def band(self, style: str, upper: Sequence[Point], lower: Sequence[Point], label: str = "") -> None:
         self._add(f"area {style}", self._placed([*upper, *reversed(lower)]), label)
@@ -96,7 +121,8 @@ class Chart:
     def at_most(self, style: str, point: Point, label: str = "") -> None:
         """An upper bound: a hollow triangle that hangs from it."""
         ((x, y),) = self._placed([point])
-        self._add(f"bound {style}", [(x - 0.018, y), (x + 0.018, y), (x, y - 0.052), (x - 0.018, y)], label)
+        left, right, tip = (x - _BOUND_HALF_WIDTH, y), (x + _BOUND_HALF_WIDTH, y), (x, y - _BOUND_HEIGHT)
+        self._add(f"bound {style}", [left, right, tip, left], label)
 
     def svg(self) -> Markup:
         # pygal's own log scale drops zeros and chooses its own ends, so it is given places from 0 to 1.

@@ -1,22 +1,32 @@
-"""The failure rate of one usage against the number of its tests."""
+"""The chart of one usage's failure rate against the number of its tests."""
 
 from __future__ import annotations
 
-import math
+from ..._figures.page import Page
+from ..._figures.results import Estimate, ProfileResult, Report
+from ..._wording import rate
+from .plot import Chart, log_axis, tests_axis
 
-from ..._figures.results import ProfileResult, Report
-from ..._store.records import Campaign
-from ...stats import Estimate
-from .. import words
-from . import rarefaction
-from .plot import Chart, log_axis
+_FEWEST_FAILURES = 0.3  # the axis reaches down to the rate that gives so many failures by the horizon
+_LINE_STEPS = 60
 
 
-def _power(rate: float) -> str:
+def _tick_label(rate: float) -> str:
     return f"{rate:g}" if rate >= 0.001 else f"{rate:.0e}".replace("e-0", "e-")
 
 
-def _measured(chart: Chart, style: str, tests: int, figure: Estimate, label: str) -> None:
+def _empty_chart(report: Report, profile: ProfileResult) -> Chart:
+    """Its axes have room for the forecast and for the goal."""
+    most_tests = profile.tests * profile.horizon
+    least_rate = min(_FEWEST_FAILURES / most_tests, 1)
+    if goal := report.goal:
+        most_tests = max(most_tests, goal.tests_needed)
+        least_rate = min(least_rate, goal.failure_rate / 2)
+    y = log_axis(f"failures per {report.per}", least_rate, 1, _tick_label)
+    return Chart("Failure rate against tests", tests_axis(most_tests), y)
+
+
+def _draw_estimate(chart: Chart, style: str, tests: int, figure: Estimate, label: str) -> None:
     if figure.value is None:
         chart.at_most(style, (tests, figure.high or 1), f"{label}: at most")
     else:
@@ -24,42 +34,24 @@ def _measured(chart: Chart, style: str, tests: int, figure: Estimate, label: str
         chart.dots(style, [(tests, figure.value)], label)
 
 
-def _forecast(chart: Chart, profile: ProfileResult) -> None:
-    after, gain = profile.failure_rate_after_fixes, profile.gain_from_more_tests
-    now, then, high, low = profile.tests, profile.tests * profile.horizon, after.high or 1, after.low or 0
-    upper = [(now, high), (then, high / (gain.low or 1))]
-    chart.band("blue", upper, [(now, low), (then, low / (gain.high or math.inf))], "with more tests and fixes")
-    if after.value and gain.value:
-        label = f"forecast, K = {profile.k.value:.2f}"
-        chart.line("blue dashed", [(now, after.value), (then, after.value / gain.value)], label)
-
-
-def chart(report: Report, campaign: Campaign, usage: str) -> Chart:
-    profile, goal = report.profiles[usage], report.goal
-    tests, after = profile.tests, profile.failure_rate_after_fixes
-    known = {finding.id for finding in report.findings if finding.status == "known"}
-    hits = {name: own.usages[usage] for name, own in campaign.hits.items() if own.usages[usage]}
-    x = log_axis("use tests", 1, 1.5 * max(tests * profile.horizon, goal.tests_needed if goal else 0))
-    least = min(0.3 / (tests * profile.horizon), goal.failure_rate / 2 if goal else 1)
-    y = log_axis(f"failures per {report.per}", least, 1, _power)
-    drawn = Chart("Failure rate against tests", x, y)
-    _forecast(drawn, profile)
-    sizes = [x.high ** (step / 60) for step in range(61)]
-    risk = math.log1p(-after.confidence)
-    drawn.line("grey dotted", [(n, -math.expm1(risk / n)) for n in sizes], "lowest that the tests could demonstrate")
+def chart(page: Page, usage: str) -> Chart:
+    profile, goal, curves = page.report.profiles[usage], page.report.goal, page.rates[usage]
+    drawn = _empty_chart(page.report, profile)
+    drawn.band("blue", curves.upper, curves.lower, "with more tests and fixes")
+    if curves.forecast:
+        drawn.line("blue dashed", curves.forecast, f"forecast, K = {profile.k.value:.2f}")
+    across = [drawn.x.high ** (step / _LINE_STEPS) for step in range(_LINE_STEPS + 1)]
+    lowest = [(tests, curves.lowest_demonstrable(tests)) for tests in across]
+    drawn.line("grey dotted", lowest, "lowest that the tests could demonstrate")
     if goal:
-        level = [(1.0, goal.failure_rate), (x.high, goal.failure_rate)]
-        drawn.line("green", level, f"goal, {words.rate(goal.failure_rate)}")
-    if fixable := [n for name, n in hits.items() if name not in known]:
-        curve = rarefaction.rate_left(tests, fixable, sum(hits.values()) - sum(fixable))
-        # Below one failure in all the tests, unseen faults may outweigh these, and only the bound holds.
-        measurable = [(n, rate) for n, rate in curve if rate * tests >= 0.999]
-        drawn.line("blue", measurable, "the findings, each fixed when it shows")
-        _measured(drawn, "blue", tests, after, "after fixes")
-    _measured(drawn, "red", tests, profile.failure_rate, "now")
-    if goal:
+        level = [(1.0, goal.failure_rate), (drawn.x.high, goal.failure_rate)]
+        drawn.line("green", level, f"goal, {rate(goal.failure_rate)}")
         drawn.caption = (
             f"The goal is {'met' if goal.met else 'not demonstrated'}. "
             f"It takes {goal.tests_needed:,} use tests of this code without a failure."
         )
+    if curves.while_fixing is not None:
+        drawn.line("blue", curves.while_fixing, "the findings, each fixed when it shows")
+        _draw_estimate(drawn, "blue", profile.tests, profile.failure_rate_after_fixes, "after fixes")
+    _draw_estimate(drawn, "red", profile.tests, profile.failure_rate, "now")
     return drawn

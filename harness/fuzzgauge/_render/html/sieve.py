@@ -1,60 +1,31 @@
-"""Criteria against w, as each stage leaves them."""
+"""The chart of the criteria against w, with a band for each stage."""
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-from itertools import accumulate
-
-from ..._figures.results import CriterionRow, Report
+from ..._figures.page import Page
 from .plot import Axis, Chart, Point, count_axis
 
-
-@dataclass(frozen=True)
-class Step:
-    stage: str
-    reached: int  # criteria that no earlier stage had
-    at_w: int  # likewise
-    findings: int
+_MOST_DOUBLINGS = 10  # on a longer axis, not every power of two has a tick
+_TICK_GAP = 1.4  # a tick within this factor of w would overlap the tick of w
 
 
-@dataclass(frozen=True)
-class Sieve:
-    chart: Chart
-    steps: list[Step]
-    open: list[CriterionRow]  # short or unreached, those of the profile first
+def _w_axis(w: int) -> Axis:
+    doublings = w.bit_length()
+    stride = 1 + doublings // _MOST_DOUBLINGS
+    powers = [2**power for power in range(0, doublings, stride)]
+    ticks = [tick for tick in powers if _TICK_GAP * tick < w]
+    return Axis("w, distinct tests", 1, max(w, 2), [*ticks, w])
 
 
-def _levels(row: CriterionRow, stages: list[str]) -> list[int]:
-    """Its distinct tests after each stage. Only their total is kept, so a stage's repeats may count too early."""
-    levels, counted, is_reached = [], 0, False
-    for stage in stages:
-        tests = row.tests.get(stage, 0)
-        counted += tests * (stage != "search")  # near copies reach a criterion, and do no more
-        is_reached = is_reached or bool(tests)
-        levels.append(max(is_reached, min(counted, row.distinct)))
-    return [*levels[:-1], max(is_reached, row.distinct)] if stages else []
+def _edge(counts: list[int]) -> list[Point]:
+    """The points of a band's edge. If w is 1, the one count is drawn across the whole chart."""
+    return list(enumerate(counts * 2 if len(counts) == 1 else counts, 1))
 
 
-def _edge(at_least: list[int]) -> list[Point]:
-    """Where w is 1, its one count is spread over the chart's width."""
-    return list(enumerate(at_least * 2 if len(at_least) == 1 else at_least, 1))
-
-
-def sieve_of(report: Report) -> Sieve:
-    criteria, stages, w = report.criteria, list(report.stages), report.criteria.w
-    levels = [_levels(row, stages) for row in criteria.rows]
-    ticks = [2**power for power in range(0, w.bit_length(), 1 + w.bit_length() // 10) if 1.4 * 2**power < w]
-    x = Axis("w, distinct tests", 1, max(w, 2), [*ticks, w])
-    chart = Chart("Criteria with at least w tests", x, count_axis("criteria", criteria.total))
-    findings = Counter(finding.stage for finding in report.findings if finding.status != "fixed")
-    steps, before = [], [0] * w
-    for i, stage in enumerate(stages):
-        exactly = Counter(own[i] for own in levels)
-        at_least = list(accumulate(exactly[level] for level in range(w, 0, -1)))[::-1]
-        chart.band(f"solid {stage}", _edge(at_least), _edge(before), stage)
-        steps.append(Step(stage, at_least[0] - before[0], at_least[-1] - before[-1], findings[stage]))
-        before = at_least
-    chart.line("grey dashed", [(1, criteria.total), (x.high, criteria.total)], "all criteria")
-    unfinished = [row for row in criteria.rows if row.status in ("short", "unreached")]
-    return Sieve(chart, steps, sorted(unfinished, key=lambda row: (row.where != "profile", row.status == "short")))
+def chart(page: Page) -> Chart:
+    criteria = page.report.criteria
+    drawn = Chart("Criteria with at least w tests", _w_axis(criteria.w), count_axis("criteria", criteria.total))
+    for step in page.sieve.steps:
+        drawn.band(f"solid {step.stage}", _edge(step.after), _edge(step.before), step.stage)
+    drawn.line("grey dashed", [(1, criteria.total), (drawn.x.high, criteria.total)], "all criteria")
+    return drawn

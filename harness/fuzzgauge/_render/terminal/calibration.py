@@ -2,50 +2,65 @@
 
 from __future__ import annotations
 
-from rich.console import Console
-
 from ..._calibration.results import Calibration
+from ..._wording import counted
 from .. import words
-from ..words import counted, estimate
-from .report import say
-from .sections import section, shape, times
+from ..words import estimate, shape, times
+from .layout import say, section
+from .screen import Console
 
-_MOST_FAULTS = 3
+_MOST_FAULTS = 3  # in each list, without `--all`
+_LONGEST_CALL = 100
+_WEAK_CHECKS = 0.9  # checks that notice a smaller share of the killed get a warning
 
 
 def _percent(share: float) -> str:
+    """With a decimal only where it matters: below 10%, and just below 100%."""
     return f"{share:.0%}" if 0.095 < share < 0.995 or share in (0, 1) else f"{share:.1%}"
 
 
 def _figures(result: Calibration) -> list[tuple[str, str, str]]:
-    rows = [
-        (
-            "shape factor K" + f" ({name})" * (len(result.usages) > 1),
-            estimate(usage.k, shape, -1),
-            f"from {counted(usage.rare, 'model fault')} that use tests seldom kill"
-            if usage.k.value is not None
-            else "use tests kill too few model faults seldom enough to fit it",
-        )
-        for name, usage in result.usages.items()
-    ]
+    """The name, value and meaning of each figure."""
+    rows = []
+    for name, usage in result.usages.items():
+        if usage.k.value is None:
+            basis = "use tests kill too few model faults seldom enough to fit it"
+        else:
+            basis = f"from {counted(usage.rare, 'model fault')} that use tests seldom kill"
+        rows.append((words.for_usage("shape factor K", name, result.usages), words.k_estimate(usage.k), basis))
     goal = f"tests for each criterion to find {100 * result.fault_coverage:g}% of the faults"
+    if result.scaling != 1:
+        goal += f", scaled by {result.scaling:g}"
     return [
         *rows,
-        ("DS", estimate(result.ds, _percent), "the share that one test for each criterion kills"),
-        ("K_w", estimate(result.k_w, shape), "how fast further tests kill the rest"),
-        (
-            "w needed",
-            estimate(result.w_needed, least=1),
-            goal + f", scaled by {result.scaling:g}" * (result.scaling != 1),
-        ),
+        ("DS", estimate(result.ds, _percent), words.DS_MEANING),
+        ("K_w", estimate(result.k_w, shape), words.K_W_MEANING),
+        ("w needed", estimate(result.w_needed, least=1), goal),
     ]
 
 
 def _print_faults(console: Console, result: Calibration, status: str, title: str, whole: bool) -> None:
     faults = [fault for fault in result.faults if fault.status == status]
-    shown = faults if whole else faults[:: max(1, len(faults) // _MOST_FAULTS)][:_MOST_FAULTS]
-    rows = [[fault.where, fault.what, *([f"{fault.call:.100}"] if whole and fault.call else [])] for fault in shown]
-    section(console, title + f" ({len(shown)} of {len(faults)}; --all lists them)" * (shown != faults), rows)
+    if not whole and len(faults) > _MOST_FAULTS:
+        title += f" ({_MOST_FAULTS} of {len(faults)}; --all lists them)"
+        stride = len(faults) // _MOST_FAULTS  # so that they come from all over the code
+        faults = faults[::stride][:_MOST_FAULTS]
+    rows = []
+    for fault in faults:
+        call = [fault.call[:_LONGEST_CALL]] if whole and fault.call else []
+        rows.append([fault.where, fault.what, *call])
+    section(console, title, rows)
+
+
+def _print_noticed(console: Console, result: Calibration) -> None:
+    line = f"Your checks would notice {result.noticed:,} of the killed: {estimate(result.noticed_share, _percent)}."
+    if result.noticed < _WEAK_CHECKS * result.killed:
+        advice = (
+            "The others change the outcome and pass. A run misses such faults until `check` or `same_as` sees them."
+        )
+        say(console, f"{line} {advice}", "yellow")
+    else:
+        say(console, line, "green")
 
 
 def print_calibration(console: Console, result: Calibration, whole: bool = False) -> None:
@@ -57,12 +72,7 @@ def print_calibration(console: Console, result: Calibration, whole: bool = False
         "bold",
     )
     if result.killed:
-        weak = result.noticed < 0.9 * result.killed
-        line = f"Your checks would notice {result.noticed:,} of the killed: {estimate(result.noticed_share, _percent)}."
-        advice = (
-            " The others change the outcome and pass. A run misses such faults until `check` or `same_as` sees them."
-        )
-        say(console, line + advice * weak, "yellow" if weak else "green")
+        _print_noticed(console, result)
         section(console, f"Measured, with {result.ds.confidence:.0%} intervals", _figures(result))
         curve = result.survival
         section(

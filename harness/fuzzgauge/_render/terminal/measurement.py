@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from ..._profile.model import UNCLASSIFIED
 from ..._usage.measurement import MeasuredClass, Measurement
-from ..words import counted, rough, visible
-from .report import say, table
+from ..._wording import counted, rough_percent, visible
+from .layout import say, table
 from .screen import Console, Text
 
 
 def percent(share: float | None) -> str:
+    """Never rounds a share to 0% or 100% unless it is exactly that."""
     share = share or 0
-    return f"{rough(100 * share)}%" if share < 0.01 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+    if share < 0.01:
+        return rough_percent(share)
+    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
 def _row(name: str, kind: MeasuredClass) -> list[str]:
     interval = f"{percent(kind.share.low)} to {percent(kind.share.high)}"
-    remarks = ["differs"] * kind.differs + ["short of w"] * (kind.covered is False and name != UNCLASSIFIED)
+    remarks = []
+    if kind.differs:
+        remarks.append("differs")
+    if kind.covered is False and name != UNCLASSIFIED:
+        remarks.append("short of w")
     return [name, f"{kind.calls:,}", percent(kind.declared), percent(kind.observed), interval, ", ".join(remarks)]
 
 

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from rich.console import Console
-
 from ..._figures.planning import Plan, PlannedGoal
+from ..._wording import counted, rate, rough
 from .. import words
-from ..words import counted, estimate, rough
-from .report import say
-from .sections import section, shape, times
+from ..words import estimate, times
+from .layout import say, section
+from .screen import Console
 
-_MOST_CRITERIA = 8
+_MOST_CRITERIA = 8  # without `--all`
 
 
 def _cost(plan: Plan, goal: PlannedGoal, show_exactly: bool) -> str:
+    """The sentence on what is still to do, with a space before it. Empty if it would add nothing."""
     if goal.more_tests is None or not (plan.tests_so_far or goal.seconds):
         return ""
     if not goal.more_tests:
         return " The tests so far are enough."
     more = f"{goal.more_tests:,}" if show_exactly else rough(goal.more_tests)
-    parts = [f"{more} more"] * (goal.more_tests != goal.tests)
+    parts = [f"{more} more"] if goal.more_tests != goal.tests else []
     if goal.seconds and plan.speed:
         parts.append(f"{words.duration(goal.seconds)} at {rough(plan.speed)} tests a second")
     in_field = f", or {rough(goal.calls)} calls in the field" if goal.calls else ""
@@ -28,8 +28,8 @@ def _cost(plan: Plan, goal: PlannedGoal, show_exactly: bool) -> str:
 
 def _sentence(plan: Plan, name: str, goal: PlannedGoal) -> str:
     if goal.factor is None:
-        aim = f"To show that fewer than {words.rate(goal.goal)} calls fail, with {100 * plan.confidence:g}% confidence"
-        return f"{aim}: {goal.tests:,} use tests without a failure.{_cost(plan, goal, True)}"
+        aim = f"To show that fewer than {rate(goal.goal)} calls fail, with {100 * plan.confidence:g}% confidence"
+        return f"{aim}: {goal.tests:,} use tests without a failure.{_cost(plan, goal, show_exactly=True)}"
     aim = (
         f"To divide the failure rate by {goal.goal:g}"
         if name == "gain"
@@ -38,7 +38,7 @@ def _sentence(plan: Plan, name: str, goal: PlannedGoal) -> str:
     if goal.factor.value is None:
         return f"{aim}: unknown."
     total = f", or {rough(goal.tests)} in all" if goal.tests else ""
-    return f"{aim}: {estimate(goal.factor, times)} the use tests so far{total}.{_cost(plan, goal, False)}"
+    return f"{aim}: {estimate(goal.factor, times)} the use tests so far{total}.{_cost(plan, goal, show_exactly=False)}"
 
 
 def _print_w(console: Console, plan: Plan, whole: bool) -> None:
@@ -48,7 +48,8 @@ def _print_w(console: Console, plan: Plan, whole: bool) -> None:
         say(console, f"{aim}: no w is enough at this K_w.")
         return
     w = estimate(figure, lambda n: f"{n:,.0f}" if n < 1e9 else rough(n), least=1)
-    advice = " `fuzzgauge calibrate` measures it." * (figure.source == "assumed" and figure.high is None)
+    is_default = figure.source == "assumed" and figure.high is None
+    advice = " `fuzzgauge calibrate` measures it." if is_default else ""
     say(console, f"{aim}: w = {w} distinct tests for each criterion, {words.source(figure)}.{advice}")
     met = [row for row in plan.short_criteria if row.use_tests_needed]
     shown = plan.short_criteria if whole else met[:_MOST_CRITERIA]
@@ -78,15 +79,15 @@ def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:
     section(
         console,
         f"Releases, each after {rough(plan.calls)} calls in the field",
-        ((str(r.number), estimate(r.faults_left), estimate(r.failure_rate, words.rate)) for r in plan.releases),
+        ((str(r.number), estimate(r.faults_left), estimate(r.failure_rate, rate)) for r in plan.releases),
         ("release", "faults left", "failure rate"),
     )
     if plan.releases:
         fixed = f"{100 * plan.fix_probability:g}% of the failures in the field lead to a fix"
         say(console, f"Assumed: {fixed}, and each fix adds {plan.new_per_fix:g} faults.", "dim")
     if plan.releases or any(goal.factor for goal in plan.goals.values()):
-        so_far = f", after {counted(plan.tests_so_far, 'use test')}" * bool(plan.tests_so_far)
-        basis = f"K = {estimate(plan.k, shape, -1)}, {words.source(plan.k)}{so_far}"
+        so_far = f", after {counted(plan.tests_so_far, 'use test')}" if plan.tests_so_far else ""
+        basis = f"K = {words.k_estimate(plan.k)}, {words.source(plan.k)}{so_far}"
         caveat = "These are averages if every fault found is fixed; a program with few faults can stray far from them."
         say(console, f"{basis}. {caveat}", "dim")
     for notice in plan.notices:

@@ -6,7 +6,7 @@ import pytest
 from rich.console import Console
 
 from fuzzgauge._cli import progress
-from fuzzgauge._render.outcome import Outcome
+from fuzzgauge._figures.outcome import Outcome
 from fuzzgauge._render.terminal.report import print_outcomes, print_report
 from made_reports import NASTY, finding, made
 

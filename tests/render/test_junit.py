@@ -1,8 +1,8 @@
 from xml.etree import ElementTree
 
+from fuzzgauge._figures.outcome import Outcome
 from fuzzgauge._figures.results import GoalResult
 from fuzzgauge._render.junit import render_junit
-from fuzzgauge._render.outcome import Outcome
 from made_reports import NASTY, finding, made
 
 

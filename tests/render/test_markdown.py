@@ -3,9 +3,9 @@ import re
 
 from markdown_it import MarkdownIt
 
+from fuzzgauge._figures.outcome import Outcome
 from fuzzgauge._render.markdown import render_markdown
-from fuzzgauge._render.outcome import Outcome
-from fuzzgauge._render.words import visible
+from fuzzgauge._wording import visible
 from made_reports import NASTY, finding, made
 
 

@@ -1,0 +1,78 @@
+"""What a report concludes: its verdict, its exit code, and the notices that qualify them."""
+
+from __future__ import annotations
+
+from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED
+from .._store.records import Release, Setting
+from .._wording import PERCENT_FROM, counted, rate, rough
+from .results import Finding, GoalResult, ProfileResult
+
+_STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
+_MOSTLY_REFUSED = 0.9  # the share of refused use tests above which a notice says so
+
+
+def _found(target: str, findings: list[Finding]) -> str:
+    new = sum(finding.fails_run for finding in findings)
+    known = sum(finding.status == "known" for finding in findings)
+    if not known:
+        return f"{counted(new, 'finding') if new else 'No finding'} in {target}"
+    return f"{counted(new, 'finding') if new else 'No new finding'} in {target} ({known} known)"
+
+
+def _worst_rate(profiles: dict[str, ProfileResult], assumed: bool, per: str) -> str:
+    if not profiles:
+        return "no use test ran, so there is no failure rate"
+    name = max(profiles, key=lambda name: profiles[name].failure_rate.value or 0)
+    usage = _usage(assumed) if assumed or len(profiles) == 1 else f"used as `{name}`"
+    figure = profiles[name].failure_rate
+    share = figure.value or figure.high or 1
+    amount = f"{rate(share)} of {per}s fail" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)} fails"
+    return f"{usage}, {'about' if figure.value else 'at most'} {amount}"
+
+
+def _usage(assumed: bool) -> str:
+    return "with assumed usage" if assumed else "in declared use"
+
+
+def verdict(
+    setting: Setting, findings: list[Finding], profiles: dict[str, ProfileResult], goal: GoalResult | None, per: str
+) -> str:
+    """The sentence that heads every report. `per` is what a rate counts: call or sequence."""
+    if goal and goal.met:
+        # No rate is given: a goal is judged one-sided, and the two-sided interval can end a little above it.
+        aim = f"at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s"
+        reliability = f"{_usage(setting.assumed)}, the goal of {aim} is met"
+    else:
+        reliability = _worst_rate(profiles, setting.assumed, per)
+        if goal:
+            reliability += f", and the goal of {rate(goal.failure_rate)} is not demonstrated"
+    sentence = f"{_found(setting.target, findings)}; {reliability}."
+    if setting.broken:
+        sentence += f" The run is incomplete: fuzzgauge itself failed in {' and '.join(setting.broken)}."
+    return sentence
+
+
+def exit_code(setting: Setting, findings: list[Finding], goal: GoalResult | None) -> int:
+    if setting.broken:
+        return OUR_FAULT
+    if any(finding.fails_run for finding in findings):
+        return FINDINGS
+    return GOAL_MISSED if goal and not goal.met else PASSED
+
+
+def notices(release: Release, profiles: dict[str, ProfileResult], goal: GoalResult | None) -> list[str]:
+    """The run's own notices, with warnings of figures that more often mean a wrong profile than wrong code."""
+    found = [_STRAYS] if goal and release.strays else []
+    found += release.setting.notices
+    for name, profile in profiles.items():
+        tests = f"the use tests of `{name}`" if len(profiles) > 1 else "the use tests"
+        refused = profile.refusals / profile.tests
+        if refused > _MOSTLY_REFUSED:
+            found.append(
+                f"The target refused {refused:.0%} of {tests}, so the figures say little about inputs that it accepts."
+            )
+        if profile.failures > profile.tests / 2:
+            found.append(
+                f"Most of {tests} fail. Look at the inputs with `fuzzgauge sample`, at `raises`, and at your own check."
+            )
+    return found
