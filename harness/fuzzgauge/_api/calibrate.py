@@ -92,7 +92,9 @@ def _add_existing(experiment: Experiment, session: Session, store: Store) -> Non
 
 
 def _fault(experiment: Experiment, trial: Trial) -> FaultResult:
-    status = "noticed" if trial.noticed else "unnoticed" if trial.kills else "never killed"
+    status = "unnoticed" if trial.kills else "never killed"
+    if trial.noticed:
+        status = "noticed"
     calls = (show_call(experiment.profile, experiment.cases[index].values) for index in trial.kills[:20])
     fault, call = trial.fault, min(calls, key=len, default=None)
     return FaultResult(fault.where, fault.kind, fault.what, status if trial.ending == "done" else trial.ending, call)

@@ -82,7 +82,9 @@ def run(
 
 
 def _stages(stages: str | Sequence[str] | None) -> list[str]:
-    names = STAGES if stages is None else stages.split(",") if isinstance(stages, str) else stages
+    if stages is None:
+        return list(STAGES)
+    names = stages.split(",") if isinstance(stages, str) else stages
     for name in names:
         if name.strip() not in STAGES:
             raise SetupError(f"--stages: there is no stage `{name}`{suggestion(name, STAGES)}")

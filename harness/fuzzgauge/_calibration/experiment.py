@@ -11,6 +11,7 @@ from time import monotonic
 
 import numpy as np
 
+from .._campaign.schedule import patience_for
 from .._constants import RARE
 from .._errors import SetupError
 from .._execution.witnesses import input_hash
@@ -27,6 +28,11 @@ from .trials import Case, Indexes, Program, Seen, Suite, Trial, observe, try_fau
 _SHUFFLES = 8  # ways of picking w tests for each criterion, over which survival is averaged
 _NEAR_COPIES = ("search", "kept")
 _REACH = 0.25  # the share of all tests that a model fault is expected to need
+_RUNS_OF_ORIGINAL = 5  # about what making and observing a test costs, in runs of it
+_FINDING_STAGES = 3  # boundary, search and weighted
+_SLOWDOWN, _OVERHEAD = 1.3, 2e-5  # of a test whose outcome is digested: a factor, and seconds
+_TIME_SHARE = 0.7  # that is planned for, so that a poor guess still leaves time for all model faults
+_FEWEST_TESTS, _MOST_TESTS = 30, 20_000
 
 Show = Callable[[str, float | None], None]
 
@@ -58,13 +64,18 @@ class Experiment:
         if not times:
             raise self._nothing_passes()
         usual = float(np.mean(times[:-1] or times))  # the slowest may have imported something
-        self._patience = max(0.25, 100 * usual)
-        each = (1.3 * usual + 2e-5) * (faults * _REACH + 5) * (len(self.profile.usages) + 3)
-        return int(float(f"{min(20_000, max(30, 0.7 * seconds * len(self.lanes) / each)):.1g}"))
+        self._patience = patience_for(usual)
+        runs_per_test = faults * _REACH + _RUNS_OF_ORIGINAL
+        groups = len(self.profile.usages) + _FINDING_STAGES
+        seconds_per_test = (_SLOWDOWN * usual + _OVERHEAD) * runs_per_test * groups
+        affordable = _TIME_SHARE * seconds * len(self.lanes) / seconds_per_test
+        tests = min(_MOST_TESTS, max(_FEWEST_TESTS, affordable))
+        return int(float(f"{tests:.1g}"))  # rounded to one digit
 
     def add(self, stage: str, examples: Sequence[Example]) -> None:
         self.cases += [Case(example.values, example.drawn_from, len(self.groups)) for example in examples]
-        self.groups += [Group(stage)] * bool(examples)
+        if examples:
+            self.groups.append(Group(stage))
         self._seeds += [example.values for example in examples]
 
     def make(self, group: Group, n: int, seconds: float) -> None:

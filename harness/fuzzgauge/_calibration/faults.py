@@ -74,7 +74,8 @@ def _described(change: Change, statement: ast.stmt) -> str:
     what = f"{_shown(change.old)} becomes {_shown(change.new)}"
     if isinstance(change.old, ast.Constant):
         holder = next(node for node in ast.walk(statement) if change.old in ast.iter_child_nodes(node))
-        what += f" in {_shown(holder)}" * (not hasattr(holder, "body"))
+        if not hasattr(holder, "body"):
+            what += f" in {_shown(holder)}"
     return what
 
 

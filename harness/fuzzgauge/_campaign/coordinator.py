@@ -29,6 +29,8 @@ from .merger import Merger
 from .schedule import DEFAULT_SECONDS, RunBudget, Schedule
 
 _SAVE_SECONDS = 1.0
+_SHRINK_SHARE, _LEAST_SHRINK_SECONDS, _MOST_SHRINK_SECONDS = 0.2, 2.0, 15.0  # on top of the budget
+_LOST_SHARE = 0.1  # of the time, above which hangs get a notice
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class Progress:
 
 
 def shrink_seconds(budget: RunBudget) -> float:
-    return min(15.0, max(2.0, 0.2 * (budget.seconds or DEFAULT_SECONDS)))
+    share = _SHRINK_SHARE * (budget.seconds or DEFAULT_SECONDS)
+    return min(_MOST_SHRINK_SECONDS, max(_LEAST_SHRINK_SECONDS, share))
 
 
 class Coordinator:
@@ -76,6 +79,7 @@ class Coordinator:
                 signal.signal(number, handler or signal.SIG_DFL)
 
     def run(self, stages: Sequence[str], budget: RunBudget, engine: str) -> None:
+        """Tests until the budget ends, then confirms the findings. The store holds the outcome, also after Ctrl-C."""
         merger = self.merger
         merger.enter_code(self.session.survey.code)
         merger.notices.update((notice, notice) for notice in [*self.session.survey.notices, *self.profile.warnings])
@@ -137,7 +141,7 @@ class Coordinator:
 
     def _add_notices(self) -> None:
         merger, notices = self.merger, self.merger.notices
-        if merger.lost > 0.1 * len(self.lanes) * (monotonic() - self._started):
+        if merger.lost > _LOST_SHARE * len(self.lanes) * (monotonic() - self._started):
             notices["lost"] = (
                 f"Tests that hung or were slow took {merger.lost / len(self.lanes):.1f} s of the run. Fix them or "
                 "lower `timeout` to get more tests."

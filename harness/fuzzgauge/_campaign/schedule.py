@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
+from typing import TypeVar
 
 from .._errors import SetupError
 from .._messages.batch import Batch, Explore, Given, Use
@@ -15,21 +16,32 @@ from .._messages.tally import Example, Tally
 from . import stretches
 from .merger import Merger
 
+B = TypeVar("B", bound=Batch)
+
 DEFAULT_SECONDS = 30.0
 _GRACE = 0.8  # how long a test may run on past the end of the budget
-_BATCH_SECONDS = 0.5
-_MOST_DISCARDS = 20_000
-_FIRST_PASS = {"use": 25.0, "boundary": 12.0, "search": 25.0, "weighted": 10.0}
-_LATER_TURNS, _LATER_SHARE = 7, 4.0  # go to whichever fault-finding stage still pays
-_LEANING = {"boundary": 0.6, "search": 1.0, "weighted": 0.4}  # where none does
+_BATCH_SECONDS, _SHORT_BATCH_SECONDS = 0.5, 0.05  # the longest, and the shortest except at the budget's very end
+_NO_SECONDS = 0.01  # a turn with no more than this left is over
+_MOST_DISCARDS = 20_000  # in a row, after which a usage or a stage is given up
+_SUSPECT_DISCARDS = 2000  # in a row, after which batches grow, so that the limit above is soon reached
+_FIRST_PASS = {"use": 25.0, "boundary": 12.0, "search": 25.0, "weighted": 10.0}  # percent of the budget, in this order
+_LATER_TURNS, _LATER_SHARE = 7, 4.0  # these turns, of so many percent each, go to whichever stage still finds most
+_LEANING = {"boundary": 0.6, "search": 1.0, "weighted": 0.4}  # decides where none finds anything
+_YIELD_MEMORY = 0.3  # the weight of a stage's earlier batches in what it has lately found
+_FIRST_SPEED = 200  # tests a second that are assumed until a batch has run
+_FEWEST_GIVEN, _FEWEST_TESTS = 20, 200  # in a batch, where the budget has that many left
+_FEWEST_WEIGHTED_TESTS = 2000  # learning a weighting takes many
+_LEAST_PATIENCE, _PATIENCE_IN_TESTS = 0.25, 100  # a test is given up as slow after so many seconds, and usual tests
 
 
 @dataclass(frozen=True)
 class RunBudget:
+    """What the user has asked for. The run ends at the first limit that it reaches."""
+
     seconds: float | None = None
     tests: int | None = None
     goal_tests: int = 0  # that each usage needs in all, fixed beforehand
-    plateau: float | None = None
+    plateau: float | None = None  # seconds with nothing new, after which the search ends
     for_goal_alone: bool = False  # the run ends once the goal can no longer be met
 
 
@@ -43,12 +55,26 @@ class _Turn:
     running: dict[int, tuple[float, float]] = field(default_factory=dict)  # reserved, by lane
 
     def left(self) -> tuple[float, float]:
-        return self.tests - sum(n for n, _ in self.running.values()), self.seconds - sum(
-            s for _, s in self.running.values()
-        )
+        """The tests and seconds that no running batch has reserved."""
+        reserved = self.running.values()
+        return self.tests - sum(tests for tests, _ in reserved), self.seconds - sum(seconds for _, seconds in reserved)
+
+
+def patience_for(usual_seconds: float) -> float:
+    """The seconds after which a fault-finding test is given up as slow."""
+    return max(_LEAST_PATIENCE, _PATIENCE_IN_TESTS * usual_seconds)
+
+
+def _examples_done(tallies: list[Tally]) -> int:
+    """How many examples of a given batch have run, or have ended their worker."""
+    answered = [tally.answer or 0 for tally in tallies if tally.last or tally.stopped_at is None]
+    fatal = [tally.stopped_at + 1 for tally in tallies if tally.stopped_at is not None]
+    return max([0, *answered, *fatal])
 
 
 class Schedule:
+    """Ask `next_batch` for each idle lane, and call `finish` when that lane has answered."""
+
     def __init__(
         self, merger: Merger, stages: Sequence[str], budget: RunBudget, given: list[Example], lanes: int, engine: str
     ) -> None:
@@ -61,10 +87,10 @@ class Schedule:
         self._stages = [stage for stage in _FIRST_PASS if stage in stages]
         self._turns: list[_Turn] = []
         self._coming = self._plan()
-        self._out: dict[int, tuple[Batch, _Turn | None, float]] = {}  # by lane
+        self._out: dict[int, tuple[Batch, _Turn | None, float]] = {}  # by lane: its batch, and when that began
         self._speed: dict[str, float] = {}  # tests a second in one lane
         self._yields: dict[str, float] = dict.fromkeys(_LEANING, 0.0)
-        self._positions: Counter[tuple[str, int]] = Counter()
+        self._positions: Counter[tuple[str, int]] = Counter()  # tests so far, by stage and lane
         self._drawn: Counter[str] = Counter()  # in this run, by usage
         self._barren: Counter[str] = Counter()  # inputs discarded in a row, by usage or stage
         self._finished: set[str] = set()
@@ -77,7 +103,8 @@ class Schedule:
         fixed = {stage: share for stage, share in self.profile.stages.items() if stage in self._stages and share}
         shares = {stage: share for stage in self._stages if (share := (fixed or _FIRST_PASS).get(stage))}
         finders = [stage for stage in shares if stage != "use"]
-        later = _LATER_TURNS if len(finders) > 1 and not fixed and not self.budget.plateau else 0
+        has_choice = len(finders) > 1 and not fixed and not self.budget.plateau
+        later = _LATER_TURNS if has_choice else 0
         waiting = [*shares.values(), *[_LATER_SHARE] * later]
         whole = sum(waiting)
         for stage in [*shares, *[""] * later]:
@@ -86,13 +113,16 @@ class Schedule:
             yield self._turn(stage, part, share / whole)
         # What a stage left unused goes to one that never runs out of work.
         tireless = [stage for stage in ("search", "weighted") if stage in shares and stage not in self._dropped]
-        for stage in tireless[:1] if not self.budget.plateau else ():
-            if self.budget.tests or self.budget.seconds:
-                yield self._turn(stage, 1, 0)
+        if tireless and not self.budget.plateau and (self.budget.tests or self.budget.seconds):
+            yield self._turn(tireless[0], 1, 0)
 
     def _best(self, finders: list[str]) -> str:
         turns = Counter(turn.stage for turn in self._turns)
-        return max(finders, key=lambda s: (s not in self._finished) * (self._yields[s] + _LEANING[s]) / turns[s])
+
+        def promise(stage: str) -> float:
+            return 0 if stage in self._finished else (self._yields[stage] + _LEANING[stage]) / turns[stage]
+
+        return max(finders, key=promise)
 
     def _turn(self, stage: str, part: float, share: float) -> _Turn:
         """`part` is of what is left, and `share` of the whole."""
@@ -110,19 +140,22 @@ class Schedule:
         elif not budget.tests and not (budget.plateau and stage == "search"):
             seconds = 0 if stage == "use" and budget.goal_tests else share * DEFAULT_SECONDS * self.lanes
         if stage == "use":
-            self._use_tests = tests = min(
-                max(tests, sum(map(self._owed, self.profile.usages))),
-                (budget.tests or math.inf) - self.merger.tests.total(),
-            )
+            owed = sum(map(self._owed, self.profile.usages))
+            self._use_tests = tests = min(max(tests, owed), self._tests_left)
         self._last_news = monotonic()
         return _Turn(stage, tests, seconds)
+
+    @property
+    def _tests_left(self) -> float:
+        return (self.budget.tests or math.inf) - self.merger.tests.total()
 
     def _owed(self, usage: str) -> int:
         """Draws that the goal still wants; and without a goal, every usage gets at least one."""
         counts = self.merger.release.usages.get(usage)
         if self.budget.goal_tests and not (self.goal_is_lost and not self.budget.tests):
             return max(0, self.budget.goal_tests - (counts.tests if counts else 0))
-        return int(not self._drawn[usage] and not (self.budget.goal_tests and counts))
+        has_had_one = self._drawn[usage] or (self.budget.goal_tests and counts)
+        return 0 if has_had_one else 1
 
     @property
     def goal_is_lost(self) -> bool:
@@ -155,7 +188,7 @@ class Schedule:
             return None
         batch, turn = self._given(), None
         # The given tests are counted first, so that the other stages' shares never depend on timing.
-        if batch is None and not (self.budget.tests and any(isinstance(out[0], Given) for out in self._out.values())):
+        if batch is None and not (self.budget.tests and self._running(Given)):
             batch, turn = self._from_turns(lane)
         if batch:
             self.stage = batch.stage
@@ -172,52 +205,52 @@ class Schedule:
                 self._turns.append(new)
             turn, index = self._turns[index], index + 1
             if batch := self._use(turn) if turn.stage == "use" else self._explore(turn, lane):
-                turn.running[lane] = batch.stop - batch.start if isinstance(batch, Use) else batch.tests, batch.seconds
-                if turn.tests == math.inf:
-                    turn.running[lane] = 0, batch.seconds
+                tests = batch.stop - batch.start if isinstance(batch, Use) else batch.tests
+                turn.running[lane] = 0 if turn.tests == math.inf else tests, batch.seconds
                 return batch, turn
 
+    def _running(self, kind: type[B]) -> list[B]:
+        return [batch for batch, _, _ in self._out.values() if isinstance(batch, kind)]
+
     def _is_waiting(self) -> bool:
-        """A stage begins when the one before it has ended, as a sieve wants; but it does not wait out a hang."""
+        """Each stage works on what the one before it left short, so it waits for that to end; but not for a hang."""
         young = any(monotonic() - started < 2 * _BATCH_SECONDS for _, _, started in self._out.values())
         return young and len(self._turns) < len(self._stages)
 
     def _given(self) -> Batch | None:
-        room = (
-            (self.budget.tests or math.inf)
-            - self.merger.tests.total()
-            - sum(len(out[0].examples) for out in self._out.values() if isinstance(out[0], Given))
-        )
-        n = int(min(room, max(20, len(self.given) // self.lanes)))
+        room = self._tests_left - sum(len(batch.examples) for batch in self._running(Given))
+        n = int(min(room, max(_FEWEST_GIVEN, len(self.given) // self.lanes)))
         if not self.given or n <= 0 or "given" in self._dropped:
             return None
         examples, self.given = self.given[:n], self.given[n:]
         return Given(examples=examples, seconds=self._seconds(math.inf))
 
     def _seconds(self, left: float) -> float:
-        return max(0.001, min(_BATCH_SECONDS, max(0.05, left / self.lanes), self.deadline - monotonic()))
+        """For one batch of a turn that has so many seconds left."""
+        share = max(_SHORT_BATCH_SECONDS, left / self.lanes)
+        return max(0.001, min(_BATCH_SECONDS, share, self.deadline - monotonic()))
 
     def _use(self, turn: _Turn) -> Batch | None:
         tests, seconds = turn.left()
-        out = [batch for batch, _, _ in self._out.values() if isinstance(batch, Use)]
+        out = self._running(Use)
         usages = list(self.profile.usages)
         pending = {usage: sum(b.stop - b.start for b in out if b.usage == usage) for usage in usages}
         usage = min(usages, key=lambda name: self._drawn[name] + pending[name])
         owing = [name for name in usages if self._owed(name) > pending[name]]
-        if owing and (seconds <= 0.01 or self.budget.goal_tests):
+        if owing and (seconds <= _NO_SECONDS or self.budget.goal_tests):
             usage = owing[0]
             tests, seconds = min(tests, self._owed(usage) - pending[usage]), math.inf
         elif self._use_tests < math.inf:
+            # The usages share the tests evenly, and the first ones get the remainder.
             quota = (self._use_tests + len(usages) - 1 - usages.index(usage)) // len(usages)
             tests = min(tests, quota - self._drawn[usage] - pending[usage])
-        if tests <= 0 or seconds <= 0.01 or "use" in self._dropped:
+        if tests <= 0 or seconds <= _NO_SECONDS or "use" in self._dropped:
             return None
         seconds, block = self._seconds(seconds), self.profile.block
-        tests = max(tests, self._barren[usage] - 2000)  # so that a usage which gives no test soon shows as such
-        n = int(min(tests, max(1, self._speed.get("use", 200) * seconds * 1.1)))
-        start, stop = stretches.first_gap(
-            self.merger.stream(usage) + [[b.start, b.stop] for b in out if b.usage == usage], n
-        )
+        tests = max(tests, self._barren[usage] - _SUSPECT_DISCARDS)
+        affordable = self._speed.get("use", _FIRST_SPEED) * seconds * 1.1  # a little more, so that the time is used
+        taken = self.merger.stream(usage) + [[batch.start, batch.stop] for batch in out if batch.usage == usage]
+        start, stop = stretches.first_gap(taken, int(min(tests, max(1, affordable))))
         if stop - start > 2 * block:  # so that no block has to be drawn twice
             stop -= stop % block
         return Use(usage=usage, seed=self.merger.setting.seed, start=start, stop=stop, seconds=1.5 * seconds)
@@ -226,19 +259,20 @@ class Schedule:
         stage, (tests, seconds) = turn.stage, turn.left()
         if self.budget.plateau and stage == "search" and monotonic() - self._last_news > self.budget.plateau:
             self._finished.add(stage)
-        if tests <= 0 or seconds <= 0.01 or stage in self._finished:
+        if tests <= 0 or seconds <= _NO_SECONDS or stage in self._finished:
             return None
         if self.budget.for_goal_alone and self.goal_is_lost:
             return None
         if tests < math.inf:
-            tests = min(tests, max(2000 if stage == "weighted" else 200, tests // self.lanes))  # learning takes many
+            fewest = _FEWEST_WEIGHTED_TESTS if stage == "weighted" else _FEWEST_TESTS
+            tests = min(tests, max(fewest, tests // self.lanes))
         usual = 1 / max(self._speed.values(), default=1.0)
         return Explore(
             stage=stage,
             seed=self._random.getrandbits(62),
             tests=tests,
             seconds=self._seconds(seconds),
-            patience=max(0.25, 100 * usual),
+            patience=patience_for(usual),
             lane=lane % self.lanes,
             lanes=self.lanes,
             position=self._positions[stage, lane],
@@ -258,14 +292,7 @@ class Schedule:
         if batch.stage in self.merger.release.stages:
             self.merger.release.stages[batch.stage].seconds += seconds / self.lanes
         if isinstance(batch, Given):
-            done = max(
-                [
-                    0,
-                    *(t.answer or 0 for t in tallies if t.last or t.stopped_at is None),
-                    *(t.stopped_at + 1 for t in tallies if t.stopped_at is not None),
-                ]
-            )
-            self.given[:0] = batch.examples[done:]
+            self.given[:0] = batch.examples[_examples_done(tallies) :]
         if turn is None:
             return
         del turn.running[lane]
@@ -276,7 +303,7 @@ class Schedule:
             self._drawn[batch.usage] += tests
         else:
             self._positions[batch.stage, lane] += tried
-            self._yields[batch.stage] = self._yields[batch.stage] * 0.3 + gain * 0.7
+            self._yields[batch.stage] = self._yields[batch.stage] * _YIELD_MEMORY + gain * (1 - _YIELD_MEMORY)
             if any(tally.answer == "finished" for tally in tallies):
                 self._finished.add(batch.stage)
         if gain:

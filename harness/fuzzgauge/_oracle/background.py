@@ -159,7 +159,9 @@ class Background:
 
     def _logged(self, original: Any, *args: Any, **named: Any) -> None:
         told = named.get("exc_info")
-        error = told[1] if isinstance(told, tuple) else sys.exception() if told is True else None
+        error = sys.exception() if told is True else None
+        if isinstance(told, tuple):
+            error = told[1]
         if not any(error is known for known in self.strays):
             self._note(error, is_stray="never retrieved" in str(args[:1]))
         original(*args, **named)

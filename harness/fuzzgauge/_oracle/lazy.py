@@ -253,8 +253,10 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
     old: dict[Any, Any]
     if role == "sequence":
         old = dict(enumerate(_parts(value, role)))
+    elif role == "mapping":
+        old = dict(dict.items(value))
     else:
-        old = dict(dict.items(value)) if role == "mapping" else _fields(value) if role == "record" else {}
+        old = _fields(value) if role == "record" else {}
     changed = {key: new for key, part in old.items() if (new := _replaced(part, given, inside)) is not part}
     if not changed:
         return value

@@ -175,19 +175,19 @@ class _Recorder:
         # `include` also lets in site-packages and the standard library. Its patterns know no escapes.
         self._include = [re.sub(r"[][*]", "?", root) + "**" * root.endswith(os.sep) for root in job.roots]
         self._file, self._pid, self._exit = str(job.scratch / "part"), os.getpid(), os._exit
-        self._meters: dict[str, coverage.Coverage] = {}
+        self._tracers: dict[str, coverage.Coverage] = {}
         self._running: coverage.Coverage | None = None
 
     def prepare(self, name: str) -> coverage.Coverage:
         """The first start of a context is slow, and must not count against an input's time."""
-        if name not in self._meters:
-            observer = self._meters[name] = coverage.Coverage(
+        if name not in self._tracers:
+            tracer = self._tracers[name] = coverage.Coverage(
                 self._file, data_suffix=True, branch=True, config_file=False, include=self._include, context=name
             )
-            observer.set_option("run:disable_warnings", ["no-data-collected", "already-imported", "trace-changed"])
-            observer.start()
-            observer.stop()
-        return self._meters[name]
+            tracer.set_option("run:disable_warnings", ["no-data-collected", "already-imported", "trace-changed"])
+            tracer.start()
+            tracer.stop()
+        return self._tracers[name]
 
     @contextlib.contextmanager
     def context(self, name: str) -> Iterator[None]:
@@ -201,11 +201,11 @@ class _Recorder:
     def _stop(self) -> None:
         if os.getpid() != self._pid:  # a child that the target forked has come back to us
             self._exit(0)
-        if observer := self._running:
+        if tracer := self._running:
             self._running = None
-            observer.stop()
+            tracer.stop()
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])  # half a save would spoil the file
-            observer.save()
+            tracer.save()
             signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
 
     def leave(self, status: int = 0) -> NoReturn:

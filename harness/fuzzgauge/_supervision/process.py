@@ -201,7 +201,8 @@ class Process:
         data = os.pread(file.fileno(), most, max(0, size - most))
         file.truncate(0)
         file.seek(0)
-        return f"[{size - most:,} bytes left out]\n" * (size > most) + data.decode(errors="replace")
+        text = data.decode(errors="replace")
+        return f"[{size - most:,} bytes left out]\n{text}" if size > most else text
 
     def take_output(self) -> str:
         return self._take(self._output, _MOST_OUTPUT)

@@ -21,6 +21,7 @@ from .watchdog import Stop, Watchdog
 
 _LONG_SECONDS = 0.5  # a test that is cut off after this may well have been a hang
 _CHANCE_STALLS = 2  # more stalls than this at one place are the target's doing, even if none repeats
+_RETRY_SHARE = 0.15  # of the time, for running slow tests again with the whole timeout
 _MOST_IDLE_DEATHS = 3  # in a row
 _LIBFUZZER_GAVE_UP = 77  # its exit status, as when the target has left it no memory
 
@@ -122,11 +123,11 @@ class Supervisor:
         if stop.why == "died":
             return not self._known.careful and batch.stage != "remote"
         if stop.why == "slow":
-            affordable = self._retrying < 0.15 * (monotonic() - self._born)
+            affordable = self._retrying < _RETRY_SHARE * (monotonic() - self._born)
             return batch.stage == "given" or (affordable and batch.cutoff > self.profile.timeout)
-        return stop.why == "worn" or (
-            batch.cutoff > self.profile.timeout and self._stalls[stop.fault.id] < _CHANCE_STALLS
-        )
+        if stop.why == "worn":
+            return True
+        return batch.cutoff > self.profile.timeout and self._stalls[stop.fault.id] < _CHANCE_STALLS
 
     def _retry(self, alone: Batch, first: Stop) -> tuple[list[Tally], Stop | None]:
         """Runs the one test again in a fresh worker, with the whole timeout."""
@@ -167,7 +168,7 @@ class Supervisor:
                 return tallies
         elif final:
             tallies += self._attempt(replace(alone, verdict=final.fault, begun=final.begun))[0]
-            tallies[-1].lost = final.seconds * (final.why == "hung")
+            tallies[-1].lost = final.seconds if final.why == "hung" else 0
             for failures in tallies[-1].failures.values():
                 self._describe(failures, final, batch)
         while done < stop.position and not any(tally.broken for tally in tallies):
@@ -189,7 +190,7 @@ class Supervisor:
         if final and final.why == "cut":
             return [*tallies[:-1], self._cut_off(batch, final)]
         if final:
-            last.tests, last.lost = 1, final.seconds * (final.why != "died")
+            last.tests, last.lost = 1, 0 if final.why == "died" else final.seconds
             suspected = isinstance(batch, Shrink) and batch.fault.id == final.fault.id
             if final.why != "slow" or suspected:
                 failures = Failures(final.fault, 1, examples=[Example(example.values, example.drawn_from)])

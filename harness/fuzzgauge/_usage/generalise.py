@@ -135,7 +135,9 @@ def _patterns(texts: Sequence[str]) -> list[tuple[Any, int]]:
         if len(runs) > 5 and len(set(runs)) == 1:
             return re.escape(runs[0])
         least, most = _lengths(runs)
-        return chars + ("" if most == 1 else f"{{{most}}}" if least == most else f"{{{least},{most}}}")
+        if most == 1:
+            return chars
+        return chars + (f"{{{most}}}" if least == most else f"{{{least},{most}}}")
 
     return [({"regex": "".join(map(piece, form, zip(*rows)))}, len(rows)) for form, rows in forms.items()]
 

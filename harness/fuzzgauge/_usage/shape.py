@@ -89,7 +89,8 @@ class Shape:
             return cell
         if kind is Opaque:
             return next(filter(None, (self._built(leaf, cell, line) for leaf in self.leaves)), cell)
-        first, doubt = [cell] * (typed and kind in self.types and kind not in _CONTAINERS), None
+        fits_as_it_is = typed and kind in self.types and kind not in _CONTAINERS
+        first, doubt = [cell] if fits_as_it_is else [], None
         for reader in self._of_text if kind is str else self._readers(kind):
             try:
                 value = reader(cell, line)
@@ -134,7 +135,7 @@ class Shape:
             Built: self._built_of_text,
         }
         found = [read for kind, read in readers.items() if kind in types]
-        return [self.table.number] * ({int, float} <= types) + found
+        return [self.table.number, *found] if {int, float} <= types else found
 
     def _int(self, cell: Any, line: int) -> int:
         number = self.table.number(cell, line)

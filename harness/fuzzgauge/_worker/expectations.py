@@ -34,7 +34,9 @@ class Expectations:
             self._spent += _clock.now() - start
         else:
             expect = kind.expect
-        return (kind.name if kind else UNCLASSIFIED) if expect == word else None
+        if expect != word:
+            return None
+        return kind.name if kind else UNCLASSIFIED
 
     def class_holding(self, values: Input, thorough: bool) -> str | None:
         if not thorough and self._spent > _SHARE_FOR_LABELS * self._budget.age:

@@ -121,5 +121,7 @@ class Exporter:
 
 def _shows(kind: str, error: str, outcome: str) -> bool:
     """Whether a test's traceback tells of this fault, and arose in the test rather than at the import."""
-    signs = [error.rpartition(".")[2], *["the process ended"] * (kind in ("crash", "exit"))]
+    signs = [error.rpartition(".")[2]]
+    if kind in ("crash", "exit"):
+        signs.append("the process ended")
     return not outcome.startswith(trial.AT_IMPORT) and any(sign in outcome for sign in signs)

@@ -89,12 +89,14 @@ class RegressionFile:
             f"sys.path.insert(0, os.path.abspath(os.path.join(__file__, '..', {os.path.relpath(home, self.folder)!r})))"
             for home in dict.fromkeys(homes)
         ]
-        return [*["import os", "import sys", "", *ways, ""] * bool(ways), *lines]
+        return ["import os", "import sys", "", *ways, "", *lines] if ways else lines
 
     def text(self, cases: list[Case]) -> str:
         self._imports = set()
         source = self._source()
-        refusals = ", ".join(map(source.named, self.refusals)) + "," * (len(self.refusals) == 1)
+        refusals = ", ".join(map(source.named, self.refusals))
+        if len(self.refusals) == 1:
+            refusals += ","  # so that it is a tuple
         for _ in range(2):  # the first round finds the modules, whose names the second keeps clear of
             tests = [self._test(case) for case in cases]
         check, profile, maker = self.subject.check, self.profile, source.free("_judge_class")
