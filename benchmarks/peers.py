@@ -7,14 +7,12 @@ python benchmarks/peers.py NAME SECONDS [ARGUMENT ...]
 
 import importlib
 import itertools
-import json
 import os
 import pickle
 import pkgutil
 import re
 import sys
 import time
-import traceback
 import warnings
 from pathlib import Path
 
@@ -114,32 +112,6 @@ def atheris_on_text(clock, name, corpus, longest, seed):
             pass
 
     atheris.Setup(["peer", corpus, f"-max_len={longest}", f"-seed={seed}"], test)
-    atheris.Fuzz()
-
-
-def atheris_on_bugs(clock, case, longest, seed):
-    """It starts from ./corpus, and leaves an input in ./failing for each exception and place, and for a hang."""
-    case = json.loads(case)
-    atheris, target = instrumented(case["target"])
-    refusals = tuple(
-        pkgutil.resolve_name(name if "." in name else f"builtins.{name}") for name in case.get("raises", ())
-    )
-    rest, seen = case.get("rest", ()), set()
-
-    def test(data):
-        clock.tick()
-        try:
-            target(text := data.decode(errors="ignore"), *rest)
-        except refusals:
-            pass
-        except Exception as error:
-            places = tuple((frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__))
-            if (sort := (type(error), places[-3:])) not in seen:
-                seen.add(sort)
-                Path(f"failing/{seed}-{len(seen)}").write_bytes(text.encode())
-
-    flags = [f"-max_len={longest}", f"-seed={seed}", "-timeout=2", "-artifact_prefix=failing/"]
-    atheris.Setup(["peer", "corpus", *flags], test)
     atheris.Fuzz()
 
 
