@@ -33,4 +33,8 @@ def install(pin, cache):
 
 def environment(pins, cache):
     """Variables under which these packages come before those that are installed with Python."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(str(folder_of(pin, cache)) for pin in pins)}
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(str(folder_of(pin, cache)) for pin in pins),
+        # Hypothesis would build its Unicode tables anew in each scratch folder. It keeps no examples here.
+        "HYPOTHESIS_STORAGE_DIRECTORY": str(cache / "hypothesis"),
+    }
