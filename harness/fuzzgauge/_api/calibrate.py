@@ -86,8 +86,8 @@ def _add_existing(experiment: Experiment, session: Session, store: Store) -> Non
     given, raw = corpus_examples(profile, signature)
     experiment.add("given", given + (session.call_remotely(from_raw, raw) if raw else []))
     entries = list(store.campaign.corpus.values())[-_MOST_KEPT:]
-    restored = (restored(profile, signature, entry.inputs, store.path) for entry in entries)
-    kept = [Example(values) for values in restored if values is not None]
+    decoded = (restored(profile, signature, entry.inputs, store.path) for entry in entries)
+    kept = [Example(values) for values in decoded if values is not None]
     experiment.add("kept", session.call_remotely(examples.still_in_space, kept) if kept else [])
 
 
