@@ -30,7 +30,7 @@ from fuzzgauge._campaign.schedule import RunBudget
 from fuzzgauge._messages.batch import Batch, Use
 from fuzzgauge._messages.lanes import Lane
 from fuzzgauge._messages.tally import Tally
-from fuzzgauge._profile.keys import STAGES
+from fuzzgauge._stage_table import STAGES
 from fuzzgauge._store.database import Store
 from fuzzgauge._supervision.session import Session
 

@@ -13,8 +13,9 @@ from pathlib import Path
 import profiles
 from processes import Broke, output_of
 
+from fuzzgauge._stage_table import STAGES
+
 PEERS = ("atheris", "hypothesis", "sampling")
-STAGES = ("given", "use", "boundary", "search", "weighted")
 WITHOUT = "fuzzgauge without "
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ._figures.results import Finding, Report
     from .stats import Estimate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Calibration",

@@ -17,6 +17,7 @@ from .._figures import model
 from .._findings import examples
 from .._messages.lanes import Failover
 from .._messages.tally import Example
+from .._stage_table import EXPLORERS
 from .._store.database import Store, campaign_folder
 from .._store.restoring import restored
 from .._supervision.session import Session
@@ -49,9 +50,9 @@ def calibrate(
     The keywords are the flags of `fuzzgauge calibrate`. `progress` is called with a line of text and the share that
     is done, if known. A wrong set-up raises SetupError.
     """
-    options.at_least(faults, 1, "--faults")
-    options.at_least(tests, 1, "--tests")
-    options.at_least(seed, 0, "--seed")
+    faults = options.whole(faults, 1, "--faults")
+    tests = options.whole(tests, 1, "--tests")
+    seed = options.whole(seed, 0, "--seed")
     started, seconds = monotonic(), options.seconds(time, "--time") or 60
     show: Show = progress or (lambda _line, _share: None)
     with (
@@ -64,7 +65,7 @@ def calibrate(
         _add_existing(experiment, session, store)
         affordable = experiment.affordable_tests(faults, seconds)
         groups = [Group("use", usage) for usage in session.profile.usages]
-        groups += map(Group, ("boundary", "search", "weighted"))
+        groups += map(Group, EXPLORERS)
         for group in groups:
             show(f"making inputs: {group.stage}", None)
             experiment.make(group, tests or affordable, max(1.0, seconds / 3 / len(groups)))

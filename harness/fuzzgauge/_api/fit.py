@@ -29,7 +29,7 @@ def fit(
     The keywords are the flags of `fuzzgauge fit`. A file that cannot be used raises SetupError. For numbers that
     are already in memory, see `fuzzgauge.stats`.
     """
-    options.at_least(tests, 1, "--tests")
+    tests = options.whole(tests, 1, "--tests")
     if not 1 < horizon <= _FURTHEST_HORIZON:
         raise SetupError(f"--horizon takes a factor above 1, such as 2 for as long again, not {horizon:g}")
     if not 0.5 < confidence < 1:

@@ -62,7 +62,7 @@ def measure(
     """
     source, count = os.fspath(profile), Count()
     draft = read_draft(source)
-    if (kind := kind_of(draft.subject)).unit != "call":
+    if (kind := kind_of(draft.subject)).has_operations:
         cause = f"`measure` takes the calls of one function, not the operations of `{kind.key}`"
         raise draft.top[kind.key].key_error(cause)
     if update and (is_target(source) or not draft.classes):

@@ -6,12 +6,14 @@ import contextlib
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeVar, cast
 
 from .._errors import SetupError, suggestion
 from .._profile import units
 from .._store.records import StoredFinding
 
 PathLike = str | os.PathLike[str]
+Count = TypeVar("Count", bound=int | None)
 
 
 def seconds(value: float | str | None, flag: str) -> float | None:
@@ -26,14 +28,17 @@ def seconds(value: float | str | None, flag: str) -> float | None:
     return amount
 
 
-def at_least(value: int | None, least: int, flag: str) -> None:
-    if value is not None and (not isinstance(value, int) or value < least):
+def whole(value: Count, least: int, flag: str) -> Count:
+    """The value as an int, so that 1e5 will do."""
+    number = int(value) if isinstance(value, float) and value.is_integer() else value
+    if number is not None and (not isinstance(number, int) or number < least):
         raise SetupError(f"{flag} must be a whole number of at least {least}, not {value}")
+    return cast(Count, number)
 
 
 def job_count(jobs: int | None) -> int:
-    at_least(jobs, 1, "--jobs")
-    return jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return whole(jobs, 1, "--jobs") or cores
 
 
 def chosen(findings: dict[str, StoredFinding], ids: Iterable[str]) -> list[StoredFinding]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .._errors import SetupError, suggestion
 from .._figures import model
+from .._figures.build import known_ids
 from .._figures.planning import Plan, make_plan
 from .._figures.standing import Evidence, standing_of, usages_of
 from .._store.database import FILE_NAME, Store, campaign_folder
@@ -151,7 +152,7 @@ def _read(profile: str, out: PathLike | None) -> Evidence:
                 fingerprint=release.profile,
                 campaign=campaign,
                 report=report(profile, out=out),
-                known=draft.settings.get("known", ()),
+                known=known_ids(campaign, draft.settings.get("known", ())),
             )
     with Session(draft) as session:  # only an import tells whether a calibration is for today's code
         calibration = calibrations.get(session.survey.fingerprint)

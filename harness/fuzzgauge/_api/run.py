@@ -19,10 +19,10 @@ from .._errors import SetupError, suggestion
 from .._figures.build import build_report
 from .._figures.model import sieve_w
 from .._figures.results import Report
-from .._profile.keys import STAGES
 from .._profile.model import Profile
 from .._profile.space import Space
 from .._render.weightings import weightings_yaml
+from .._stage_table import STAGES
 from .._store.database import Store, campaign_folder
 from .._store.records import Setting
 from .._supervision.session import Session
@@ -74,6 +74,7 @@ def run(
     The keywords are the flags of `fuzzgauge run`; lengths of time are seconds, or text such as "5m". A wrong
     set-up raises SetupError. On Ctrl-C the results so far are saved, and KeyboardInterrupt is raised.
     """
+    tests, seed = options.whole(tests, 1, "--tests"), options.whole(seed, 0, "--seed")
     given = dict(locals())
     report = run_campaign(given.pop("profile"), RunOptions(**given))
     if report.ended == "interrupted":
@@ -108,7 +109,8 @@ def setting_of(profile: Profile) -> Setting:
         declared={usage: profile.declared(usage) for usage in profile.usages},
         costs={kind.name: kind.cost for kind in profile.counted},
         sizes={name: None if size == math.inf or size > 2**53 else size for name, size in sizes.items()},
-        steps=kind_of(profile.subject).unit == "sequence",
+        steps=kind_of(profile.subject).has_operations,
+        unit=kind_of(profile.subject).unit,
         assumed=profile.assumed,
         goal_rate=profile.goal.failure_rate,
         confidence=profile.goal.confidence,
@@ -119,9 +121,9 @@ def setting_of(profile: Profile) -> Setting:
 
 def check(given: RunOptions) -> None:
     """Raises SetupError for what would be wrong with any profile."""
-    options.at_least(given.tests, 1, "--tests")
-    options.at_least(given.seed, 0, "--seed")
-    options.at_least(given.jobs, 1, "--jobs")
+    options.whole(given.tests, 1, "--tests")
+    options.whole(given.seed, 0, "--seed")
+    options.whole(given.jobs, 1, "--jobs")
     if given.until is not None and not 1e-15 <= given.until < 1:
         raise SetupError(f"--until takes a failure rate between 0 and 1, such as 1e-5, not {given.until:g}")
     if given.engine not in ENGINES:

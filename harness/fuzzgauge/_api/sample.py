@@ -29,8 +29,8 @@ def sample(profile: PathLike, n: int = 10, *, seed: int | None = None, usage: st
 
 def draw_samples(profile: PathLike, n: int, seed: int | None, usage: str) -> tuple[list[Sample], list[str]]:
     """With the profile's warnings."""
-    options.at_least(n, 1, "-n")
-    options.at_least(seed, 0, "--seed")
+    n = options.whole(n, 1, "-n")
+    seed = options.whole(seed, 0, "--seed")
     if n > MOST:
         raise SetupError(f"-n must be at most {MOST:,}")
     with Session(os.fspath(profile)) as session:

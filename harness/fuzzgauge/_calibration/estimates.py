@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import stats
 from .._figures.model import ENOUGH_RARE, MODEL_FAULTS, MOST_W, unknown
-from .._profile.keys import STAGES
+from .._stage_table import EXPLORERS, NEAR_COPIERS, STAGES
 from ..stats import Estimate
 from .experiment import Group
 from .results import ProfileGain, StageKills, Survival, UsageKills
@@ -20,6 +20,7 @@ WS = [2**i for i in range(MOST_W.bit_length())]
 # Beyond this, many criteria have used up their inputs, and survival falls to 0 merely because the inputs end.
 _FITTED_W = 32
 _STAGES = (*STAGES, "kept")
+_DRAWING = {"use", *EXPLORERS} - {*NEAR_COPIERS}
 _RARE_ONE_IN = 10  # with few tests, a model fault is rare only if at most one test in so many kills it
 
 
@@ -99,7 +100,7 @@ class Kills:
 
         The boundary and weighted stages draw at random too, so they count as profiles.
         """
-        drawn = [i for i, group in enumerate(self.groups) if group.stage in ("use", "boundary", "weighted")]
+        drawn = [i for i, group in enumerate(self.groups) if group.stage in _DRAWING]
         first, tests = self._by_group[drawn[0]], self.tests[drawn[0]]
         early = sum(case.early for case in self.cases if case.group == drawn[0])
         # The model faults that the first tenth of the tests leaves. The later tests measure their rate.

@@ -20,16 +20,16 @@ from .._messages.batch import RemoteCall
 from .._messages.lanes import Lane
 from .._messages.tally import Code, Example, Survey
 from .._profile.model import Input, Profile
+from .._stage_table import EXPLORERS, NEAR_COPIERS
 from .faults import ModelFault, Module
 from .inputs import Made, make_inputs
 from .lanes import answers
 from .trials import Case, Indexes, Program, Seen, Suite, Trial, observe, try_faults
 
 _SHUFFLES = 8  # ways of picking w tests for each criterion, over which survival is averaged
-_NEAR_COPIES = ("search", "kept")
+_NEAR_COPIES = (*NEAR_COPIERS, "kept")
 _REACH = 0.25  # the share of all tests that a model fault is expected to need
 _RUNS_OF_ORIGINAL = 5  # about what making and observing a test costs, in runs of it
-_FINDING_STAGES = 3  # boundary, search and weighted
 _SLOWDOWN, _OVERHEAD = 1.3, 2e-5  # of a test whose outcome is digested: a factor, and seconds
 _TIME_SHARE = 0.7  # that is planned for, so that a poor guess still leaves time for all model faults
 _FEWEST_TESTS, _MOST_TESTS = 30, 20_000
@@ -66,7 +66,7 @@ class Experiment:
         usual = float(np.mean(times[:-1] or times))  # the slowest may have imported something
         self._patience = patience_for(usual)
         runs_per_test = faults * _REACH + _RUNS_OF_ORIGINAL
-        groups = len(self.profile.usages) + _FINDING_STAGES
+        groups = len(self.profile.usages) + len(EXPLORERS)
         seconds_per_test = (_SLOWDOWN * usual + _OVERHEAD) * runs_per_test * groups
         affordable = _TIME_SHARE * seconds * len(self.lanes) / seconds_per_test
         tests = min(_MOST_TESTS, max(_FEWEST_TESTS, affordable))

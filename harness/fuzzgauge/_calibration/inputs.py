@@ -15,9 +15,8 @@ from .._messages.tally import Fault
 from .._profile.model import Input, InputClass
 from .._stages.boundary.stage import BoundaryStage
 from .._stages.corpus import Corpus
-from .._stages.search.stage import SearchStage
+from .._stages.registry import EXPLORER_CLASSES
 from .._stages.use import UseStage
-from .._stages.weighted.stage import WeightedStage
 from .._worker.executor import InProcessExecutor
 from .._worker.worker import Worker
 
@@ -79,10 +78,9 @@ def make_inputs(worker: Worker, stage: str, usage: str, n: int, seeds: list[Inpu
             UseStage(executor, worker.profile).run(Use(usage=usage, seed=batch.seed, start=0, stop=_ENDLESS))
         elif stage == "boundary":
             BoundaryStage(executor, worker.stages.new_corpus(), sweeps=False).run(Explore(stage=stage))
-        elif stage == "weighted":
-            WeightedStage(executor, _corpus(worker, seeds), budget).run(Explore(stage=stage, seconds=batch.seconds))
         else:
-            SearchStage(executor, _corpus(worker, seeds), budget).run()
+            explorer = EXPLORER_CLASSES[stage](executor, _corpus(worker, seeds), budget)
+            explorer.run(Explore(stage=stage, seconds=batch.seconds))
     answer = worker.executor.tally.answer
     return answer if isinstance(answer, list) else []
 

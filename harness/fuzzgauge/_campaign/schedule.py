@@ -13,6 +13,7 @@ from typing import TypeVar
 from .._errors import SetupError
 from .._messages.batch import Batch, Explore, Given, Use
 from .._messages.tally import Example, Tally
+from .._stage_table import EXPLORERS, USE_SHARE
 from . import stretches
 from .merger import Merger
 
@@ -24,9 +25,8 @@ _BATCH_SECONDS, _SHORT_BATCH_SECONDS = 0.5, 0.05  # the longest, and the shortes
 _NO_SECONDS = 0.01  # a turn with no more than this left is over
 _MOST_DISCARDS = 20_000  # in a row, after which a usage or a stage is given up
 _SUSPECT_DISCARDS = 2000  # in a row, after which batches grow, so that the limit above is soon reached
-_FIRST_PASS = {"use": 25.0, "boundary": 12.0, "search": 25.0, "weighted": 10.0}  # percent of the budget, in this order
+_FIRST_PASS = {"use": USE_SHARE} | {name: explorer.share for name, explorer in EXPLORERS.items()}
 _LATER_TURNS, _LATER_SHARE = 7, 4.0  # these turns, of so many percent each, go to whichever stage still finds most
-_LEANING = {"boundary": 0.6, "search": 1.0, "weighted": 0.4}  # decides where none finds anything
 _YIELD_MEMORY = 0.3  # the weight of a stage's earlier batches in what it has lately found
 _FIRST_SPEED = 200  # tests a second that are assumed until a batch has run
 _FEWEST_GIVEN, _FEWEST_TESTS = 20, 200  # in a batch, where the budget has that many left
@@ -89,7 +89,7 @@ class Schedule:
         self._coming = self._plan()
         self._out: dict[int, tuple[Batch, _Turn | None, float]] = {}  # by lane: its batch, and when that began
         self._speed: dict[str, float] = {}  # tests a second in one lane
-        self._yields: dict[str, float] = dict.fromkeys(_LEANING, 0.0)
+        self._yields: dict[str, float] = dict.fromkeys(EXPLORERS, 0.0)
         self._positions: Counter[tuple[str, int]] = Counter()  # tests so far, by stage and lane
         self._drawn: Counter[str] = Counter()  # in this run, by usage
         self._barren: Counter[str] = Counter()  # inputs discarded in a row, by usage or stage
@@ -120,7 +120,7 @@ class Schedule:
         turns = Counter(turn.stage for turn in self._turns)
 
         def promise(stage: str) -> float:
-            return 0 if stage in self._finished else (self._yields[stage] + _LEANING[stage]) / turns[stage]
+            return 0 if stage in self._finished else (self._yields[stage] + EXPLORERS[stage].leaning) / turns[stage]
 
         return max(finders, key=promise)
 

@@ -8,7 +8,7 @@ from .._errors import SetupError
 
 
 def stages(_context: click.Context, _option: click.Parameter, typed: str) -> list[str]:
-    from .._profile.keys import STAGES
+    from .._stage_table import STAGES
 
     *chosen, last = typed.split(",")
     return [",".join([*chosen, name]) for name in STAGES if name.startswith(last) and name not in chosen]

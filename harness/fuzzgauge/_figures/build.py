@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from .. import stats
 from .._errors import SetupError
-from .._profile.keys import STAGES
+from .._stage_table import STAGES
 from .._store.database import Store
 from .._store.records import Campaign, Hits, Release
 from . import model
@@ -45,7 +45,7 @@ def build_report(store: Store, known: Collection[str]) -> Report:
         raise SetupError("no test has been saved here yet; `fuzzgauge run` fills the campaign", store.path)
     release, setting = campaign.release, campaign.release.setting
     known = known_ids(campaign, known)
-    per = "sequence" if setting.steps else "call"
+    per = setting.unit or ("sequence" if setting.steps else "call")
     criteria = criteria_of(campaign, model.w_needed(setting, campaign.calibrations.get(release.code)))
     findings = findings_of(campaign, known)
     goal = goal_of(release)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .. import stats
+from .._stage_table import NEAR_COPIERS
 from ..stats import Estimate
 from .criteria import use_tests_needed
 from .results import Result
@@ -136,7 +137,8 @@ def _short(standing: Standing, w: int) -> list[ShortCriterion]:
     short = []
     for row in standing.criteria:
         # Distinct inputs are counted only up to the campaign's own w. Beyond it, all tests but near copies count.
-        had = row.distinct if row.status != "covered" else sum(row.tests.values()) - row.tests.get("search", 0)
+        independent = sum(tests for stage, tests in row.tests.items() if stage not in NEAR_COPIERS)
+        had = independent if row.status == "covered" else row.distinct
         if had < w and row.status != "exhausted":
             needed = use_tests_needed(w, standing.use_tests, row.tests.get("use", 0))
             more = None if needed is None else max(0, needed - standing.use_tests)

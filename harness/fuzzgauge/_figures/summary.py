@@ -41,9 +41,9 @@ def interval_exceeds_goal(report: Report) -> bool:
 
 
 def seconds_to_tenfold_gain(report: Report, profile: ProfileResult) -> float | None:
-    """The time that the tests still lacking would take, or None if their number or the speed is unknown."""
+    """The time that the tests still lacking would take for all usages, or None if their number or the speed is unknown."""
     needed, speed = profile.tests_for_tenfold_gain.value, use_speed(report)
-    return max(0, needed - profile.tests) / speed if needed and speed else None
+    return max(0, needed - profile.tests) * len(report.profiles) / speed if needed and speed else None
 
 
 def criteria_below_w(criteria: Criteria) -> dict[str, int]:

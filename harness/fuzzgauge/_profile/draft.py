@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import SetupError
+from .._stage_table import STAGES
 from .._values.spec import Spec
 from . import keys, units
 from .document import Item, read_document
@@ -223,7 +224,7 @@ class Draft:
             )
             for key, item in self._section("model", keys.MODEL).items()
         }
-        if stages := self._section("stages", dict.fromkeys(keys.STAGES[1:])):
+        if stages := self._section("stages", dict.fromkeys(STAGES[1:])):
             settings["stages"] = dict(zip(stages, weights_of(list(stages.values()), top["stages"])))
         boundary = self._section("boundary", keys.BOUNDARY)
         if "width" in boundary:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._stage_table import STAGES
+
 Schema = dict[str, Any]
 
 FORMAT = 1
 EXPECTATIONS = ("accept", "reject", "either")
-STAGES = ("given", "use", "boundary", "search", "weighted")
 
 _SPEC: Schema = {"$ref": "#/$defs/spec"}
 _TEXT: Schema = {"type": "string"}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Protocol
 
 from .._execution.budget import Budget
 from .._execution.executor import Executor
@@ -19,10 +21,23 @@ from .use import UseStage
 from .weighted.stage import WeightedStage
 
 
+class ExplorerStage(Protocol):
+    def run(self, batch: Explore) -> None:
+        """Returns when the stage has no more to do, or raises Spent."""
+
+
+EXPLORER_CLASSES: dict[str, Callable[[Executor, Corpus, Budget], ExplorerStage]] = {
+    "boundary": lambda executor, corpus, _budget: BoundaryStage(executor, corpus),
+    "search": SearchStage,
+    "weighted": WeightedStage,
+}
+
+
 class Stages:
     def __init__(self, executor: Executor, space: Space, budget: Budget) -> None:
         self._executor, self._space, self._budget = executor, space, budget
         self._use = UseStage(executor, space.profile)
+        self._explorers: dict[str, ExplorerStage] = {}
         self._seed = 0
         self._inbox: list[Input] = []  # inputs that other workers have kept, and this one has yet to run
 
@@ -45,17 +60,17 @@ class Stages:
     def _corpus(self) -> Corpus:
         return self.new_corpus()
 
-    @cached_property
-    def boundary(self) -> BoundaryStage:
-        return BoundaryStage(self._executor, self._corpus)
+    def _explorer(self, name: str) -> ExplorerStage:
+        if name not in self._explorers:
+            self._explorers[name] = EXPLORER_CLASSES[name](self._executor, self._corpus, self._budget)
+        return self._explorers[name]
 
-    @cached_property
+    @property
     def search(self) -> SearchStage:
-        return SearchStage(self._executor, self._corpus, self._budget)
-
-    @cached_property
-    def weighted(self) -> WeightedStage:
-        return WeightedStage(self._executor, self._corpus, self._budget)
+        """For libFuzzer, which drives this stage from outside."""
+        stage = self._explorer("search")
+        assert isinstance(stage, SearchStage)
+        return stage
 
     def run(self, batch: Batch) -> None:
         """Returns when the stage has no more to do, or raises Spent."""
@@ -64,11 +79,7 @@ class Stages:
                 run_given(self._executor, self._space.profile, batch)
             case Use():
                 self._use.run(batch)
-            case Explore(stage="boundary"):
-                self.boundary.run(batch)
-            case Explore(stage="search"):
-                self.search.run()
-            case Explore(stage="weighted"):
-                self.weighted.run(batch)
+            case Explore() if batch.stage in EXPLORER_CLASSES:
+                self._explorer(batch.stage).run(batch)
             case _:
                 raise ValueError(f"there is no stage `{batch.stage}`")

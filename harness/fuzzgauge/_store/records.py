@@ -56,7 +56,8 @@ class Setting:
     declared: dict[str, dict[str, float]] = field(default_factory=dict)  # by usage and class
     costs: dict[str, float] = field(default_factory=dict)
     sizes: dict[str, float | None] = field(default_factory=dict)  # the most inputs that a class, or "" for all, holds
-    steps: bool = False
+    steps: bool = False  # a test is made of several operations
+    unit: str = ""  # what one test is called; empty in format 1
     assumed: bool = False
     goal_rate: float | None = None
     confidence: float = 0.95

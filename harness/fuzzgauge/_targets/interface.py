@@ -58,6 +58,7 @@ class TargetKind(ABC):
 
     key: str  # the profile key that asks for this kind
     unit: str  # what reports call one test
+    has_operations = False  # whether a test is made of several operations, which are then the classes that count
 
     def claims(self, draft: Draft) -> bool:
         return self.key in draft.top

@@ -14,8 +14,8 @@ from .function import FunctionKind
 from .interface import TargetKind
 from .steps import StepsKind
 
-# The first that claims a profile gets it.
-KINDS: dict[str, TargetKind] = {"steps": StepsKind(), "function": FunctionKind()}
+KINDS: dict[str, TargetKind] = {"function": FunctionKind(), "steps": StepsKind()}
+_FALLBACK = "function"  # for a profile that no other kind claims
 
 
 def kind_of(subject: Subject) -> TargetKind:
@@ -24,7 +24,10 @@ def kind_of(subject: Subject) -> TargetKind:
 
 def with_kind(draft: Draft) -> Draft:
     """Chooses the draft's kind, and lets that check it."""
-    name = next(name for name, kind in KINDS.items() if kind.claims(draft))
+    name, *rivals = [name for name, kind in KINDS.items() if name != _FALLBACK and kind.claims(draft)] or [_FALLBACK]
+    if rivals:
+        keys = "` and `".join(KINDS[each].key for each in (name, *rivals))
+        raise draft.root.error(f"`{keys}` ask for different kinds of target; keep one")
     draft.subject = replace(KINDS[name].subject(draft), kind=name)
     return draft
 

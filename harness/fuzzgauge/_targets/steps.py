@@ -91,7 +91,7 @@ def _step(owner: Any, operation: InputClass, args: Input) -> Call:
 
 
 class StepsKind(TargetKind):
-    key, unit = "steps", "sequence"
+    key, unit, has_operations = "steps", "sequence", True
 
     def subject(self, draft: Draft) -> Subject:
         lengths_of(draft.top["steps"])  # a mistake is told before anything is imported

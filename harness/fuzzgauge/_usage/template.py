@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._profile.document import to_yaml
@@ -75,7 +76,8 @@ def _example_classes(hints: dict[str, Any]) -> list[str]:
     ]
 
 
-def _classes(found: Groups, classes: list[Proposed]) -> list[str]:
+def _classes(found: Groups, classes: list[Proposed], raises: Sequence[str]) -> list[str]:
+    refusals = {name.rpartition(".")[2] for name in raises}
     used = sum(len(group.calls) for group in found.groups)
     lines = [
         _comment(f"One class for each path through the code, from {used:,} of {found.read:,} recorded calls."),
@@ -86,7 +88,9 @@ def _classes(found: Groups, classes: list[Proposed]) -> list[str]:
     for kind in classes:
         group = kind.group
         notes = [group.mark, f"for example {group.example[:_LONGEST_EXAMPLE]}"]
-        if group.raised:
+        if group.raised in refusals:
+            notes.append(f"These calls raise {group.raised}, which `raises` lists as a refusal.")
+        elif group.raised:
             notes.append(f"These calls raise {group.raised}. If they should, list it under `raises`.")
         if kind.intruders:
             notes.append(f"These inputs also hold {len(kind.intruders):,} calls of other paths.")
@@ -111,7 +115,7 @@ def profile_text(target: str, signature: Signature, found: Groups | None, classe
         f"raises: {_flow(list(signature.raises))}" if signature.raises else "# raises: [ValueError]",
         "",
         *_inputs(signature, hints),
-        *(_classes(found, classes) if found else _example_classes(hints)),
+        *(_classes(found, classes, signature.raises) if found else _example_classes(hints)),
         "",
         _OPTIONAL,
     ]

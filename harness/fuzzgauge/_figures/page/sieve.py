@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import accumulate
 
+from ..._stage_table import NEAR_COPIERS
 from ..results import CriterionRow, Report
 from ..summary import needs_tests, unfixed
 
@@ -45,7 +46,7 @@ def _distinct_after_each(row: CriterionRow, stages: list[str]) -> list[int]:
         tests = row.tests.get(stage, 0)
         if tests:
             least = 1
-        if stage != "search":  # its near copies reach a criterion, but do not count towards w
+        if stage not in NEAR_COPIERS:  # near copies reach a criterion, but do not count towards w
             counted += tests
         distinct = row.distinct if stage == stages[-1] else min(counted, row.distinct)
         levels.append(max(least, distinct))

@@ -45,7 +45,7 @@ def print_measurement(console: Console, result: Measurement) -> None:
     if result.profile_coverage is None:
         say(console, "\nThere is no campaign yet, so no coverage; `fuzzgauge run` makes one.")
     else:
-        say(console, f"\nThe campaign covers {percent(result.profile_coverage)} of these calls to w.")
+        say(console, f"\n{percent(result.profile_coverage)} of these calls are in classes that have had enough tests.")
     for notice in result.notices:
         say(console, notice, "yellow")
     if result.updated:

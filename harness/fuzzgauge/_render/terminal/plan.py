@@ -21,7 +21,9 @@ def _cost(plan: Plan, goal: PlannedGoal, show_exactly: bool) -> str:
     more = f"{goal.more_tests:,}" if show_exactly else rough(goal.more_tests)
     parts = [f"{more} more"] if goal.more_tests != goal.tests else []
     if goal.seconds and plan.speed:
-        parts.append(f"{words.duration(goal.seconds)} at {rough(plan.speed)} tests a second")
+        usages = round(goal.seconds * plan.speed / goal.more_tests)  # each needs that many tests
+        for_all = f" for all {usages} usages," if usages > 1 else ""
+        parts.append(f"{words.duration(goal.seconds)}{for_all} at {rough(plan.speed)} tests a second")
     in_field = f", or {rough(goal.calls)} calls in the field" if goal.calls else ""
     return f" That is {', '.join(parts)}{in_field}." if parts else ""
 
@@ -66,7 +68,11 @@ def _print_w(console: Console, plan: Plan, whole: bool) -> None:
     section(console, "Criteria short of w", rows, ("where", "distinct", "use tests needed", "time", ""), (1, 2, 3))
     if rest := len(plan.short_criteria) - len(shown):
         never = len(plan.short_criteria) - len(met)
-        say(console, f"--all lists {rest:,} more that are short. Use has never met {never:,} of them.", "dim")
+        say(
+            console,
+            f"Criteria that lack tests and are not shown: {rest:,}. No use test has met {never:,} of them. --all lists them.",
+            "dim",
+        )
 
 
 def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ... import _clock
 from ..._execution.budget import Budget
 from ..._execution.executor import Executor
+from ..._messages.batch import Explore
 from ..corpus import Corpus, Entry
 from ..timing import running_mean
 from .mutator import Mutator
@@ -105,7 +106,7 @@ class SearchStage:
             if tests := self.budget.tests_run - before:
                 entry.seconds = running_mean(entry.seconds, seconds / tests)
 
-    def run(self) -> None:
+    def run(self, _batch: Explore) -> None:
         """The built-in engine. It ends by raising Spent."""
         self.begin()
         while True:
