@@ -11,7 +11,7 @@ from fuzzgauge._profile.draft import Draft
 from fuzzgauge._profile.model import Profile
 from fuzzgauge._profile.subject import Signature
 from fuzzgauge._store.corpus import read_test
-from fuzzgauge._targets.kinds import assemble
+from fuzzgauge._targets.kinds import assemble, with_kind
 from fuzzgauge._usage.log import CallLog
 from fuzzgauge._values.literal import literal, parse
 
@@ -34,7 +34,7 @@ def _file(name: str, content: bytes) -> Iterator[Path]:
 
 def load_profile(text: str) -> Profile:
     """Nothing that the profile names is imported or run."""
-    draft = Draft(parse_document(text, "fuzzed.yaml"), Path(__file__).parent, "fuzzed")
+    draft = with_kind(Draft(parse_document(text, "fuzzed.yaml"), Path(__file__).parent, "fuzzed"))
     return assemble(draft, Signature(methods={kind.name: Signature() for kind in draft.classes}))
 
 

@@ -100,7 +100,7 @@ def test_a_test_that_would_pass_before_the_fix_is_left_out(project):
     (finding,) = campaign(project, "import sys\ndef f(n): assert 'fuzzgauge' not in sys.modules", ONE).findings
     result = fuzzgauge.export("p.yaml")
     assert (result.files, result.left_out) == ([], [finding.id])
-    assert "its test passed" in project.cli("export", "p.yaml").stdout.replace("\n", " ")
+    assert "its test passed" in " ".join(project.cli("export", "p.yaml").stdout.split())
 
 
 def test_stored_text_never_becomes_code(project):

@@ -6,7 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from .._errors import SetupError, suggestion
 from .._profile import units
@@ -33,7 +33,7 @@ def whole(value: Count, least: int, flag: str) -> Count:
     number = int(value) if isinstance(value, float) and value.is_integer() else value
     if number is not None and (not isinstance(number, int) or number < least):
         raise SetupError(f"{flag} must be a whole number of at least {least}, not {value}")
-    return cast(Count, number)
+    return number
 
 
 def job_count(jobs: int | None) -> int:

@@ -41,7 +41,7 @@ def interval_exceeds_goal(report: Report) -> bool:
 
 
 def seconds_to_tenfold_gain(report: Report, profile: ProfileResult) -> float | None:
-    """The time that the tests still lacking would take for all usages, or None if their number or the speed is unknown."""
+    """The time that the tests still lacking would take for all usages; None without their number or the speed."""
     needed, speed = profile.tests_for_tenfold_gain.value, use_speed(report)
     return max(0, needed - profile.tests) * len(report.profiles) / speed if needed and speed else None
 

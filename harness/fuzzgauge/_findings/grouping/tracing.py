@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import codecs
 import contextlib
 import faulthandler
 import os
@@ -20,11 +21,12 @@ from .peek import false_operand
 from .source import Frame, Function, function_at, identity, statement_at, walk
 
 _FOLLOWING_SECONDS = 0.1  # longer than the supervisor takes for its samples
+_ESCAPE = codecs.getencoder("unicode_escape")  # looked up now: in the handler, the import would outlast the samples
 
 
 def _dump(stack: list[Frame], descriptor: int) -> None:
     """Writes it as faulthandler would."""
-    lines = (f'  File "{file.encode("unicode_escape").decode()}", line {n} in ?\n' for file, n in reversed(stack))
+    lines = (f'  File "{_ESCAPE(file)[0].decode()}", line {n} in ?\n' for file, n in reversed(stack))
     if stack:
         os.write(descriptor, f"Stack (most recent call first):\n{''.join(lines)}".encode())
 
@@ -41,7 +43,9 @@ def follow_on(number: int, stacks: int) -> None:
         on_call(frame, event, None)
         if sys.gettrace() and event == "line" and (frame, frame.f_lineno) not in seen:
             seen.add((frame, frame.f_lineno))
+            blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [number])  # or its dump would land inside this one
             faulthandler.dump_traceback(stacks, all_threads=False)
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
         return on_line
 
     def on_call(_frame: FrameType, _event: str, _arg: object) -> None:
@@ -51,8 +55,10 @@ def follow_on(number: int, stacks: int) -> None:
 
     def begin(_number: int, frame: FrameType | None) -> None:
         nonlocal deadline
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [number])  # the next sample waits for this one
         with contextlib.suppress(Exception):  # this runs inside the target, which is to notice nothing
             _dump(awaiting_stack(frame), stacks)
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
         if sys.gettrace():
             return
         deadline = _clock.now() + _FOLLOWING_SECONDS

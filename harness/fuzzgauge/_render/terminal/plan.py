@@ -68,11 +68,8 @@ def _print_w(console: Console, plan: Plan, whole: bool) -> None:
     section(console, "Criteria short of w", rows, ("where", "distinct", "use tests needed", "time", ""), (1, 2, 3))
     if rest := len(plan.short_criteria) - len(shown):
         never = len(plan.short_criteria) - len(met)
-        say(
-            console,
-            f"Criteria that lack tests and are not shown: {rest:,}. No use test has met {never:,} of them. --all lists them.",
-            "dim",
-        )
+        hidden = f"Criteria that lack tests and are not shown: {rest:,}"
+        say(console, f"{hidden}. No use test has met {never:,} of them. --all lists them.", "dim")
 
 
 def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:
