@@ -11,12 +11,14 @@ demo: $(VENV)/installed $(DEMO_LIBRARY) bytecode
 	rm -rf .fuzzgauge/humanize
 	PYTHONPATH=$(DEMO_LIBRARY) $(BIN)/fuzzgauge run profiles/humanize.yaml --time 10s --seed 1 --exit-zero
 
+# One process more than there are cores, since many tests wait for a timeout.
 test: $(VENV)/installed-dev bytecode
-	$(BIN)/python -m pytest -n auto -rs
+	$(BIN)/python -m pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal -rs -m "not heavy"
 
-# These need heavy libraries and a C compiler.
+# These need heavy libraries, a browser and a C compiler.
 test-libraries: $(VENV)/installed-libraries bytecode
 	$(BIN)/python -m pytest -n auto -rs tests/libraries
+	$(BIN)/python -m pytest -n auto -rs -m heavy
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

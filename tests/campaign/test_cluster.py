@@ -25,6 +25,8 @@ distributed = pytest.importorskip("distributed")
 
 from fuzzgauge._campaign.cluster import relay, scheduler  # noqa: E402
 
+pytestmark = pytest.mark.heavy
+
 PROFILE = "inputs: {x: {int: [0, 9999]}}"
 FAULTY = """
 def f(x):

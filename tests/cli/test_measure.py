@@ -34,7 +34,7 @@ def test_shares_coverage_and_update(project):
     assert profile.read_text() == before
 
     done = project.cli("measure", profile, log, "--update")
-    assert "covers 90.0% of these calls" in done.stdout
+    assert "90.0% of these calls are in classes" in done.stdout
     assert profile.read_text() == before.replace("70%", "50").replace("30%", "40").replace("weight: 0", "weight: 2")
 
 

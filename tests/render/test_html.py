@@ -122,6 +122,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("scene", SCENES)
 def test_in_a_browser(browser, tmp_path, scene):
     report, campaign = synthetic(tmp_path, **SCENES[scene])
