@@ -141,7 +141,8 @@ def false_findings(report: dict[str, Any], target: Target, folder: Path) -> list
         return []
     if unexplained := [finding["id"] for finding in findings if not finding["call"]]:
         return [f"{name} has no call" for name in unexplained]
-    request = json.dumps({"profile": target.profile, "calls": [finding["call"] for finding in findings]})
+    calls = [finding["call"] for finding in findings]
+    request = json.dumps({"profile": target.profile, "calls": calls}, default=str)  # a profile may hold dates
     path = os.pathsep.join(filter(None, (str(TARGETS), os.environ.get("PYTHONPATH"))))
     _, out, err = execute([sys.executable, str(HERE / "soak_plain.py")], folder, request, PYTHONPATH=path)
     answers = [json.loads(line) for line in out.splitlines()]
