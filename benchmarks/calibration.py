@@ -2,8 +2,7 @@
 
     python benchmarks/calibration.py [PROFILE] [--jobs 2]
 
-The first two runs are the default command with two seeds. The third has three times the first's tests,
-which shows how much it flatters that only model faults which some test kills can be counted.
+The second run has another seed than the first, and the third has thirty times its tests.
 """
 
 import argparse
@@ -20,18 +19,15 @@ def shown(figure: fuzzgauge.Estimate) -> str:
     return f"{value} ({low} to {high})"
 
 
-def run(profile: Path, **options: int) -> int:
+def run(profile: Path, **options: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        result = fuzzgauge.calibrate(profile, out=folder, **options)
-    tests = result.stages["use"].tests
+        result = fuzzgauge.calibrate(profile, out=folder, faults=100, time=120, **options)
     print(
-        f"seed {result.seed}, {tests} use tests, {result.seconds} s: {result.model_faults} model faults, "
-        f"{result.killed} killed, {result.never_killed} never, {result.hanging} hanging, {result.noticed} noticed\n"
-        f"  K {shown(result.k)}, DS {shown(result.ds)}, K_w {shown(result.k_w)}, w {shown(result.w_needed)}\n"
-        f"  alive: {', '.join(f'{point.alive:.1%} at {point.w}' for point in result.survival[::2])}",
+        f"seed {result.seed}, {result.stages['use'].tests} use tests, {result.seconds} s: {result.killed} of "
+        f"{result.model_faults} killed, {result.survivors} survivors\n"
+        f"  K {shown(result.k)}, DS {shown(result.ds)}, K_w {shown(result.k_w)}",
         flush=True,
     )
-    return tests
 
 
 def main() -> None:
@@ -39,9 +35,8 @@ def main() -> None:
     parser.add_argument("profile", nargs="?", type=Path, default=TOMLLIB)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
-    tests = run(arguments.profile, seed=0, jobs=arguments.jobs)
-    run(arguments.profile, seed=1, jobs=arguments.jobs)
-    run(arguments.profile, seed=0, jobs=arguments.jobs, tests=3 * tests, time=600)
+    for seed, tests in ((0, 100), (1, 100), (0, 3000)):
+        run(arguments.profile, seed=seed, jobs=arguments.jobs, tests=tests)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ CALIBRATION = {
     "model_faults": 230,
     "killed": 200,
     "never_killed": 30,
+    "survivors": 40,
     "profile": "profile",
     "k": estimate(0.42, 0.2, 0.7),
     "usages": {"default": {"k": estimate(0.42, 0.2, 0.7)}},

@@ -18,8 +18,6 @@ CALIBRATION = {
     "killed": 200,
     "profile": "abc",
     "k": measured(0.3, 0.1, 0.5),
-    "ds": measured(0.8, 0.6, 0.9),
-    "k_w": measured(1.0, 0.5, 2.0),
     "usages": {"default": {"k": measured(0.3, 0.1, 0.5)}, "batch": {"k": measured(None, None, None)}},
 }
 
@@ -51,27 +49,6 @@ def test_figures_from_known_kills():
     # The first ten draws leave 18 hits in 90; all of them leave three singles, and the boundaries one of those.
     assert (one.measured.value, both.measured.value) == pytest.approx((0.2 / 0.03, 0.2 / 0.01))
     assert (one.ideal, both.ideal) == pytest.approx((10**1.5, 100))
-
-
-def test_w_comes_from_the_profile_then_the_calibration_then_an_assumption():
-    def w(calibration, **fixed):
-        found = model.w_needed(Setting(model=fixed), calibration)
-        return found.value, found.low, found.high, found.source
-
-    assert w(None) == w({**CALIBRATION, "killed": 0}) == (64, 1, None, "assumed")
-    assert w(CALIBRATION) == (4, 2, 64, "model faults")
-    assert w(CALIBRATION, scaling=3) == (12, 6, 192, "model faults")
-    assert w(CALIBRATION, ds=0.9, k_w=0.5) == (4, 4, 4, "assumed")
-    assert w({**CALIBRATION, "k_w": measured(0.0, 0.0, 1.0)}) == (None, 2, None, "model faults")
-
-
-def test_the_sieve_lowers_w_only_as_far_as_the_evidence_goes():
-    def w(ds):
-        return model.sieve_w(Setting(), {**CALIBRATION, "ds": ds})
-
-    assert w(measured(0.9, 0.85, 0.95)) == 9
-    assert w(measured(1.0, 0.3, 1.0)) == 64
-    assert model.sieve_w(Setting(fault_coverage=0.9999), CALIBRATION) == model.MOST_W
 
 
 def test_k_is_lent_only_to_the_usage_that_it_was_measured_for():

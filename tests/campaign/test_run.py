@@ -130,8 +130,8 @@ def test_the_command_line_prints_one_screen_in_order(project, examples):
     done = project.cli(
         "run", examples / "shipping.yaml", "--tests", 10_000, "--seed", 1, "--jobs", 1, env={"COLUMNS": "120"}
     )
-    landmarks = ["findings in", "quote(grams=", "declared  observed", "at w = 64", "failure rate now", "after fixes"]
-    landmarks += ["shape factor K", "faults left", "gain from fixes", "tests for 10× gain"]
+    landmarks = ["findings in", "quote(grams=", "declared  observed", "failure rate now", "after fixes"]
+    landmarks += ["gain from fixes", "faults left", "Reached", "Next"]
     places = [done.stdout.index(landmark) for landmark in landmarks]
     assert (done.returncode, places) == (1, sorted(places))
     assert len(done.stdout.splitlines()) <= 32

@@ -66,13 +66,12 @@ def test_runs_use_the_calibration_until_the_code_changes(project):
     assert made["model_faults"] == 45
     assert made["k"]["source"] == "model faults"
     assert -0.5 < made["k"]["value"] < 1.5
-    assert made["ds"]["value"] > 0.9
     assert fuzzgauge.plan(profile, fault_coverage=0.95).w == made["w_needed"]["value"]
 
     report = fuzzgauge.run(profile, tests=200, stages="use", jobs=1).to_json()
     assert report["profiles"]["default"]["k"] == made["k"]
     assert report["criteria"]["w_needed"] == made["w_needed"]
-    assert report["criteria"]["w"] == min(64, made["w_needed"]["high"] or 64)
+    assert report["criteria"]["w"] >= 64
 
     project.write("subject.py", code + "\nEDITED = True\n")
     report = fuzzgauge.run(profile, tests=200, stages="use", jobs=1)

@@ -47,7 +47,17 @@ def marks(chart, style):
 def test_the_sections_come_in_order_and_say_what_the_terminal_says(tmp_path):
     report, campaign = synthetic(tmp_path, [900, 40, 1], change=calibrated)
     html = html_of(report, campaign)
-    order = ["findings", "usage", "discovery", "reliability", "criteria", "source", "calibration", "assumptions"]
+    order = [
+        "summary",
+        "findings",
+        "usage",
+        "discovery",
+        "reliability",
+        "criteria",
+        "source",
+        "calibration",
+        "assumptions",
+    ]
     assert re.findall(r'<section id="(\w+)"', html) == order
     assert "<h1>3 findings in m0:f; in declared use, about 1 call in 110 fails.</h1>" in html
     for name, value, _ in words.figures(report, report.profiles["default"]):

@@ -84,3 +84,12 @@ def test_silent_work_shows_in_a_log_and_quick_work_does_not(capsys, monkeypatch)
         while not (log := capsys.readouterr().err) and time.monotonic() < deadline:
             time.sleep(0.05)
     assert log == "fitting\n"
+
+
+def test_the_first_screen_needs_no_statistics_and_the_rest_is_one_step_away():
+    first, whole = (" ".join(lines(shown(THREE, 120, 80, whole))) for whole in (False, True))
+    for words in ("failure rate now", "gain from fixes", "more in the next 9,000 calls", "Next  Fix f0000000", "--all"):
+        assert words in first
+    for jargon in ("shape factor", "κ", "w = 64", "for all time"):
+        assert jargon in whole and jargon not in first
+    assert "unknown" not in first

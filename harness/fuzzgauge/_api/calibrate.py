@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import asdict
 from time import monotonic
 
 from .._calibration import estimates
 from .._calibration.experiment import Experiment, Group, Show
+from .._calibration.project_tests import find_tests
 from .._calibration.results import Calibration, FaultResult
+from .._calibration.survivors import Study, study_survivors
 from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
 from .._campaign.given import corpus_examples, from_raw
-from .._figures import model
+from .._figures.model import MODEL_FAULTS
+from .._figures.strength import ENOUGH_SURVIVORS, MOST_W, strength_of
 from .._findings import examples
 from .._messages.lanes import Failover
 from .._messages.tally import Example
@@ -31,6 +35,8 @@ __all__ = ["Calibration", "calibrate"]
 
 _WEIGHTED_W = 32  # to which the weighted stage lifts rare criteria here
 _MOST_KEPT = 2000
+_SURVIVORS_SHARE = 0.5  # of the time
+_CANDIDATES = 5  # model faults that are screened, for each of `faults`; few survive
 
 
 def calibrate(
@@ -43,6 +49,7 @@ def calibrate(
     jobs: int | None = None,
     out: PathLike | None = None,
     cluster: str | None = None,
+    project_tests: bool = True,
     progress: Callable[[str, float | None], None] | None = None,
 ) -> Calibration:
     """Runs model faults to measure K, DS and w, and stores those for later runs of the same code.
@@ -54,6 +61,7 @@ def calibrate(
     tests = options.whole(tests, 1, "--tests")
     seed = options.whole(seed, 0, "--seed")
     started, seconds = monotonic(), options.seconds(time, "--time") or 60
+    first_seconds = seconds * (1 - _SURVIVORS_SHARE)
     show: Show = progress or (lambda _line, _share: None)
     with (
         Session(os.fspath(profile), options.job_count(jobs)) as session,
@@ -63,20 +71,23 @@ def calibrate(
         failover = Failover(lanes)
         experiment = Experiment(session.profile, session.survey, [failover] * len(lanes) if cluster else lanes, seed)
         _add_existing(experiment, session, store)
-        affordable = experiment.affordable_tests(faults, seconds)
+        affordable = experiment.affordable_tests(faults, first_seconds)
         groups = [Group("use", usage) for usage in session.profile.usages]
         groups += map(Group, EXPLORERS)
         for group in groups:
             show(f"making inputs: {group.stage}", None)
-            experiment.make(group, tests or affordable, max(1.0, seconds / 3 / len(groups)))
+            experiment.make(group, tests or affordable, max(1.0, first_seconds / 3 / len(groups)))
         show("running the original", None)
         experiment.observe()
-        trials = experiment.try_faults(faults, started + seconds, show)
-        result = _calibration(experiment, trials, faults, seed, monotonic() - started)
+        trials = experiment.try_faults(faults, started + first_seconds, show)
+        own = find_tests(session.draft.folder, experiment.program.sources) if project_tests else None
+        left = max(seconds * _SURVIVORS_SHARE, started + seconds - monotonic())
+        study = study_survivors(experiment.sibling(), own, session.lane, _CANDIDATES * faults, left, show)
+        result = _calibration(experiment, trials, study, faults, seed, monotonic() - started)
         result.notices.extend(failover.losses)
         # Later runs need only the figures.
         stored = {key: value for key, value in result.to_json().items() if key != "faults"}
-        store.campaign.calibrations[session.survey.fingerprint] = stored
+        store.campaign.calibrations[session.survey.fingerprint] = stored | {"demand": study.demand}
         store.touch("calibrations", session.survey.fingerprint)
         store.save()
     return result
@@ -101,16 +112,25 @@ def _fault(experiment: Experiment, trial: Trial) -> FaultResult:
     return FaultResult(fault.where, fault.kind, fault.what, status if trial.ending == "done" else trial.ending, call)
 
 
-def _calibration(experiment: Experiment, trials: list[Trial], wanted: int, seed: int, seconds: float) -> Calibration:
+def _calibration(
+    experiment: Experiment, trials: list[Trial], study: Study, wanted: int, seed: int, seconds: float
+) -> Calibration:
     setting = setting_of(experiment.profile)
     kills = estimates.Kills(experiment.groups, experiment.suite, trials, setting.confidence)
     in_order = sorted(trials, key=lambda trial: (trial.fault.module, trial.fault.statement, trial.fault.change))
     faults = [_fault(experiment, trial) for trial in in_order]
     statuses, scaling = Counter(fault.status for fault in faults), setting.model.get("scaling", 1.0)
-    survival, ds, k_w = kills.survival()
+    measured = {"survivors": study.survivors, "ds": asdict(study.ds), "k_w": asdict(study.k_w)}
+    strength = strength_of(setting, measured)
     usages = kills.usages(scaling)
     k = next(iter(usages.values())).k
-    notices = []
+    notices = list(study.notices)
+    if study.survivors < ENOUGH_SURVIVORS:
+        notices.append("Too few model faults survived the earlier tests, so runs keep the usual DS and K_w.")
+    elif MODEL_FAULTS not in (strength.ds.source, strength.k_w.source) and not {"ds", "k_w"} <= setting.model.keys():
+        notices.append(
+            "The survivors are easier to find than real faults usually are, so runs keep the usual DS and K_w."
+        )
     if len(trials) < min(wanted, len(experiment.faults)):
         notices.append(f"The time was up after {counted(len(trials), 'model fault')}. --time allows more.")
     if experiment.failing:
@@ -136,12 +156,12 @@ def _calibration(experiment: Experiment, trials: list[Trial], wanted: int, seed:
         noticed=statuses["noticed"],
         noticed_share=estimates.share(statuses["noticed"], len(kills.killed), setting.confidence),
         k=k,
-        k_w=k_w,
-        ds=ds,
-        w_needed=model.w_from(setting.fault_coverage, ds, k_w, scaling),
+        k_w=study.k_w,
+        ds=study.ds,
+        w_needed=strength.w_needed(setting.fault_coverage),
         fault_coverage=setting.fault_coverage,
         scaling=scaling,
-        survival=survival,
+        survival=study.survival,
         stages=kills.stages(),
         usages=usages,
         gains=kills.gains(k.value),
@@ -150,4 +170,8 @@ def _calibration(experiment: Experiment, trials: list[Trial], wanted: int, seed:
         seed=seed,
         seconds=round(seconds, 1),
         notices=notices,
+        survivors=study.survivors,
+        screened=study.screened,
+        project_tests=study.project_tests,
+        reachable_coverage=strength.share(MOST_W),
     )

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._errors import SetupError, suggestion
-from .._figures import model
 from .._figures.build import known_ids
 from .._figures.planning import Plan, make_plan
 from .._figures.standing import Evidence, standing_of, usages_of
+from .._figures.strength import strength_of
 from .._store.database import FILE_NAME, Store, campaign_folder
 from .._supervision.session import Session
 from .._targets.kinds import read_draft
@@ -111,7 +111,7 @@ def plan(
             failure_rate=failure_rate,
             faults_left=faults_left,
             gain=gain,
-            w=model.w_needed(setting, evidence.calibration) if fault_coverage else None,
+            strength=strength_of(setting, evidence.calibration),
             fault_coverage=fault_coverage,
             releases=releases or 0,
             calls=calls or 0,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 import math
 import os
+import re
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +17,8 @@ from .._campaign.merger import Merger
 from .._campaign.releases import open_release
 from .._campaign.schedule import DEFAULT_SECONDS, RunBudget
 from .._errors import SetupError, suggestion
+from .._figures import strength
 from .._figures.build import build_report
-from .._figures.model import sieve_w
 from .._figures.results import Report
 from .._profile.model import Profile
 from .._profile.space import Space
@@ -101,6 +102,18 @@ def _budget(given: RunOptions, goal_tests: int) -> RunBudget:
     return budget if budget != RunBudget() else RunBudget(DEFAULT_SECONDS)
 
 
+def _entry_names(profile: Profile) -> list[str]:
+    subject = profile.subject
+    called = [
+        subject.target,
+        subject.check,
+        subject.same_as,
+        *subject.makers,
+        *(name for _, name, _ in subject.methods),
+    ]
+    return sorted({part for name in called if name for part in re.split("[.:]", name.text)})
+
+
 def setting_of(profile: Profile) -> Setting:
     sizes = {"": sum(region.count() for region in Space(profile).regions)}
     sizes |= {kind.name: kind.spec.count() for kind in profile.classes if kind in profile.counted}
@@ -115,8 +128,21 @@ def setting_of(profile: Profile) -> Setting:
         goal_rate=profile.goal.failure_rate,
         confidence=profile.goal.confidence,
         fault_coverage=profile.goal.fault_coverage,
+        states_coverage=profile.goal.states_coverage,
         model=profile.model,
+        entry_names=_entry_names(profile),
     )
+
+
+def _aim(setting: Setting, calibration: strength.StoredFigures) -> list[str]:
+    """Sets the w of each criterion. Gives a notice if that cannot be done as the profile asks."""
+    setting.w = strength.sieve_w(setting, calibration)
+    setting.ws = {name: strength.own_w(setting.w, more) for name, more in strength.demand(setting, calibration).items()}
+    if setting.model.get("w_per_criterion") and not setting.ws:
+        return [
+            "All criteria got the same w: `w_per_criterion` needs a calibration of this code with enough survivors."
+        ]
+    return []
 
 
 def check(given: RunOptions) -> None:
@@ -155,7 +181,7 @@ def run_session(
         setting = replace(setting_of(profile), seed=last_seed if given.seed is None else given.seed, engine=engine)
         setting.goal_rate = None if sample else given.until or setting.goal_rate
         release = open_release(store, session)
-        setting.w = sieve_w(setting, campaign.calibrations.get(release.code))
+        session.survey.notices += _aim(setting, campaign.calibrations.get(release.code))
         campaign.runs += 1
         merger = Merger(store, profile, setting)
         budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)

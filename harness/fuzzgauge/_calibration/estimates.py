@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import stats
-from .._figures.model import ENOUGH_RARE, MODEL_FAULTS, MOST_W, unknown
+from .._figures.model import ENOUGH_RARE, MODEL_FAULTS, unknown
+from .._figures.strength import MOST_W
 from .._stage_table import EXPLORERS, NEAR_COPIERS, STAGES
 from ..stats import Estimate
 from .experiment import Group
@@ -64,6 +65,10 @@ class Kills:
         curve = [Survival(w, a / n, round((self._levels <= w).sum() / shuffles)) for w, a in zip(WS, alive) if n]
         fitted = alive[: WS.index(_FITTED_W) + 1]
         return curve, share(n - alive[0], n, self.confidence), k_w_from(fitted, self.confidence)
+
+    def missed_by_one(self) -> list[float]:
+        """For each killed model fault, the chance that one test for each criterion misses it."""
+        return [float(np.mean(self._levels[trial.kills].min(axis=0) > 1)) for trial in self.killed]
 
     def stages(self) -> dict[str, StageKills]:
         killers = [{self.groups[self.cases[index].group].stage for index in trial.kills} for trial in self.killed]

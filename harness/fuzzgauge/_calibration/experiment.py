@@ -15,7 +15,7 @@ from .._campaign.schedule import patience_for
 from .._constants import RARE
 from .._errors import SetupError
 from .._execution.witnesses import input_hash
-from .._figures.model import MOST_W
+from .._figures.strength import MOST_W
 from .._messages.batch import RemoteCall
 from .._messages.lanes import Lane
 from .._messages.tally import Code, Example, Survey
@@ -47,6 +47,7 @@ class Experiment:
     """Call `add` and `make`, then `observe`, then `try_faults`."""
 
     def __init__(self, profile: Profile, survey: Survey, lanes: Sequence[Lane], seed: int) -> None:
+        self.seed = seed
         self.profile, self.survey, self.lanes = profile, survey, lanes
         self.groups: list[Group] = []
         self.cases: list[Case] = []
@@ -57,6 +58,12 @@ class Experiment:
         self._met: set[str] = set()
         self._seeds: list[Input] = []
         self._patience = math.inf
+
+    def sibling(self) -> Experiment:
+        """A new experiment, which knows of the modules that this one's tests have imported."""
+        other = Experiment(self.profile, self.survey, self.lanes, self.seed)
+        other._code = self._code
+        return other
 
     def affordable_tests(self, faults: int, seconds: float) -> int:
         """How many tests of each usage and stage leave the time to try all the model faults."""
@@ -96,7 +103,7 @@ class Experiment:
             for tally in tallies:
                 made += tally.answer if isinstance(tally.answer, list) else []
                 self.failing += sum(failures.hits for failures in tally.failures.values())
-                self._seeds += [values for values, _ in tally.kept]
+                self._seeds += [kept.values for kept in tally.kept]
                 self._met.update(tally.counts)
                 self._code.criteria += tally.code.criteria
                 self._code.sources.update(tally.code.sources)
@@ -108,8 +115,11 @@ class Experiment:
         cause = "no test passes, so there is nothing to compare model faults with; `fuzzgauge run` shows why"
         return SetupError(cause, self.profile.subject.file)
 
-    def observe(self) -> None:
-        """Runs the original twice, in opposite orders. An input that gives two outcomes can judge no model fault."""
+    def observe(self, *, picks_early: bool = True) -> None:
+        """Runs the original twice, in opposite orders. An input that gives two outcomes can judge no model fault.
+
+        Without `picks_early`, no criterion picks its w tests among the early cases.
+        """
         if not self.cases:
             raise self._nothing_passes()
         modules = {criterion.module for criterion in self._code.criteria if criterion.id in self._met}
@@ -142,20 +152,21 @@ class Experiment:
         self.suite = Suite(
             self.cases,
             [first.outcome for _, first, _ in steady],
-            self._levels(),
+            self._levels(picks_early),
             [RARE if group.usage else 0 for group in self.groups],
             float(np.mean(times)),
             max(times),
         )
         self._list_faults(_cases_by_number(second.reached for _, _, second in steady))
 
-    def _levels(self) -> list[tuple[int, ...]]:
+    def _levels(self, picks_early: bool) -> list[tuple[int, ...]]:
         """Every criterion picks its first w distinct inputs from one shuffle, as in a sieve. Near copies come last."""
         n, rng = len(self.cases), np.random.default_rng(self._random.getrandbits(62))
         near = np.array([self.groups[case.group].stage in _NEAR_COPIES for case in self.cases])
         firsts: dict[int, int] = {}
         for index in np.argsort(near, kind="stable").tolist():
-            firsts.setdefault(input_hash(self.cases[index].values), index)
+            if picks_early or not self.cases[index].early:
+                firsts.setdefault(input_hash(self.cases[index].values), index)
         distinct = np.zeros(n, bool)
         distinct[list(firsts.values())] = True
         levels = np.full((_SHUFFLES, n), MOST_W + 1)

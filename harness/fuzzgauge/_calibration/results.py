@@ -37,7 +37,7 @@ class UsageKills(Result):
 @dataclass(frozen=True)
 class Survival(Result):
     w: int
-    alive: float  # the share of the killed that w tests for each criterion miss
+    alive: float  # the share of the survivors that w tests for each criterion miss
     tests: int  # how many tests that makes
 
 
@@ -79,3 +79,7 @@ class Calibration(Result):
     seed: int
     seconds: float
     notices: list[str]
+    survivors: int = 0  # model faults that earlier tests missed and later ones killed. DS and K_w rest on these
+    screened: int = 0  # those that the earlier tests killed
+    project_tests: int = 0  # how many of the project's tests those were; 0 if they were a first batch of use tests
+    reachable_coverage: Estimate | None = None  # the share of the faults that the largest w finds

@@ -24,6 +24,7 @@ from .._errors import SetupError
 from .._messages.tally import Source
 from .._probes.live import functions_of, swap_code
 from .._probes.stamps import stamped
+from .._probes.table import Criterion
 from .._profile.model import Input
 from .._profile.subject import Signature
 from .._worker.worker import Worker
@@ -72,6 +73,8 @@ class Suite:
     enough: list[float]  # for each group: more kills than this tell nothing more
     usual: float  # processor seconds of a test
     slowest: float
+    levels_only: bool = False  # all that is asked of a model fault is the least w that kills it
+    screening: bool = False  # a model fault that an early case kills is no survivor, and is tried no further
 
 
 @dataclass
@@ -79,12 +82,13 @@ class Trial:
     """What became of one model fault."""
 
     fault: ModelFault
-    ending: str = "done"  # or hang, or crash
+    ending: str = "done"  # or hang, crash or screened
     kills: list[int] = field(default_factory=list)  # cases whose outcome differs; not all, once there are enough
     noticed: bool = False  # some case fails, as a campaign would judge it
 
 
-def _functions(program: Program, modules: set[str]) -> dict[str, list[FunctionType]]:
+def live_functions(program: Program, modules: set[str]) -> dict[str, list[FunctionType]]:
+    """Those of these modules, after all of the program has been imported."""
     loaded = {name: importlib.import_module(name) for name in program.sources}  # some only load on a test's demand
     gc.unfreeze()  # frozen objects have no referrers
     functions = {name: functions_of(vars(loaded[name])) for name in modules}
@@ -94,7 +98,7 @@ def _functions(program: Program, modules: set[str]) -> dict[str, list[FunctionTy
 
 def observe(worker: Worker, program: Program, cases: list[Case], statements: bool) -> list[Seen | None]:
     """The original on each case, with the criteria or else the statements that it reaches. None where it hangs."""
-    functions = _functions(program, set(program.sources) if statements else set())
+    functions = live_functions(program, set(program.sources) if statements else set())
     in_code = [slot for slot in worker.loaded.probes.criteria if slot not in worker.loaded.probes.outside]
     slots = np.array(in_code, np.int32)
 
@@ -128,9 +132,15 @@ def observe(worker: Worker, program: Program, cases: list[Case], statements: boo
     return (seen + [None] * len(cases))[: len(cases)]
 
 
+def criteria_by_slot(worker: Worker, program: Program) -> dict[int, Criterion]:
+    """What the numbers stand for that `observe` gives."""
+    live_functions(program, set())
+    return dict(worker.loaded.probes.criteria)
+
+
 def try_faults(worker: Worker, program: Program, suite: Suite, faults: list[tuple[ModelFault, Indexes]]) -> list[Trial]:
     """Runs each model fault on the cases that reach it."""
-    functions = _functions(program, {fault.module for fault, _ in faults})
+    functions = live_functions(program, {fault.module for fault, _ in faults})
     modules = {name: Module(name, program.sources[name]) for name in functions}
     limit = 0.1 + 2 * suite.slowest + 30 * suite.usual
 
@@ -154,13 +164,18 @@ def _tried(
     early: set[int] = set()
     lowest = (2**31,) * len(suite.levels[0])
     deadline = process_time() + grace + 20 * suite.usual * len(reaching)
+    if suite.screening:
+        reaching = sorted(reaching, key=lambda index: not suite.cases[index].early)
     for index in reaching:
         case, levels = suite.cases[index], suite.levels[index]
-        if trial.noticed and case.group in settled and not any(map(lt, levels, lowest)):
+        is_answered = suite.levels_only or (trial.noticed and case.group in settled)
+        if is_answered and not any(map(lt, levels, lowest)):
             continue  # whatever it gave, no figure would change
         beat()
         outcome, fails = outcomes.run(case.values, case.drawn_from)
         if fails or outcome != suite.outcomes[index]:
+            if suite.screening and case.early:
+                return Trial(trial.fault, "screened")
             trial.kills.append(index)
             trial.noticed |= fails
             kills[case.group] += 1

@@ -40,7 +40,7 @@ class Progress:
     seconds: float
     tests: int
     at_w: int
-    criteria: int
+    criteria: int  # that have been reached
     findings: int
     new: Sequence[StoredFinding]  # already saved
 
@@ -100,6 +100,7 @@ class Coordinator:
         ):
             try:
                 self._test()
+                merger.keep_withheld()
                 merger.filing.enter_strays()
                 self._require_tests(budget)
                 self._confirm(shrink_seconds(budget))
@@ -175,7 +176,7 @@ class Coordinator:
         if merger.filing.unshown or (monotonic() - self._saved > _SAVE_SECONDS and merger.tests.total()):
             self._save()
         new, merger.filing.unshown = merger.filing.unshown, []
-        at_w, total = len(merger.news.settled), len(merger.campaign.criteria)
+        at_w, total = len(merger.news.settled), len(merger.campaign.counts)
         seconds = monotonic() - self._started
         self._show(
             Progress(

@@ -8,7 +8,7 @@ from collections import Counter
 from .._constants import RARE
 from .._findings.filing import Filing
 from .._messages.batch import SIDE_STAGES, News
-from .._messages.tally import Code, Tally
+from .._messages.tally import Code, Kept, Tally
 from .._profile.model import Profile
 from .._store.corpus import key_of, to_text
 from .._store.database import Store
@@ -39,16 +39,18 @@ class Merger:
         self.store, self.campaign, self.profile = store, store.campaign, profile
         self.release = self.campaign.release
         self.release.setting = self.setting = setting
-        self.news = News(settled=[name for name, counts in self.campaign.counts.items() if self._is_settled(counts)])
+        self.news = News(settled=list(filter(self._is_settled, self.campaign.counts)), ws=dict(setting.ws))
         self.filing = Filing(store, profile)
         self.notices: dict[str, str] = {}
         self.tests: Counter[str] = Counter()  # of this run, by stage
         self.discards: Counter[str] = Counter()
         self.slow = 0  # tests that were given up before the timeout
         self.lost = 0.0  # seconds spent on tests that did not end
+        self._withheld: list[Kept] = []
 
-    def _is_settled(self, counts: Counts) -> bool:
-        return counts.exhausted or len(counts.distinct) >= self.setting.w
+    def _is_settled(self, name: str) -> bool:
+        counts = self.campaign.counts[name]
+        return counts.exhausted or len(counts.distinct) >= self.setting.w_of(name)
 
     def stream(self, usage: str) -> stretches.Stretches:
         """This seed's draws that were ever counted. Those of earlier releases guided the fixes, so they stay out."""
@@ -63,6 +65,7 @@ class Merger:
             campaign.sources[module] = StoredSource(source.path, source.short, source.text)
             self.store.touch("sources", module)
         self.release.at_import |= code.at_import
+        self.release.covered_files |= code.covered_files
         self.release.footprint = code.footprint | self.release.footprint
 
     def enter(self, tally: Tally) -> float:
@@ -103,17 +106,17 @@ class Merger:
 
     def _enter_counts(self, tally: Tally) -> int:
         """Gives the number of criteria that now need no more tests."""
-        every, w, settled = self.campaign.counts, self.setting.w, len(self.news.settled)
+        every, w_of, settled = self.campaign.counts, self.setting.w_of, len(self.news.settled)
         for name, n in tally.counts.items():
             (every.get(name) or every.setdefault(name, Counts())).tests[tally.stage] += n
         for name, hashes in tally.distinct.items():
             counts = every[name]
-            if not self._is_settled(counts):
-                counts.distinct = set(sorted(counts.distinct.union(hashes))[:w])
-                if self._is_settled(counts):
+            if not self._is_settled(name):
+                counts.distinct = set(sorted(counts.distinct.union(hashes))[: w_of(name)])
+                if self._is_settled(name):
                     self.news.settled.append(name)
         for name, hashes in tally.near.items():
-            every[name].near = set(sorted(every[name].near.union(hashes))[:w])
+            every[name].near = set(sorted(every[name].near.union(hashes))[: w_of(name)])
         for name in tally.exhausted:
             every[name].exhausted = True
             self.news.settled.append(name)
@@ -125,15 +128,29 @@ class Merger:
         return len(self.news.settled) - settled
 
     def _enter_inputs(self, tally: Tally) -> int:
-        """Gives the number of counters that no test of the campaign had set."""
+        """Gives the number of counters that no test of the campaign had set.
+
+        The one use test that shows a finding is kept from the other stages. If they hit the finding too, they have
+        then found it by themselves, which is what the rate after fixes needs to know.
+        """
+        waiting = [*self._withheld, *tally.kept]
+        self._withheld = [kept for kept in waiting if self.filing.is_lone(kept.fault)]
+        return self._keep([kept for kept in waiting if not self.filing.is_lone(kept.fault)], tally.stage)
+
+    def keep_withheld(self) -> None:
+        """Call it after the last test, so that later runs can start from these inputs too."""
+        self._keep(self._withheld, "use")
+        self._withheld = []
+
+    def _keep(self, inputs: list[Kept], stage: str) -> int:
         campaign, before = self.campaign, len(self.campaign.features)
-        for values, features in tally.kept:
+        for values, features, fault in inputs:
             if new := [feature for feature in features if feature not in campaign.features]:
                 key = key_of(text := to_text(self.profile, values))
                 campaign.features.update(dict.fromkeys(new, key))
                 self.store.touch("features", *new)
                 if key not in campaign.corpus:
-                    campaign.corpus[key] = StoredInput(text, tally.stage)
+                    campaign.corpus[key] = StoredInput(text, "use" if fault else stage)
                     self.store.touch("corpus", key)
                     self.news.inputs.append(values)
         return len(campaign.features) - before

@@ -22,6 +22,11 @@ from .common import (
 @click.option("--time", default="1m", metavar="TIME", help="Start no more of them after this.  [default: 1m]")
 @click.option("--tests", type=whole_number, metavar="N", help="Of each usage and stage.  [default: what fits]")
 @click.option("--seed", type=int, default=0, help="Fixes the draws.  [default: 0]")
+@click.option(
+    "--project-tests/--no-project-tests",
+    default=True,
+    help="Run the project's pytest tests on model faults, to find those that survive.  [default: on]",
+)
 @jobs_option
 @cluster_option
 @click.option("--all", "whole", is_flag=True, help="List every model fault that the checks missed or no test killed.")

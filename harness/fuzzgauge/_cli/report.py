@@ -20,7 +20,7 @@ from .common import (
 
 @click.command(epilog="Example: fuzzgauge report profiles/tomllib.yaml --all --html report.html")
 @profile_argument
-@click.option("--all", "whole", is_flag=True, help="Every finding with its traceback, and every criterion short of w.")
+@click.option("--all", "whole", is_flag=True, help="Also the tracebacks, the criteria, K and w.")
 @html_option
 @junit_option
 @markdown_option

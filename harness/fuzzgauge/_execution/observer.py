@@ -43,6 +43,7 @@ class Observer:
         self.draws: list[int] = []  # in the use stage, the block's places in the stream
         self.failed: defaultdict[str, list[int]] = defaultdict(list)  # rows of the block, by fault
         self._usage = ""
+        self._ws: dict[str, int] = {}
         self._drawn_totals: dict[str, NDArray[np.int64]] = defaultdict(lambda: np.zeros(CAPACITY, np.int64))
         self._reported = np.zeros(CAPACITY, np.int64)
         self._rare: defaultdict[int, list[int]] = defaultdict(list)
@@ -68,6 +69,7 @@ class Observer:
             if criterion := probes.criteria.get(slot):
                 self.names[slot], self.slots[criterion.id] = criterion.id, slot
                 self.distinct.wanted[slot] = self.near.wanted[slot] = criterion.id not in self.settled
+        self.aim(self._ws)
         self._live = np.array(sorted(probes.live), np.int64)
         self._in_code = ~np.isin(self._live, list(probes.outside))
         # A row ends with the test's own stamp. Sums of at most 255 rows fit a byte, so eight are added as one word.
@@ -89,6 +91,12 @@ class Observer:
             if (slot := self.slots.get(name)) is not None:
                 self.distinct.wanted[slot] = self.near.wanted[slot] = False
 
+    def aim(self, ws: dict[str, int]) -> None:
+        """These criteria have a w of their own."""
+        self._ws |= ws
+        self.distinct.own_ws = {self.slots[name]: w for name, w in self._ws.items() if name in self.slots}
+        self.near.own_ws = self.distinct.own_ws
+
     def count_as(self, witnesses: Witnesses, usage: str = "") -> None:
         """Says how the coming tests count: as `distinct` or `near`, and in the use stage for which usage."""
         self.flush()
@@ -105,7 +113,7 @@ class Observer:
         slots, counts = self._live[columns], sums[columns]
         before = self.totals[slots]
         self.totals[slots] = before + counts
-        if not before.all():
+        if not before.all() or self._meets_unclaimed(slots):
             self._give_feedback(block, columns[(before == 0) & self._in_code[columns]])
         self._witness(block, columns[self.witnesses.wanted[slots]].tolist())
         if self._usage:
@@ -127,10 +135,13 @@ class Observer:
         sums: NDArray[np.uint8] = np.add.reduce(block.view(np.uint64)).view(np.uint8)
         return sums[: len(self._live)]
 
+    def _meets_unclaimed(self, slots: NDArray[np.int64]) -> bool:
+        return bool(self.feedback.unclaimed) and not self.feedback.unclaimed.isdisjoint(slots.tolist())
+
     def _give_feedback(self, block: NDArray[np.bool_], new: NDArray[np.int64]) -> None:
         hits = block[:, : len(self._live)] & self._in_code
-        failed = {row for rows in self.failed.values() for row in rows}
-        self.feedback.consider(self.inputs, hits, self._live, new, self.names, failed)
+        failed = {row: fault for fault, rows in self.failed.items() for row in rows}
+        self.feedback.consider(self.inputs, hits, self._live, new, self.names, failed, bool(self._usage))
 
     def _witness(self, block: NDArray[np.bool_], columns: list[int]) -> None:
         hashes: dict[int, int] = {}

@@ -31,13 +31,17 @@ class Witnesses:
 
     def __init__(self, w: int) -> None:
         self.w = w
+        self.own_ws: dict[int, int] = {}  # where a criterion has one
         self.wanted = np.zeros(CAPACITY, bool)  # whether the criterion needs more
         self.hashes: defaultdict[int, set[int]] = defaultdict(set)
         self.repeats: defaultdict[int, int] = defaultdict(int)  # since the last new input
         self.new: defaultdict[int, list[int]] = defaultdict(list)  # not yet reported
 
+    def w_of(self, slot: int) -> int:
+        return self.own_ws.get(slot, self.w)
+
     def add(self, slot: int, hashes: Iterable[int]) -> None:
-        known = self.hashes[slot]
+        known, w = self.hashes[slot], self.w_of(slot)
         for one in hashes:
             if one in known:
                 self.repeats[slot] += 1
@@ -45,7 +49,7 @@ class Witnesses:
             known.add(one)
             self.new[slot].append(one)
             self.repeats[slot] = 0
-            if len(known) >= self.w:
+            if len(known) >= w:
                 self.wanted[slot] = False
                 return
 

@@ -9,11 +9,11 @@ from .._errors import SetupError
 from .._stage_table import STAGES
 from .._store.database import Store
 from .._store.records import Campaign, Hits, Release
-from . import model
 from .criteria import criteria_of, release_tests
 from .findings import findings_of
 from .reliability import goal_of, usage_figures
 from .results import FORMAT, ReleaseResult, Report, StageResult
+from .strength import strength_of
 from .verdict import exit_code, notices, verdict
 
 
@@ -46,7 +46,7 @@ def build_report(store: Store, known: Collection[str]) -> Report:
     release, setting = campaign.release, campaign.release.setting
     known = known_ids(campaign, known)
     per = setting.unit or ("sequence" if setting.steps else "call")
-    criteria = criteria_of(campaign, model.w_needed(setting, campaign.calibrations.get(release.code)))
+    criteria = criteria_of(campaign, strength_of(setting, campaign.calibrations.get(release.code)))
     findings = findings_of(campaign, known)
     goal = goal_of(release)
     tested = [name for name in setting.declared if name in release.usages and release.usages[name].tests]

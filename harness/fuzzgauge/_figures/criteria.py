@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 from .._probes.table import Criterion
 from .._store.records import Campaign, Counts, Release
-from ..stats import Estimate
-from .results import Criteria, CriterionRow
+from .reach import dead_functions_of
+from .results import Criteria, CriterionRow, DeadFunction, OutOfReach
+from .strength import Strength
 
 _NO_TESTS = Counts()
 # A boundary is exhausted after so many tests for each distinct input that it has had, and so many more.
@@ -45,13 +46,13 @@ def _is_exhausted(release: Release, criterion: Criterion, counts: Counts) -> boo
     else:  # its inputs are some of the whole space
         space, draws = "", release_tests(release)
     size = release.setting.sizes.get(space) or math.inf
-    if size >= release.setting.w:
+    if size >= release.setting.w_of(criterion.id):
         return False
     return distinct >= size or draws >= _DRAWS_PER_INPUT * size
 
 
 def _status(release: Release, criterion: Criterion, counts: Counts) -> str:
-    if len(counts.distinct) >= release.setting.w:
+    if len(counts.distinct) >= release.setting.w_of(criterion.id):
         return "covered"
     if not counts.tests:
         return "unreached"
@@ -60,7 +61,7 @@ def _status(release: Release, criterion: Criterion, counts: Counts) -> str:
 
 def _row(campaign: Campaign, criterion: Criterion) -> CriterionRow:
     counts = campaign.counts.get(criterion.id, _NO_TESTS)
-    w = campaign.release.setting.w
+    w = campaign.release.setting.w_of(criterion.id)
     use = campaign.release.stages.get("use")
     return CriterionRow(
         id=criterion.id,
@@ -73,14 +74,36 @@ def _row(campaign: Campaign, criterion: Criterion) -> CriterionRow:
         near_copies=min(w, len(counts.near)),
         status=_status(campaign.release, criterion, counts),
         use_tests_needed=use_tests_needed(w, use.tests, counts.tests["use"]) if use else None,
+        w=w,
     )
 
 
-def criteria_of(campaign: Campaign, w_needed: Estimate) -> Criteria:
-    """The code's criteria by file and line, then the profile's. Functions that only run at import are left out."""
+def _out_of_reach(campaign: Campaign) -> tuple[OutOfReach, set[str]]:
+    """With the ids of the criteria that lie there."""
+    by_line = defaultdict(list)
+    for criterion in campaign.criteria.values():
+        by_line[criterion.module, criterion.line].append(criterion.id)
+    functions, ids = [], set()
+    for module, dead in sorted(dead_functions_of(campaign).items()):
+        for function in sorted(dead, key=lambda function: function.first_line):
+            lines = range(function.first_line, function.last_line + 1)
+            if own := [name for line in lines for name in by_line.get((module, line), ())]:
+                place = f"{campaign.sources[module].short}:{function.first_line}"
+                functions.append(DeadFunction(function.qualified_name, place, len(own)))
+                ids.update(own)
+    imported = {source.short for source in campaign.sources.values()}
+    return OutOfReach(functions, sorted(campaign.release.covered_files - imported)), ids
+
+
+def criteria_of(campaign: Campaign, strength: Strength) -> Criteria:
+    """The code's criteria by file and line, then the profile's.
+
+    Functions that only run at import are left out, and so is the code that is out of reach.
+    """
+    out_of_reach, dead = _out_of_reach(campaign)
     only_at_import = {function for function in campaign.release.at_import if function not in campaign.counts}
     criteria = sorted(campaign.criteria.values(), key=lambda c: (not c.module, c.module, c.line))
-    rows = [_row(campaign, criterion) for criterion in criteria if criterion.function not in only_at_import]
+    rows = [_row(campaign, c) for c in criteria if c.function not in only_at_import and c.id not in dead]
     statuses = Counter(row.status for row in rows)
     return Criteria(
         total=len(rows),
@@ -88,6 +111,8 @@ def criteria_of(campaign: Campaign, w_needed: Estimate) -> Criteria:
         at_w=statuses["covered"],
         exhausted=statuses["exhausted"],
         w=campaign.release.setting.w,
-        w_needed=w_needed,
+        w_needed=strength.w_needed(campaign.release.setting.fault_coverage),
         rows=rows,
+        out_of_reach=out_of_reach,
+        fault_coverage=strength.share(campaign.release.setting.w),
     )

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 
+from .. import stats
 from .._store.records import Campaign, Hits, Release, StoredFinding
+from ..stats import Estimate
 from .criteria import release_tests, where
 from .results import Finding, Suspect
 
@@ -36,12 +38,22 @@ def _suspects(campaign: Campaign, hits: Hits) -> list[Suspect]:
     return [suspect for _, suspect in scored[:_MOST_SUSPECTS]]
 
 
+def _rate(release: Release, hits: Hits) -> Estimate | None:
+    """The share of use tests that show the finding, under the usage where that is highest."""
+    rates = [
+        stats.failure_rate(hits.usages[usage] + hits.beside[usage], counts.tests, release.setting.confidence)
+        for usage, counts in release.usages.items()
+        if counts.tests
+    ]
+    return max(rates, key=lambda rate: (rate.value or 0, rate.high or 1), default=None)
+
+
 def _damage(release: Release, hits: Hits) -> float:
     """The rate in real use times the cost, under the usage where that is worst."""
     worst = 0.0
-    for usage, total in hits.usages.items():
-        by_class = hits.classes.get(usage) or {"": total}
-        cost = sum(release.setting.costs.get(name, 1) * n for name, n in by_class.items())
+    for usage in hits.usages | hits.beside:
+        by_class = hits.classes.get(usage) or {"": hits.usages[usage]}
+        cost = hits.beside[usage] + sum(release.setting.costs.get(name, 1) * n for name, n in by_class.items())
         worst = max(worst, cost / release.usages[usage].tests)
     return worst
 
@@ -70,11 +82,13 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
         replays_failed=stored.replays_failed,
         other_calls=calls[1:],
         suspects=_suspects(campaign, hits),
+        # A failure between two tests is counted for no draw, so the use tests say nothing of its rate.
+        rate=None if hits.stages["use"] > hits.usages.total() + hits.beside.total() else _rate(campaign.release, hits),
     )
 
 
 def findings_of(campaign: Campaign, known: Collection[str]) -> list[Finding]:
-    """New findings, then known ones, then fixed ones. Within each, those that do the most damage come first."""
+    """New findings, then known ones, then fixed ones. Within each, by their rate in use times their cost."""
 
     def rank(finding: Finding) -> tuple[object, ...]:
         damage = _damage(campaign.release, campaign.hits.get(finding.id, Hits()))

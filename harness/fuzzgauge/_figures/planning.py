@@ -12,6 +12,7 @@ from ..stats import Estimate
 from .criteria import use_tests_needed
 from .results import Result
 from .standing import Standing
+from .strength import MOST_W, Strength, own_w
 
 _FURTHEST = 1e30  # times the tests so far; beyond it a number means nothing
 # Releases are forecast for K in so many steps over its interval. Where that is open, these are its ends.
@@ -38,6 +39,7 @@ class ShortCriterion(Result):
     distinct: int
     use_tests_needed: int | None  # in all, to reach w by use alone; None if use has never met it
     seconds: float | None
+    w: int = 0  # its own
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ class Plan(Result):
     tests_so_far: int
     speed: float | None  # use tests a second
     notices: list[str]
+    reachable_coverage: Estimate | None = None  # the share of the faults that `reachable_w` finds
+    reachable_w: int | None = None  # `w`; or, if `fault_coverage` is out of reach, the most that a run aims at
+    new_faults: Estimate | None = None  # that ten times the use tests so far will show
 
 
 def _seconds(standing: Standing, tests: float | None) -> float | None:
@@ -133,16 +138,18 @@ def _faults_left(standing: Standing, goal: float, field_share: float) -> Planned
     return _by_factor(standing, goal, Estimate(value, low, high, k.confidence, k.source), field_share, why_not)
 
 
-def _short(standing: Standing, w: int) -> list[ShortCriterion]:
+def _short(standing: Standing, common_w: int) -> list[ShortCriterion]:
     short = []
     for row in standing.criteria:
+        w = own_w(common_w, standing.demand.get(row.id, 1))
         # Distinct inputs are counted only up to the campaign's own w. Beyond it, all tests but near copies count.
         independent = sum(tests for stage, tests in row.tests.items() if stage not in NEAR_COPIERS)
         had = independent if row.status == "covered" else row.distinct
         if had < w and row.status != "exhausted":
             needed = use_tests_needed(w, standing.use_tests, row.tests.get("use", 0))
             more = None if needed is None else max(0, needed - standing.use_tests)
-            short.append(ShortCriterion(row.id, row.where, row.what, row.distinct, needed, _seconds(standing, more)))
+            seconds = _seconds(standing, more)
+            short.append(ShortCriterion(row.id, row.where, row.what, row.distinct, needed, seconds, w))
     return sorted(short, key=lambda row: -(row.use_tests_needed or 0))
 
 
@@ -180,7 +187,7 @@ def make_plan(
     failure_rate: float | None,
     faults_left: float | None,
     gain: float | None,
-    w: Estimate | None,
+    strength: Strength,
     fault_coverage: float | None,
     releases: int,
     calls: float,
@@ -198,7 +205,9 @@ def make_plan(
         goals["gain"] = _gain(standing, gain, field_share)
     tests = [goal.tests for goal in goals.values() if goal.tests is not None]
     seconds = [goal.seconds for goal in goals.values() if goal.seconds is not None]
+    w = strength.w_needed(fault_coverage) if fault_coverage else None
     whole_w = int(w.value) if w and w.value else None
+    reachable_w = (whole_w or MOST_W) if w else None
     per_release = stats.effective_tests(0, calls, fix_probability)
     return Plan(
         tests=max(tests, default=None) if len(tests) == len(goals) else None,
@@ -207,7 +216,7 @@ def make_plan(
         w=whole_w,
         w_needed=w,
         fault_coverage=fault_coverage,
-        short_criteria=_short(standing, whole_w) if whole_w else [],
+        short_criteria=_short(standing, reachable_w) if reachable_w else [],
         releases=_releases(standing, releases, per_release, new_per_fix) if releases else [],
         calls=calls,
         fix_probability=fix_probability,
@@ -217,4 +226,7 @@ def make_plan(
         tests_so_far=standing.tests,
         speed=standing.speed,
         notices=standing.notices,
+        reachable_coverage=strength.share(reachable_w) if reachable_w else None,
+        reachable_w=reachable_w,
+        new_faults=standing.new_faults,
     )

@@ -17,6 +17,12 @@ def use_hits(campaign: Campaign, usage: str) -> dict[str, int]:
     return {name: hits.usages[usage] for name, hits in campaign.hits.items() if hits.usages[usage]}
 
 
+def found_again(campaign: Campaign, usage: str, known: Collection[str]) -> int:
+    """Of the findings that this usage has hit once, how many the campaign would have without that test."""
+    singles = (campaign.hits[name] for name, n in use_hits(campaign, usage).items() if n == 1 and name not in known)
+    return sum(hits.found_again or hits.stages["use"] > 1 for hits in singles)
+
+
 def _rare_criteria(campaign: Campaign, usage: str) -> list[list[int]]:
     """For each criterion that few draws have met, the numbers of those draws. Classes are left out."""
     lists = (counts.rare.get(usage) for name, counts in campaign.counts.items() if not name.startswith("class:"))
@@ -75,6 +81,7 @@ def usage_figures(campaign: Campaign, usage: str, known: Collection[str], criter
         counts.tests,
         [n for name, n in hits.items() if name not in known],
         known_hits=[n for name, n in hits.items() if name in known],
+        found_again=found_again(campaign, usage, known),
         criteria=_rare_criteria(campaign, usage),
         k=model.borrowed_k(setting, campaign.calibrations.get(release.code), usage, release.profile),
         confidence=setting.confidence,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..stats import Estimate as Estimate  # `_render` takes the type from here, and never imports `stats`
@@ -65,6 +65,7 @@ class Finding(Result):
     replays_failed: int
     other_calls: list[str]
     suspects: list[Suspect]
+    rate: Estimate | None = None  # in use, under the usage that meets it most; None if use tests cannot tell
 
     @property
     def fails_run(self) -> bool:
@@ -83,6 +84,22 @@ class CriterionRow(Result):
     near_copies: int  # inputs that the search made by changing another; also counted up to w
     status: str  # covered, short, exhausted or unreached
     use_tests_needed: int | None  # in all, for it to reach w by use alone; None if use has never met it
+    w: int = 0  # the distinct tests that it is to have
+
+
+@dataclass(frozen=True)
+class DeadFunction(Result):
+    name: str
+    where: str
+    criteria: int
+
+
+@dataclass(frozen=True)
+class OutOfReach(Result):
+    """Covered code that the target cannot get to. No other figure counts it."""
+
+    functions: list[DeadFunction] = field(default_factory=list)  # that nothing leads to
+    modules: list[str] = field(default_factory=list)  # the files that no test has imported
 
 
 @dataclass(frozen=True)
@@ -94,6 +111,8 @@ class Criteria(Result):
     w: int
     w_needed: Estimate
     rows: list[CriterionRow]
+    out_of_reach: OutOfReach = field(default_factory=OutOfReach)
+    fault_coverage: Estimate | None = None  # the share of the faults that w tests for each criterion usually show
 
 
 @dataclass(frozen=True)

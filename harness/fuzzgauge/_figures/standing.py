@@ -9,8 +9,8 @@ from typing import Any
 from .. import stats
 from .._store.records import Campaign, Setting
 from ..stats import Estimate
-from . import model
-from .reliability import use_hits
+from . import model, strength
+from .reliability import found_again, use_hits
 from .results import CriterionRow, Report
 from .summary import use_speed
 
@@ -39,6 +39,8 @@ class Standing:
     faults: Estimate | None = None  # left now
     speed: float | None = None  # use tests a second
     criteria: list[CriterionRow] = field(default_factory=list)
+    demand: dict[str, float] = field(default_factory=dict)  # see `strength.demand`
+    new_faults: Estimate | None = None  # by ten times the use tests
     use_tests: int = 0  # of all usages together, as the criteria count them
     notices: list[str] = field(default_factory=list)
 
@@ -51,7 +53,7 @@ def _known_share(campaign: Campaign, usage: str, known: Collection[str]) -> floa
     """After fixes, the rate is that of the known findings plus that of unseen faults, which single hits estimate."""
     hits = use_hits(campaign, usage)
     known_hits = sum(n for name, n in hits.items() if name in known)
-    singles = sum(n == 1 for name, n in hits.items() if name not in known)
+    singles = sum(n == 1 for name, n in hits.items() if name not in known) - found_again(campaign, usage, known)
     return known_hits / (known_hits + singles) if known_hits else 0.0
 
 
@@ -63,13 +65,14 @@ def _measured(evidence: Evidence, usage: str) -> Standing:
     standing = Standing(setting.confidence, borrowed_k or assumed_k, usages=len(usages))
     if not (report and evidence.campaign):
         return standing
-    standing.criteria = report.criteria.rows
+    standing.criteria, standing.demand = report.criteria.rows, strength.demand(setting, evidence.calibration)
     standing.use_tests = sum(each.tests for each in report.profiles.values())
     standing.notices = [notice for notice in report.notices if "has changed" in notice]
     if figures := report.profiles.get(usage):
         every = [report.profiles.get(name) for name in usages]
         standing.k = borrowed_k or figures.k
         standing.faults = figures.faults_left
+        standing.new_faults = figures.new_faults
         standing.tests = figures.tests
         standing.passed = min(each.tests if each and not each.failures else 0 for each in every)
         standing.failed = any(each and each.failures for each in every)
@@ -86,7 +89,7 @@ def standing_of(
     if faults is not None:
         standing.faults = model.assumed(faults, standing.confidence)
     if tests is not None:
-        standing.tests = tests
+        standing.tests, standing.new_faults = tests, None  # the forecast was for another number
         standing.passed = min(tests, standing.passed) if evidence.report else tests
     standing.speed = speed or standing.speed
     return standing

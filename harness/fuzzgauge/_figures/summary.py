@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
+from .. import stats
 from ..stats import Estimate
 from .results import Criteria, CriterionRow, Finding, ProfileResult, Report
+
+_WORTHWHILE = 3  # the least factor by which the next goal lies below what has been shown
 
 
 def total_tests(report: Report) -> int:
@@ -44,6 +48,27 @@ def seconds_to_tenfold_gain(report: Report, profile: ProfileResult) -> float | N
     """The time that the tests still lacking would take for all usages; None without their number or the speed."""
     needed, speed = profile.tests_for_tenfold_gain.value, use_speed(report)
     return max(0, needed - profile.tests) * len(report.profiles) / speed if needed and speed else None
+
+
+def calls_ahead(profile: ProfileResult) -> float:
+    """The further calls for which `new_faults` is forecast."""
+    return profile.tests * (profile.horizon - 1)
+
+
+def tests_to_show(report: Report, rate: float) -> int:
+    """The use tests without a failure that demonstrate this rate."""
+    worst = worst_rate(report)
+    return stats.tests_needed(rate, worst.confidence if worst else 0.95)
+
+
+def next_rate(report: Report) -> float | None:
+    """A round failure rate that is worth demonstrating next, or None if no use test ran."""
+    worst = worst_rate(report)
+    return 10.0 ** math.floor(math.log10((worst.high or 1) / _WORTHWHILE)) if worst else None
+
+
+def criteria_out_of_reach(criteria: Criteria) -> int:
+    return sum(function.criteria for function in criteria.out_of_reach.functions)
 
 
 def criteria_below_w(criteria: Criteria) -> dict[str, int]:

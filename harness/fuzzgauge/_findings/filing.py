@@ -7,12 +7,14 @@ from dataclasses import replace
 
 from .._messages.tally import Example, Failures, Fault, Stray, Tally
 from .._profile.model import Profile
+from .._stage_table import EXPLORERS
 from .._store.database import Store
 from .._store.records import Hits, StoredFinding
 from .examples import most_varied, stored
 
 _MOST_WAITING = 120  # failing inputs held for a finding, after which they are thinned out
 _MOST_CANDIDATES = 40  # that are then left
+_OTHER_STAGES = ("given", *EXPLORERS)
 
 
 class Filing:
@@ -22,6 +24,8 @@ class Filing:
         self.candidates: dict[str, list[Example]] = {}  # by fault, for `confirm` to choose from
         self.unshown: list[StoredFinding] = []  # new in this run; whoever shows them empties the list
         self._strays: dict[str, tuple[str, Stray]] = {}  # the first of each fault, with its stage
+        # An earlier run has kept their failing use inputs, so any stage may now hit them by copying one.
+        self._shown_before = {name for name, hits in self.campaign.hits.items() if hits.stages["use"]}
 
     def enter(self, tally: Tally) -> int:
         """Gives the number of findings that are new to this run. Strays wait for `enter_strays`."""
@@ -53,8 +57,17 @@ class Filing:
         if tally.usage and failures.hits:
             hits.usages[tally.usage] += failures.hits
             hits.classes[tally.usage] = dict(Counter(hits.classes.get(tally.usage)) + failures.classes)
+        if tally.usage and failures.beside:
+            hits.beside[tally.usage] += failures.beside
+        if tally.stage in _OTHER_STAGES and fault.id not in self._shown_before:
+            hits.found_again = True
         self.store.touch("hits", fault.id)
         return is_new
+
+    def is_lone(self, fault_id: str) -> bool:
+        """Whether the finding still rests on one use test, so that it matters who hits it next."""
+        hits = self.campaign.hits.get(fault_id)
+        return bool(hits and hits.stages["use"] == 1 and not hits.found_again)
 
     def enter_strays(self) -> None:
         """Files those that no careful test has shown since, and so explained."""

@@ -21,6 +21,7 @@ class News:
 
     inputs: list[Input] = field(default_factory=list)
     settled: list[str] = field(default_factory=list)  # criteria that need no more tests
+    ws: dict[str, int] = field(default_factory=dict)  # by criterion, where it has a w of its own
     services: frozenset[str] = frozenset()  # background work that never ends, and is not waited for
     unprobed: frozenset[str] = frozenset()  # code that fails only with probes, and so gets none
     careful: bool = False  # something has failed between tests; see `Aftermath`
@@ -28,6 +29,7 @@ class News:
     def extend(self, other: News) -> None:
         self.inputs += other.inputs
         self.settled += other.settled
+        self.ws |= other.ws
         self.services |= other.services
         self.unprobed |= other.unprobed
         self.careful |= other.careful

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._loading.roots import Roots
 from .._probes.table import Criterion
@@ -77,6 +77,7 @@ class Code:
     sources: dict[str, Source] = field(default_factory=dict)
     at_import: set[str] = field(default_factory=set)
     footprint: dict[str, str] = field(default_factory=dict)  # see `Release.footprint`
+    covered_files: set[str] = field(default_factory=set)  # see `Release.covered_files`
 
 
 @dataclass
@@ -98,6 +99,14 @@ class Weighting:
     share: float  # of its draws that met the criterion
 
 
+class Kept(NamedTuple):
+    """An input that was the first in its worker to set these counters."""
+
+    values: Input
+    counters: list[str]
+    fault: str = ""  # its id, if the input is a use test that failed
+
+
 @dataclass
 class Tally:
     stage: str
@@ -114,9 +123,7 @@ class Tally:
     near: dict[str, list[int]] = field(default_factory=dict)  # hashes of inputs that are near copies of others
     rare: dict[str, list[int]] = field(default_factory=dict)  # the draws that met each rare criterion
     failures: dict[str, Failures] = field(default_factory=dict)
-    kept: list[tuple[Input, list[str]]] = field(
-        default_factory=list
-    )  # inputs, with the counters they were first to set
+    kept: list[Kept] = field(default_factory=list)
     weightings: list[Weighting] = field(default_factory=list)
     exhausted: list[str] = field(default_factory=list)
     code: Code = field(default_factory=Code)

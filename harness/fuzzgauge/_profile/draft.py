@@ -57,6 +57,9 @@ def given_names(sets: list[Arguments]) -> tuple[str, ...] | None:
     return tuple(dict.fromkeys(str(name) for inputs in sets for name in inputs.specs))
 
 
+_MODEL_LIMITS = {"k": (-0.99, 10), "k_w": (0.01, 10), "ds": (0, 0.999999), "w": (1, 100_000)}
+
+
 def is_target(source: str | Path) -> bool:
     """Whether this names code rather than a profile file."""
     return bool(re.fullmatch(rf".+:{_DOTTED}", str(source))) and not Path(source).is_file()
@@ -200,6 +203,16 @@ class Draft:
             raise self.top[key].error(f"`{key}` must be at least {wording}, and of a sensible size")
         return amount
 
+    def _model(self) -> dict[str, float]:
+        model: dict[str, float] = {}
+        for key, item in self._section("model", keys.MODEL).items():
+            if key == "w_per_criterion":
+                model[key] = item.flag()
+            else:
+                read = item.whole if key == "w" else item.number
+                model["scaling" if key == "c" else key] = read(key, *_MODEL_LIMITS.get(key, (1e-6, 1e6)))
+        return model
+
     def _settings(self) -> dict[str, Any]:
         """The fields of Profile that need nothing of the target."""
         top, settings = self.top, dict[str, Any]()
@@ -216,14 +229,9 @@ class Draft:
         if "known" in top:
             settings["known"] = frozenset(item.string("a finding's id") for item in top["known"].several())
         goal = self._section("goal", keys.GOAL)
-        settings["goal"] = Goal(**{key: item.number(key, 1e-15, 0.999999) for key, item in goal.items()})
-        limits = {"k": (-0.99, 10), "k_w": (0.01, 10), "ds": (0, 0.999999), "w": (1, 100_000)}
-        settings["model"] = {
-            "scaling" if key == "c" else key: (item.whole if key == "w" else item.number)(
-                key, *limits.get(key, (1e-6, 1e6))
-            )
-            for key, item in self._section("model", keys.MODEL).items()
-        }
+        numbers = {key: item.number(key, 1e-15, 0.999999) for key, item in goal.items()}
+        settings["goal"] = Goal(**numbers, states_coverage="fault_coverage" in goal)
+        settings["model"] = self._model()
         if stages := self._section("stages", dict.fromkeys(STAGES[1:])):
             settings["stages"] = dict(zip(stages, weights_of(list(stages.values()), top["stages"])))
         boundary = self._section("boundary", keys.BOUNDARY)

@@ -115,13 +115,14 @@ CLASS: dict[str, Schema] = {
 GOAL: dict[str, Schema] = {
     "failure_rate": _key(_NUMBER, "The rate to demonstrate."),
     "confidence": _key(_NUMBER, "95% by default."),
-    "fault_coverage": _key(_NUMBER, "The share of faults to find, from which w follows; 95% by default."),
+    "fault_coverage": _key(_NUMBER, "The share of faults to find, from which w follows."),
 }
 MODEL: dict[str, Schema] = {
     "k": _key(_NUMBER, "The shape factor."),
     "k_w": _key(_NUMBER, "The shape factor under targeted tests."),
     "ds": _key(_NUMBER, "The share of faults that one test per criterion finds."),
     "w": _key(_NUMBER, "Distinct tests wanted for each criterion."),
+    "w_per_criterion": _key({"type": "boolean"}, "Give each criterion a w of its own, from the calibration."),
     "scaling": _key(_NUMBER, "Model faults' rates over real faults' rates."),
     "c": _key(_NUMBER, "Short for scaling."),
 }

@@ -61,6 +61,7 @@ class Goal:
     failure_rate: float | None = None
     confidence: float = 0.95
     fault_coverage: float = 0.95
+    states_coverage: bool = False  # whether the profile gives `fault_coverage`
 
 
 @dataclass

@@ -162,7 +162,7 @@ class ProfileItem(pytest.Item):
 
         failing = summary.failing(report)
         for finding in failing[:_MOST_FINDINGS]:
-            head = visible(f"{words.headline(finding)} ({finding.id}, {words.origin(finding)})")
+            head = visible(f"{words.headline(finding)} ({finding.id}, {words.origin(finding, report.per)})")
             replay = "" if self._is_sample else replay_command(self._source, report, finding)  # a sample is not kept
             yield f"{head}\n\n{account(finding, replay)}"
         if len(failing) > _MOST_FINDINGS:

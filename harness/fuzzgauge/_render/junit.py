@@ -26,7 +26,7 @@ def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Elemen
 def _summary(report: Report) -> str:
     lines = [report.verdict]
     for usage, profile in report.profiles.items():
-        for name, value, source in words.figures(report, profile):
+        for name, value, source in words.figures(report, profile) + words.model_figures(report, profile):
             lines.append(f"{usage}: {name}: {value}, {source}" if source else f"{usage}: {name}: {value}")
     lines += [f"Criteria: {words.criteria_summary(report.criteria)}", *words.notices(report)]
     if report.profiles:
@@ -34,13 +34,13 @@ def _summary(report: Report) -> str:
     return "\n".join([*lines, words.effort(report)])
 
 
-def _fill_finding(case: Element, finding: Finding, replay: str) -> None:
+def _fill_finding(case: Element, finding: Finding, per: str, replay: str) -> None:
     """A fixed finding is a case that passes, and a known one is skipped."""
     text = account(finding, replay)
     if finding.fails_run:
         call = finding.call or NO_INPUT
         message = f"{words.headline(finding)}: {call[:_LONGEST_CALL]}"
-        _add(case, "failure", f"{words.origin(finding)}\n\n{text}", message=message, type=finding.error)
+        _add(case, "failure", f"{words.origin(finding, per)}\n\n{text}", message=message, type=finding.error)
     elif finding.status == "known":
         _add(case, "skipped", text, message=f"known: {words.headline(finding)}")
 
@@ -70,7 +70,7 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
         for finding in report.findings:
             # No line number in the name: CI follows a test by its name, and the id survives edits.
             name = f"{finding.id} {finding.error}"
-            _fill_finding(case(name), finding, replay_command(outcome.profile, report, finding))
+            _fill_finding(case(name), finding, report.per, replay_command(outcome.profile, report, finding))
         if report.goal:
             _fill_goal(case("goal"), report.goal)
     _count(suite, ("testcase", "failure", "error", "skipped"))

@@ -9,7 +9,7 @@ from .._figures.outcome import Outcome
 from .._figures.results import Report
 from .._figures.summary import unfixed
 from .._wording import counted, visible
-from . import words
+from . import advice, words
 from .outcome import COLUMNS, account, cells, replay_command, tally
 
 _MOST_FINDINGS = 10  # of one profile
@@ -41,7 +41,7 @@ def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
     standing = unfixed(report)
     for finding in standing[:_MOST_FINDINGS]:
         yield f"#### {_text(f'{finding.id}: {words.headline(finding)}')}"
-        origin = words.origin(finding)
+        origin = words.origin(finding, report.per)
         yield _text(f"{origin[0].upper()}{origin[1:]}.")
         yield _block(account(finding, replay_command(outcome.profile, report, finding)))
     if len(standing) > _MOST_FINDINGS:
@@ -59,6 +59,7 @@ def _section(outcome: Outcome) -> Iterator[str]:
         title = words.for_usage("Reliability", name, report.profiles)
         basis = f"{counted(profile.tests, 'use test')}, {profile.failure_rate.confidence:.0%} intervals"
         yield _table((title, basis, "source"), words.figures(report, profile))
+    yield _text(f"Next: {advice.next_step(report)}")
     yield _text(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
     yield from (f"> {_text(notice.strip())}" for notice in words.notices(report))
     yield from _findings(outcome, report)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Sized
 
 from .._figures import summary
 from .._figures.results import Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
-from .._wording import PERCENT_FROM, counted, rate, rough
+from .._wording import PERCENT_FROM, counted, rate, rough, rough_percent
 
 SHORT_CAVEAT = "These figures are for this usage, and count only failures that show."
 CAVEAT = f"{SHORT_CAVEAT} More faults may lie behind a finding, so run again after fixing it."
 ASSUMED = "Usage was assumed from the type hints. `fuzzgauge init` drafts a profile to declare it in."
-DS_MEANING = "the share that one test for each criterion kills"
+DS_MEANING = "the share of the survivors that one test for each criterion kills"
 K_W_MEANING = "how fast further tests kill the rest"
 LEAST_K = -1  # K is never lower, so a lower bound there says nothing
 ENDINGS = {
@@ -76,14 +77,22 @@ def k_estimate(k: Estimate) -> str:
     return estimate(k, shape, LEAST_K)
 
 
+def w_needed(w: Estimate) -> str:
+    return "out of reach" if w.value is None else estimate(w, least=1)
+
+
+def count_range(count: Estimate) -> str:
+    """Such as "1 to 4", in whole numbers."""
+    low = f"{math.floor(count.low or 0):,}"
+    return f"at least {low}" if count.high is None else f"{low} to {math.ceil(count.high):,}"
+
+
 def source(figure: Estimate) -> str:
     return _SOURCES.get(figure.source, figure.source)
 
 
 def _gain_from_fixes(gain: Estimate) -> tuple[str, str]:
     """Its value and source."""
-    if gain.value is None and gain.low is None:
-        return "none to report", ""
     if (gain.low or 0) <= 1:
         return "not demonstrated", ""
     return estimate(gain, times), "measured"
@@ -97,22 +106,66 @@ def _tenfold_gain(report: Report, profile: ProfileResult) -> str:
     return estimate(tests) if seconds is None else f"{estimate(tests)}, about {duration(seconds)} more"
 
 
-def figures(report: Report, profile: ProfileResult, brief: bool = False) -> list[tuple[str, str, str]]:
-    """The name, value and source of each figure of a usage, in reading order.
+def _faults_left(report: Report, profile: ProfileResult) -> tuple[str, str]:
+    """Its value and source."""
+    new, ahead = profile.new_faults, f"{rough(summary.calls_ahead(profile))} {report.per}s"
+    basis = "forecast with your K" if new.source == "assumed" else "forecast from hits"
+    return f"{count_range(new)} more in the next {ahead}", basis
 
-    `brief` leaves out K, the forecast, and the figures that have no value.
-    """
-    rests_on_k = f"K {source(profile.k)}"
-    left = estimate(profile.faults_left)
-    now = "failure rate now", estimate(profile.failure_rate, rate), "measured"
-    after = "after fixes", estimate(profile.failure_rate_after_fixes, rate), "measured"
-    k = "shape factor K", k_estimate(profile.k), source(profile.k)
-    faults = "faults left", left, "" if left == "unknown" else rests_on_k
-    gain = "gain from fixes", *_gain_from_fixes(profile.gain_from_fixes)
-    tenfold = "tests for 10× gain", _tenfold_gain(report, profile), rests_on_k
-    if brief:
-        return [(name, value, basis) for name, value, basis in (now, after, faults, gain) if basis]
-    return [now, after, k, faults, gain, tenfold]
+
+def figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]]:
+    """The name, value and source of the figures of a usage that need no statistics, in reading order."""
+    rows = [("failure rate now", estimate(profile.failure_rate, rate), "measured")]
+    gain, basis = _gain_from_fixes(profile.gain_from_fixes)
+    if profile.gain_from_fixes.low is not None:
+        rows.append(("after fixes", estimate(profile.failure_rate_after_fixes, rate), "measured"))
+        rows.append(("gain from fixes", f"{gain} fewer failures" if basis else gain, basis))
+    elif summary.failing(report):
+        rows.append(("gain from fixes", "too small to measure: no use test met a new finding", ""))
+    return [*rows, ("faults left", *_faults_left(report, profile))]
+
+
+def model_figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]]:
+    """The same for those that rest on the model."""
+    rests_on_k, left = f"K {source(profile.k)}", profile.faults_left
+    return [
+        ("shape factor K", k_estimate(profile.k), source(profile.k)),
+        ("clumping κ", rough(profile.kappa), "of the criteria"),
+        ("faults left, for all time", "no upper bound" if left.high is None else estimate(left), rests_on_k),
+        ("tests for 10× gain", _tenfold_gain(report, profile), f"ideal case, {rests_on_k}"),
+    ]
+
+
+def one_in(share: float, per: str) -> str:
+    return f"{rate(share)} of {per}s" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)}"
+
+
+def frequency(finding: Finding, per: str) -> str:
+    """How often use meets it, such as "1 call in 300"; empty if use tests cannot tell."""
+    if not finding.rate or finding.status == "fixed":
+        return ""
+    if finding.rate.value:
+        return one_in(finding.rate.value, per)
+    return f"rarer than {rate(finding.rate.high or 1)}"
+
+
+def reached(criteria: Criteria) -> str:
+    return f"{criteria.reached:,} of {criteria.total:,} branches, functions, edge values and classes"
+
+
+def out_of_reach(criteria: Criteria) -> str:
+    """Empty if nothing is."""
+    functions, modules = criteria.out_of_reach.functions, criteria.out_of_reach.modules
+    parts = [f"{counted(len(functions), 'function')} that nothing leads to"] if functions else []
+    parts += [f"{counted(len(modules), 'module')} that no test imported"] if modules else []
+    return " and ".join(parts)
+
+
+def promise(criteria: Criteria) -> str:
+    """What the run's w is good for."""
+    if not (share := criteria.fault_coverage):
+        return ""
+    return f"w = {criteria.w} shows {estimate(share, rough_percent)} of the faults, {source(share)}"
 
 
 def for_usage(title: str, usage: str, usages: Sized) -> str:
@@ -126,9 +179,9 @@ def criteria_summary(criteria: Criteria) -> str:
     return ", ".join(parts)
 
 
-def origin(finding: Finding) -> str:
-    """Where a finding comes from, and how it stands."""
-    parts = [f"found by {finding.stage}", counted(finding.hits, "hit")]
+def origin(finding: Finding, per: str) -> str:
+    """How often use meets a finding, where it comes from, and how it stands."""
+    parts = [*filter(None, [frequency(finding, per)]), f"found by {finding.stage}", counted(finding.hits, "hit")]
     if finding.class_name and finding.class_name != "all":
         parts.append(f"class {finding.class_name}" if finding.class_name[0] != "(" else "in no class")
     if finding.status == "flaky" and not finding.call:

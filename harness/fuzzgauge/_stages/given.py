@@ -15,3 +15,6 @@ def run_given(executor: Executor, profile: Profile, batch: Given) -> None:
         executor.set_position(position)
         executor.run(example.values, profile.class_named(example.drawn_from))
         executor.tally.answer = position + 1
+    if batch.stage == "replay":  # it may be a use test that the other stages are not to start from
+        observer.flush()
+        observer.feedback.finds.clear()

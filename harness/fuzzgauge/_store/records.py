@@ -45,6 +45,8 @@ class Hits:
     usages: Counter[str] = field(default_factory=Counter)
     classes: dict[str, dict[str, int]] = field(default_factory=dict)  # by usage
     criteria: Counter[str] = field(default_factory=Counter)
+    beside: Counter[str] = field(default_factory=Counter)  # by usage: further hits, in tests that count for another
+    found_again: bool = False  # another stage has hit it, without help from a use test that failed
     measured: int = 0  # how many failures `criteria` counts; one that kills its process leaves no counters
 
 
@@ -63,12 +65,18 @@ class Setting:
     confidence: float = 0.95
     fault_coverage: float = 0.95
     model: dict[str, float] = field(default_factory=dict)
+    states_coverage: bool = False  # the profile gives `fault_coverage`, so that is no default
     w: int = 64
+    ws: dict[str, int] = field(default_factory=dict)  # by criterion, where it has a w of its own
     seed: int = 0
     engine: str = ""
     ended: str = "killed"  # replaced when the run ends in any other way
     notices: list[str] = field(default_factory=list)
+    entry_names: list[str] = field(default_factory=list)  # of the code that the profile has tests call
     broken: list[str] = field(default_factory=list)  # the stages that an error of ours ended
+
+    def w_of(self, criterion: str) -> int:
+        return self.ws.get(criterion, self.w)
 
 
 @dataclass
@@ -86,6 +94,7 @@ class Release:
     at_import: set[str] = field(default_factory=set)  # functions that ran while their module was imported
     footprint: dict[str, str] = field(default_factory=dict)  # each thing that tests loaded or read, with its digest
     confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
+    covered_files: set[str] = field(default_factory=set)  # the short paths of the covered modules, imported or not
     strays: int = 0  # failures between tests, for which some test counted as a pass may be to blame
 
 

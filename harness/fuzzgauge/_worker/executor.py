@@ -63,6 +63,7 @@ class InProcessExecutor:
         self.caller.begun = self.shared.words[BEGUN : BEGUN + 1]
         self._aftermath.begin(batch)
         self.observer.settle(batch.news.settled)
+        self.observer.aim(batch.news.ws)
         self.reporter.begin()
         self.budget.begin(batch)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from dataclasses import replace
 from importlib.util import decode_source
 from pathlib import Path
@@ -29,15 +31,22 @@ class CodeNews:
         """Raises SetupError if a test has imported the wrong one of two modules with one name."""
         self._shadows.check()
         probes, code = self.probes, Code(footprint=self._watch.take() if self._watch else {})
-        if len(probes.criteria) > self._criteria:
+        if len(probes.criteria) > self._criteria or len(probes.tables) > self._tables:
             code.criteria, code.at_import = list(probes.criteria.values())[self._criteria :], set(probes.at_import)
             for table in list(probes.tables.values())[self._tables :]:
-                if table.criteria:
-                    code.sources[table.module] = Source(
-                        table.path, short_path(table.path), decode_source(Path(table.path).read_bytes())
-                    )
+                text = decode_source(Path(table.path).read_bytes())
+                code.sources[table.module] = Source(table.path, short_path(table.path), text)
             self._criteria, self._tables = len(probes.criteria), len(probes.tables)
         return code
+
+
+def _covered_files(loaded: Loaded, code: Code) -> set[str]:
+    """Without those that were imported and got no probes, which would pass for never imported."""
+    imported = {getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())}
+    unprobed = imported - {source.path for source in code.sources.values()}
+    folders = (Path(root) for root in loaded.roots.covered if root.endswith(os.sep))
+    files = {str(path) for folder in folders for path in folder.rglob("*.py")} - unprobed
+    return {*map(short_path, files), *(source.short for source in code.sources.values())}
 
 
 def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -> Survey:
@@ -49,6 +58,7 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
     except SetupError as error:
         raise error if error.file else SetupError(error.cause, subject.file, subject.target.line) from None
     code = news.take()
+    code.covered_files = _covered_files(loaded, code)
     notices = list(loaded.probes.warnings)
     if loaded.inferred:
         signature = replace(signature, raises=loaded.inferred)

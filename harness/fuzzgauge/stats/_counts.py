@@ -10,6 +10,7 @@ import numpy as np
 from .._constants import RARE
 from . import _checks as check
 from ._estimate import Estimate
+from ._forecast import USUAL_KAPPA, by_rule, rule_stands
 from ._future import Future, draw_mean
 from ._shape import DRAWS, Floats, Prior, fit_shape, generator, rare_per_single
 
@@ -21,7 +22,8 @@ class HitCountFit:
     Attributes:
         k: The shape factor. It has no upper bound where equal rates fit as well.
         faults_left: Items never hit. It has no upper bound where K ≤ 0 cannot be excluded.
-        new_faults: Items that will first be hit by `horizon` times as many tests in all.
+        new_faults: Items that will first be hit by `horizon` times as many tests in all. It follows a rule that was
+            measured on real code, unless the counts are plentiful or refute it; then it follows the fit.
         seen: Items hit at least once.
         singles: Items hit exactly once. Divided by the tests, this is the rate of the items never hit.
         chao1: For comparison, Chao's lower estimate of all items, seen or not.
@@ -78,13 +80,16 @@ def fit_hit_counts(
     if not counts.any():
         raise ValueError(f"no item was hit 1 to {rare} times, so there are no rare items to fit K to")
     future = fitted_future(counts, prior, kappa, confidence, source)
+    rule = by_rule(counts, horizon, confidence, source)
     once, twice = table[1], table[2]
     unseen = (total - 1) / total * (once**2 / (2 * twice) if twice else once * (once - 1) / 2)
     new_chao1 = unseen * (1 - (1 - once / (total * unseen + once)) ** (total * (horizon - 1))) if unseen else 0.0
     return HitCountFit(
         k=future.shape.estimate(confidence, source),
         faults_left=future.left(),
-        new_faults=future.new(horizon),
+        new_faults=rule
+        if rule_stands(rule, cautious_future(counts, kappa, confidence), horizon)
+        else future.new(horizon),
         seen=seen,
         singles=once,
         chao1=seen + unseen,
@@ -114,3 +119,8 @@ def fitted_future(counts: Floats, prior: Prior, kappa: float, confidence: float,
     fitted = draw_mean(counts.sum(), kappa, rng) / rare_per_single(shape.k, shape.q, len(counts))
     singles = np.where(np.arange(DRAWS) % 2, fitted, draw_mean(counts[0], kappa, rng))
     return Future(shape, singles, float(counts[0]), float(counts[1]), kappa, confidence, source)
+
+
+def cautious_future(counts: Floats, kappa: float, confidence: float) -> Future:
+    """The fit against which the forecast's rule is weighed."""
+    return fitted_future(counts, "wide", max(kappa, USUAL_KAPPA), confidence, "faults")

@@ -7,7 +7,8 @@ def w_needed(fault_coverage: float = 0.95, ds: float = 0.6, k_w: float = 0.5) ->
     """The distinct tests for each criterion that find this share of the faults: ((1 − DS) / (1 − FC))^(1 / K_w).
 
     `ds` is the share found with one test for each criterion. `k_w` is the shape factor under targeted tests.
-    Never pass a profile's K for it: w explodes as `k_w` nears 0.
+    Never pass a profile's K for it: w explodes as `k_w` nears 0. The defaults are the lecture's, and far too
+    hopeful for real faults; `fuzzgauge.plan` uses measured ones.
     """
     check.fraction("fault_coverage", fault_coverage)
     check.probability("ds", ds)

@@ -43,17 +43,22 @@ def failure_rate(failures: int, tests: int, confidence: float = 0.95) -> Estimat
 
 
 def failure_rate_after_fixes(
-    tests: int, hits: Sequence[int], *, known_hits: Sequence[int] = (), confidence: float = 0.95
+    tests: int, hits: Sequence[int], *, known_hits: Sequence[int] = (), found_again: int = 0, confidence: float = 0.95
 ) -> Estimate:
     """The failure rate that remains once the faults in `hits` are fixed (Good–Turing).
 
     Faults not yet seen fail about as often as the faults seen exactly once did together. The faults in
     `known_hits` will not be fixed, so their hits stay in the rate. With neither, there is only an upper bound.
+
+    `found_again` is how many of the faults with one hit were also found by other tests, which owe nothing to that
+    hit. Those tests would have found unseen faults of that kind too, so these lower the estimate, but not its bound.
     """
     tests = check.count("tests", tests)
     fixed, known = checked_hits("hits", hits, tests), sum(checked_hits("known_hits", known_hits, tests))
     kept = failure_rate(min(known, tests), tests, confidence)
     once, twice = fixed.count(1), fixed.count(2)
+    if check.count("found_again", found_again) > once:
+        raise ValueError(f"found_again ({found_again}) cannot exceed the {once} faults with one hit")
     if not once and not twice:
         return kept
     assert kept.low is not None and kept.high is not None
@@ -65,8 +70,9 @@ def failure_rate_after_fixes(
     above = unseen + math.hypot(error, max(0.0, kept.high - kept_value - unseen))
     # Fixing cannot raise the rate, so the bound on today's rate holds afterwards too.
     ceiling = failure_rate(min(sum(fixed) + known, tests), tests, confidence).high or 1.0
-    low = value - below if value - below > 1e-9 * value else 0.0
-    return bounded(value or None, low, min(ceiling, value + above), confidence, "measured")
+    best = min(1.0, (once - found_again + known) / tests)
+    low = max(best - below, kept.low) if found_again else best - below
+    return bounded(best or None, low if low > 1e-9 * best else 0.0, min(ceiling, value + above), confidence, "measured")
 
 
 def checked_hits(name: str, hits: Sequence[int], tests: int) -> list[int]:

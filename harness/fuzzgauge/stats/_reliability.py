@@ -10,8 +10,9 @@ import numpy as np
 from .._constants import RARE
 from . import _checks as check
 from ._clumps import merge_clumps
-from ._counts import fitted_future, frequencies
+from ._counts import cautious_future, fitted_future, frequencies
 from ._estimate import Estimate, bounded
+from ._forecast import by_rule, rule_stands
 from ._future import Future, draw_mean
 from ._rates import checked_hits, failure_rate, failure_rate_after_fixes, normal_quantile
 from ._shape import DRAWS, K_MAX, K_MIN, LEVELS, Floats, Prior, Shape, fit_shape, generator
@@ -35,13 +36,14 @@ class Reliability:
         failure_rate_after_fixes: Failures per call once the findings are fixed.
         gain_from_fixes: The first over the second. All three numbers are None when there is nothing to fix.
         gain_from_more_tests: By what further factor the rate falls with `horizon` times as many tests, if what
-            they find is fixed too. The value is the model's; a program with few faults can stray far from it.
+            they find is fixed too. The value is the ideal case. A few faults do not thin out smoothly, so with
+            fewer than 30 rare findings the interval starts at 1.
         k: The shape factor behind the forecasts.
         faults_left: Faults that no test has shown. Unknown (no value, no upper bound) unless a finding has
             exactly one hit, and without a value where the fitted K is not above 0.
-        new_faults: How many of them `horizon` times as many tests will show.
+        new_faults: How many of them `horizon` times as many tests will show. It always has both ends.
         tests_for_tenfold_gain: The tests in all, those so far included, that cut the rate after fixes to a tenth.
-            It has no value where the known findings alone stay above that.
+            It is the ideal case too, and has no value where the known findings alone stay above that.
         kappa: The variance inflation seen in the criteria; 1 without any.
         horizon: As passed.
     """
@@ -63,6 +65,7 @@ def reliability(
     hits: Sequence[int],
     *,
     known_hits: Sequence[int] = (),
+    found_again: int = 0,
     criteria: Sequence[Sequence[int]] = (),
     k: Estimate | None = None,
     confidence: float = 0.95,
@@ -76,6 +79,7 @@ def reliability(
         tests: The number of such draws.
         hits: For each finding that will be fixed, the tests that it failed. A failing test counts for one finding.
         known_hits: The same for the findings that will not be fixed.
+        found_again: As for `failure_rate_after_fixes`.
         criteria: For each criterion hit at most `RARE` times, the ids of the tests that hit it.
         k: A K from model faults or from the user. Without it, K is fitted to the findings if 30 are rare, else to
             the criteria if 10 are rare after merging, and is otherwise assumed.
@@ -86,16 +90,16 @@ def reliability(
     check.above("horizon", horizon, 1)
     fixed, known = checked_hits("hits", hits, tests), checked_hits("known_hits", known_hits, tests)
     now = failure_rate(min(sum(fixed) + sum(known), tests), tests, confidence)
-    after = failure_rate_after_fixes(tests, fixed, known_hits=known, confidence=confidence)
+    after = failure_rate_after_fixes(tests, fixed, known_hits=known, found_again=found_again, confidence=confidence)
 
     # In a short run, 30 hits are not rare: the limit is then a tenth of the tests.
     rare = min(RARE, max(2, tests // 10))
     faults = frequencies(Counter(fixed + known), rare)
     merged, kappa = merge_clumps(tests, [ids for ids in criteria if len(ids) <= rare])
-    # Too few rare faults, so K comes from the criteria or is assumed.
-    borrowed = k is None and faults.sum() < _ENOUGH_FAULTS
+    is_few = faults.sum() < _ENOUGH_FAULTS  # K then comes from the criteria, or is assumed
+    is_set = k is not None and k.low == k.high  # by the user, so it goes into the forecast too
     wide = None
-    if k is None and not borrowed:
+    if k is None and not is_few:
         # The prior for code forecasts better on real programs. The intervals also span what the wide one allows.
         future, wide = (fitted_future(faults, prior, kappa, confidence, "faults") for prior in _PRIORS)
         k = _spanning(*(each.shape.estimate(confidence, "faults") for each in (future, wide)))
@@ -110,11 +114,17 @@ def reliability(
     if wide:
         new, gain, tenfold = map(_spanning, (new, gain, tenfold), _forecasts(wide, tests, horizon, sum(known)))
         left = _spanning(left, wide.left())
-    if borrowed:
-        # Nothing shows that these few faults have a tail of ever rarer ones. Without one they run out sooner.
-        fewest, greatest, soonest = _forecasts(future.with_equal_rates(), tests, horizon, sum(known))
-        new, tenfold = _lowered(new, fewest.low), _lowered(tenfold, soonest.low)
-        gain = replace(gain, high=max(gain.high, greatest.high) if gain.high and greatest.high else None)
+    if tests and not is_set:
+        unmatched = faults - np.eye(len(faults))[0] * found_again
+        rule = by_rule(unmatched, horizon, confidence, "faults")
+        if is_few or rule_stands(rule, cautious_future(faults, kappa, confidence), horizon):
+            new = rule
+    if is_few and tests:
+        # Nothing shows that these few faults have a tail of ever rarer ones. Without one they run out sooner, or
+        # the next tests meet none of those that are left.
+        fewest, _, soonest = _forecasts(future.with_equal_rates(), tests, horizon, sum(known))
+        new, gain = _lowered(new, fewest.low), replace(_lowered(gain, 1.0), high=None)
+        tenfold = replace(_lowered(tenfold, soonest.low), high=None)
     return Reliability(
         failure_rate=now,
         failure_rate_after_fixes=after,

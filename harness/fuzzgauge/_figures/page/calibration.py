@@ -27,6 +27,9 @@ def stored_calibration(stored: dict[str, Any] | None) -> StoredCalibration | Non
     if not stored:
         return None
     estimated = [key for key in _ESTIMATES if stored.get(key)] if stored["killed"] else []
+    if "survivors" not in stored:  # an older fuzzgauge measured these on all model faults, and runs ignore them
+        estimated = [key for key in estimated if key not in ("ds", "k_w", "w_needed")]
+        stored = stored | {"survival": []}
     return StoredCalibration(
         model_faults=stored["model_faults"],
         endings={key: stored[key] for key in _ENDINGS if stored.get(key)},

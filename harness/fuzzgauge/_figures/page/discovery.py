@@ -66,28 +66,15 @@ def _criterion_hits(report: Report, campaign: Campaign, usage: str) -> list[tupl
     return found
 
 
-def _clump_size(rare: list[list[int]], clumps: list[int]) -> float:
-    """The mean number of criteria in a clump. Those met once are most like the unseen ones, so they count first."""
-    if singles := clumps.count(1):
-        return sum(len(draws) == 1 for draws in rare) / singles
-    return len(rare) / len(clumps) if rare else 1
-
-
-def _new_criteria(profile: ProfileResult, rare: list[list[int]], unseen: int) -> Estimate:
-    """The further criteria by the horizon, which are never more than `unseen`.
-
-    Criteria that the same tests meet form a clump, and turn up together. So clumps are forecast, and then scaled.
-    """
-    clumps, _ = stats.merge_clumps(profile.tests, rare)
-    confidence = profile.k.confidence
+def _new_criteria(profile: ProfileResult, hits: list[int], rare: list[list[int]], unseen: int) -> Estimate:
+    """The further criteria by the horizon, which are never more than `unseen`."""
+    confidence, hits = profile.k.confidence, [min(n, profile.tests) for n in hits]
     new = stats.reliability(
-        profile.tests, clumps, criteria=rare, k=profile.k, confidence=confidence, horizon=profile.horizon
+        profile.tests, hits, criteria=rare, confidence=confidence, horizon=profile.horizon
     ).new_faults
-    size = _clump_size(rare, clumps)
-    value = min(unseen, size * new.value) if new.value else None
-    high = unseen if new.high is None else min(unseen, math.ceil(size * new.high))
-    low = min(high, size * (new.low or 0), value or unseen)
-    return Estimate(value or None, low, high, confidence, new.source)
+    value = min(unseen, new.value or 0)
+    high = unseen if new.high is None else min(unseen, math.ceil(new.high))
+    return Estimate(value or None, min(high, new.low or 0, value), high, confidence, "criteria")
 
 
 def discovery_of(report: Report, campaign: Campaign, usage: str) -> Discovery:
@@ -98,5 +85,5 @@ def discovery_of(report: Report, campaign: Campaign, usage: str) -> Discovery:
     if not reached:
         return Discovery(findings, None, len(criteria))
     rare = [draws for _, draws in criteria if 0 < len(draws) <= stats.RARE]
-    new = _new_criteria(profile, rare, unseen=len(criteria) - len(reached))
+    new = _new_criteria(profile, reached, rare, unseen=len(criteria) - len(reached))
     return Discovery(findings, _curve(profile, reached, new), len(criteria))

@@ -37,8 +37,9 @@ class Sieve:
     open: list[CriterionRow]  # those of the profile, then those of the code; in each, unreached before short
 
 
-def _distinct_after_each(row: CriterionRow, stages: list[str]) -> list[int]:
+def _distinct_after_each(row: CriterionRow, stages: list[str], w: int) -> list[int]:
     """Only the total of distinct tests is stored, so a stage that repeats inputs may get too large a part of it."""
+    total = w if row.status == "covered" else min(row.distinct, w - 1)  # it may have a w of its own
     levels = []
     counted = 0
     least = 0  # 1 from the stage on that reaches the criterion
@@ -48,14 +49,14 @@ def _distinct_after_each(row: CriterionRow, stages: list[str]) -> list[int]:
             least = 1
         if stage not in NEAR_COPIERS:  # near copies reach a criterion, but do not count towards w
             counted += tests
-        distinct = row.distinct if stage == stages[-1] else min(counted, row.distinct)
+        distinct = total if stage == stages[-1] else min(counted, total)
         levels.append(max(least, distinct))
     return levels
 
 
 def sieve_of(report: Report) -> Sieve:
     rows, w, stages = report.criteria.rows, report.criteria.w, list(report.stages)
-    levels = [_distinct_after_each(row, stages) for row in rows]
+    levels = [_distinct_after_each(row, stages, w) for row in rows]
     findings = Counter(finding.stage for finding in unfixed(report))
     steps, before = [], [0] * w
     for i, stage in enumerate(stages):

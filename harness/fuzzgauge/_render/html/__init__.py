@@ -13,7 +13,7 @@ from ..._exit_codes import FINDINGS, OUR_FAULT, PASSED
 from ..._figures import summary
 from ..._figures.page import Page
 from ..._wording import counted, rate, visible
-from .. import gaps, words
+from .. import advice, gaps, words
 from . import calibration, discovery, rates, sieve, source
 
 _HEADER_COLOURS = {PASSED: "green", FINDINGS: "red", OUR_FAULT: "red"}  # any other exit code is amber
@@ -41,7 +41,9 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(n="{:,}".format, percent="{:.1%}".format, code=_with_code)
-    environment.globals.update(gaps=gaps, words=words, summary=summary, source=source, counted=counted, rate=rate)
+    environment.globals.update(
+        advice=advice, gaps=gaps, words=words, summary=summary, source=source, counted=counted, rate=rate
+    )
     return environment
 
 

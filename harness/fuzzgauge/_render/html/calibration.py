@@ -35,7 +35,7 @@ def _survival_chart(curve: list[tuple[int, float]]) -> Chart | None:
     if not alive:
         return None
     x = log_axis("w, tests for each criterion", 1, max(w for w, _ in curve))
-    y = log_axis("share of the killed", min(share for _, share in alive) / _ROOM_BELOW, 1, rough_percent)
+    y = log_axis("share of the survivors", min(share for _, share in alive) / _ROOM_BELOW, 1, rough_percent)
     chart = Chart("Model faults still alive after w tests", x, y)
     chart.line("blue", alive)
     chart.dots("blue", alive)
@@ -49,7 +49,9 @@ def section(calibration: StoredCalibration) -> Section:
     figures = []
     for key, figure in calibration.estimates.items():
         name, show, least, meaning = _FIGURES[key]
-        figures.append((name, words.estimate(figure, show, least), meaning))
+        figures.append(
+            (name, words.w_needed(figure) if key == "w_needed" else words.estimate(figure, show, least), meaning)
+        )
     return Section(
         summary=f"{counted(calibration.model_faults, 'model fault')}: {endings or 'none killed'}.",
         figures=figures,

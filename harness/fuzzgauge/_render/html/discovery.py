@@ -24,7 +24,7 @@ def _count_axis(noun: str, curve: Curve) -> Axis:
     return log_axis(noun, bottom, _ROOM_ABOVE * top)
 
 
-def _draw_forecast(chart: Chart, style: str, profile: ProfileResult, curve: Curve) -> None:
+def _draw_forecast(chart: Chart, style: str, curve: Curve) -> None:
     new = curve.new
     label = f"{new.confidence:.0%} band"
     if new.high is None:
@@ -34,16 +34,16 @@ def _draw_forecast(chart: Chart, style: str, profile: ProfileResult, curve: Curv
         upper = curve.ahead(new.high)
     chart.band(style, upper, curve.ahead(new.low or 0), label)
     if new.value:
-        chart.line(f"{style} dashed", curve.ahead(new.value), f"forecast, K = {profile.k.value:.2f}")
+        chart.line(f"{style} dashed", curve.ahead(new.value), "forecast")
     elif new.high:
         chart.line(f"{style} dotted", upper)
-        chart.at_most(style, upper[-1], f"forecast, at most, K = {profile.k.value:.2f}")
+        chart.at_most(style, upper[-1], "forecast, at most")
 
 
 def _chart(title: str, noun: str, style: str, profile: ProfileResult, curve: Curve) -> Chart:
     chart = Chart(title, tests_axis(profile.tests * profile.horizon), _count_axis(noun, curve))
     if curve.new.high != 0:
-        _draw_forecast(chart, style, profile, curve)
+        _draw_forecast(chart, style, curve)
     chart.line(style, curve.so_far, "seen, on average")
     if curve.seen:
         chart.dots(style, [(profile.tests, curve.seen)])

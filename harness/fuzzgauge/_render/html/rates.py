@@ -39,7 +39,7 @@ def chart(page: Page, usage: str) -> Chart:
     drawn = _empty_chart(page.report, profile)
     drawn.band("blue", curves.upper, curves.lower, "with more tests and fixes")
     if curves.forecast:
-        drawn.line("blue dashed", curves.forecast, f"forecast, K = {profile.k.value:.2f}")
+        drawn.line("blue dashed", curves.forecast, f"ideal case, K = {profile.k.value:.2f}")
     across = [drawn.x.high ** (step / _LINE_STEPS) for step in range(_LINE_STEPS + 1)]
     lowest = [(tests, curves.lowest_demonstrable(tests)) for tests in across]
     drawn.line("grey dotted", lowest, "lowest that the tests could demonstrate")

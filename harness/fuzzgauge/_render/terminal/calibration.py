@@ -28,15 +28,25 @@ def _figures(result: Calibration) -> list[tuple[str, str, str]]:
         else:
             basis = f"from {counted(usage.rare, 'model fault')} that use tests seldom kill"
         rows.append((words.for_usage("shape factor K", name, result.usages), words.k_estimate(usage.k), basis))
-    goal = f"tests for each criterion to find {100 * result.fault_coverage:g}% of the faults"
-    if result.scaling != 1:
-        goal += f", scaled by {result.scaling:g}"
-    return [
-        *rows,
-        ("DS", estimate(result.ds, _percent), words.DS_MEANING),
-        ("K_w", estimate(result.k_w, shape), words.K_W_MEANING),
-        ("w needed", estimate(result.w_needed, least=1), goal),
-    ]
+    if result.survivors:
+        rows.append(("DS", estimate(result.ds, _percent), words.DS_MEANING))
+        rows.append(("K_w", estimate(result.k_w, shape), words.K_W_MEANING))
+    goal = f"to find {100 * result.fault_coverage:g}% of the faults"
+    if result.w_needed.value is None and result.reachable_coverage:
+        goal += f"; the most that can be promised is {_percent(result.reachable_coverage.value or 0)}"
+    return [*rows, ("w needed", words.w_needed(result.w_needed), goal)]
+
+
+def _print_survival(console: Console, result: Calibration) -> None:
+    earlier = counted(result.project_tests, "test") + " of the project" if result.project_tests else "A first batch"
+    console.print()
+    screened = counted(result.screened, "model fault")
+    say(console, f"{earlier} killed {screened}. Later tests killed {result.survivors:,} of those that survived.")
+    curve = result.survival
+    rows = [("alive", *(_percent(p.alive) for p in curve)), ("tests", *(f"{p.tests:,}" for p in curve))]
+    head = ("w", *(str(p.w) for p in curve))
+    if curve:
+        section(console, "Those still alive after w tests for each criterion", rows, head, range(1, len(head)))
 
 
 def _print_faults(console: Console, result: Calibration, status: str, title: str, whole: bool) -> None:
@@ -74,14 +84,7 @@ def print_calibration(console: Console, result: Calibration, whole: bool = False
     if result.killed:
         _print_noticed(console, result)
         section(console, f"Measured, with {result.ds.confidence:.0%} intervals", _figures(result))
-        curve = result.survival
-        section(
-            console,
-            "Still alive after w tests for each criterion",
-            [("alive", *(_percent(p.alive) for p in curve)), ("tests", *(f"{p.tests:,}" for p in curve))],
-            ("w", *(str(p.w) for p in curve)),
-            range(1, len(curve) + 1),
-        )
+        _print_survival(console, result)
         section(
             console,
             "Killed by each stage",

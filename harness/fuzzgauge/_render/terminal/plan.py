@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._figures.planning import Plan, PlannedGoal
-from ..._wording import counted, rate, rough
+from ..._wording import counted, rate, rough, rough_percent
 from .. import words
 from ..words import estimate, times
 from .layout import say, section
@@ -44,21 +44,24 @@ def _sentence(plan: Plan, name: str, goal: PlannedGoal) -> str:
 
 
 def _print_w(console: Console, plan: Plan, whole: bool) -> None:
-    assert plan.w_needed and plan.fault_coverage
+    assert plan.w_needed and plan.fault_coverage and plan.reachable_coverage
     aim, figure = f"To find {100 * plan.fault_coverage:g}% of the faults", plan.w_needed
-    if not plan.w:
-        say(console, f"{aim}: no w is enough at this K_w.")
-        return
-    w = estimate(figure, lambda n: f"{n:,.0f}" if n < 1e9 else rough(n), least=1)
-    is_default = figure.source == "assumed" and figure.high is None
-    advice = " `fuzzgauge calibrate` measures it." if is_default else ""
-    say(console, f"{aim}: w = {w} distinct tests for each criterion, {words.source(figure)}.{advice}")
+    if plan.w:
+        w = estimate(figure, lambda n: f"{n:,.0f}" if n < 1e9 else rough(n), least=1)
+        say(console, f"{aim}: w = {w} distinct tests for each criterion, {words.source(figure)}.")
+    else:
+        reachable = estimate(plan.reachable_coverage, rough_percent)
+        say(
+            console,
+            f"{aim}: out of reach. The most that can be promised is {reachable}, with w = {plan.reachable_w} distinct "
+            f"tests for each criterion, {words.source(figure)}. Beyond that, stronger checks and a longer search help.",
+        )
     met = [row for row in plan.short_criteria if row.use_tests_needed]
     shown = plan.short_criteria if whole else met[:_MOST_CRITERIA]
     rows = [
         (
             row.where,
-            str(row.distinct),
+            f"{row.distinct} of {row.w}",
             f"{row.use_tests_needed:,}" if row.use_tests_needed else "never met",
             words.duration(row.seconds) if row.seconds else "",
             row.what,
@@ -77,6 +80,8 @@ def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:
         say(console, _sentence(plan, name, goal))
         if goal.note:
             say(console, f"  {goal.note}", "yellow")
+    if plan.new_faults and plan.goals.keys() & {"gain", "faults_left"}:
+        say(console, f"Ten times the use tests so far will show {words.count_range(plan.new_faults)} more faults.")
     if plan.w_needed:
         _print_w(console, plan, whole)
     section(
@@ -91,7 +96,9 @@ def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:
     if plan.releases or any(goal.factor for goal in plan.goals.values()):
         so_far = f", after {counted(plan.tests_so_far, 'use test')}" if plan.tests_so_far else ""
         basis = f"K = {words.k_estimate(plan.k)}, {words.source(plan.k)}{so_far}"
-        caveat = "These are averages if every fault found is fixed; a program with few faults can stray far from them."
+        caveat = (
+            "This is the ideal case, with each fault fixed when found. With few faults, the gain is often far less."
+        )
         say(console, f"{basis}. {caveat}", "dim")
     for notice in plan.notices:
         say(console, notice, "yellow")

@@ -10,7 +10,7 @@ from ..._figures import summary
 from ..._figures.outcome import Outcome
 from ..._figures.results import Criteria, Finding, ProfileResult, Report
 from ..._wording import counted, rate, visible
-from .. import words
+from .. import advice, words
 from ..gaps import NO_INPUT
 from ..outcome import COLUMNS, cells, tally
 from .layout import INDENT, indented, say, table
@@ -20,13 +20,13 @@ from .screen import Console, Text
 _MOST_FINDINGS = 5
 _MOST_FINDINGS_IN_BRIEF = 3
 _MOST_CLASSES = 6
-_MOST_BOUNDARIES = 2
 _MOST_RELEASES = 3
 _LONGEST_CALL = 600
 
 _MOST_CRITERIA = 50  # with `--all`
 _NARROW = 60  # a window with fewer characters in a line gets fewer columns in its tables
 _GAP = "  "
+_MORE = "More: `fuzzgauge report --all`"
 _NOTABLE_ENDINGS = ("interrupted", "killed", "plateau", "missed")
 _COLOURS = {PASSED: "green", GOAL_MISSED: "yellow", INTERRUPTED: "yellow"}
 
@@ -39,20 +39,22 @@ def _indented(console: Console, text: str, style: str = "dim") -> None:
     console.print(indented(Text(visible(text, "\n"), style)))
 
 
-def _origin_within(finding: Finding, room: int) -> str:
-    """The longest form of a finding's origin that fits. An unusual status is given even if it does not."""
-    found_by = f"found by {finding.stage}"
-    shorter = [found_by, ""] if finding.status == "confirmed" else [f"{found_by}, {finding.status}", finding.status]
-    return next((form for form in [words.origin(finding), *shorter] if len(form) <= room), shorter[-1])
+def _origin_within(finding: Finding, per: str, room: int) -> str:
+    """The longest form of a finding's origin that fits. Its rate and an unusual status are given even if not."""
+    status = "" if finding.status == "confirmed" else finding.status
+    often = words.frequency(finding, per)
+    shorter = [often, f"found by {finding.stage}", status], [often, status]
+    forms = [words.origin(finding, per), *(", ".join(filter(None, parts)) for parts in shorter)]
+    return next((form for form in forms if len(form) <= room), forms[-1])
 
 
-def _print_heading(console: Console, finding: Finding, brief: bool) -> None:
+def _print_heading(console: Console, finding: Finding, per: str, brief: bool) -> None:
     colour = {"known": "yellow", "fixed": "green"}.get(finding.status, "red")
     head = Text.assemble(
         (finding.id, f"bold {colour}"), _GAP, (visible(finding.error), "bold"), f" at {visible(finding.where)}"
     )
     room = console.width - head.cell_len - len(_GAP)
-    origin = _origin_within(finding, room) if brief else words.origin(finding)
+    origin = _origin_within(finding, per, room) if brief else words.origin(finding, per)
     if origin:
         head.append(_GAP + visible(origin), "dim")
     console.print(head)
@@ -101,7 +103,7 @@ def _print_findings(console: Console, report: Report, whole: bool, brief: bool =
     shown = report.findings if whole else unfixed[:most]
     print_body = _print_details if whole else _print_gist
     for finding in shown:
-        _print_heading(console, finding, brief)
+        _print_heading(console, finding, report.per, brief)
         print_body(console, finding)
     if len(shown) < len(report.findings):
         hidden = {"more": len(unfixed) - len(shown), "fixed": len(report.findings) - len(unfixed)}
@@ -130,44 +132,51 @@ def _print_classes(console: Console, report: Report, name: str, profile: Profile
     console.print()
 
 
-def _w_note(criteria: Criteria) -> str:
-    needed = criteria.w_needed
-    if needed.source == "assumed" and needed.value == criteria.w:
-        return "w is assumed"
-    return f"w needed: {words.estimate(needed, least=1)}, {words.source(needed)}"
+def _print_reach(console: Console, criteria: Criteria) -> None:
+    console.print(Text.assemble(("Reached  ", "bold"), words.reached(criteria)))
+    if apart := words.out_of_reach(criteria):
+        _indented(console, f"not counted: {apart}")
 
 
-def _print_criteria(console: Console, criteria: Criteria, whole: bool) -> None:
-    note = _GAP + _w_note(criteria)
-    console.print(Text.assemble(("Criteria  ", "bold"), words.criteria_summary(criteria), (note, "dim")))
-    untested = summary.untested(criteria)
-    if boundaries := [row.what for row in untested.boundaries]:
-        if not whole and len(boundaries) > _MOST_BOUNDARIES:
-            boundaries[_MOST_BOUNDARIES:] = [f"and {len(boundaries) - _MOST_BOUNDARIES} more"]
-        _indented(console, f"boundaries never tried: {'; '.join(boundaries)}")
-    uncalled = untested.in_uncalled_functions
-    if uncalled > criteria.total / 2:
-        _indented(console, f"{uncalled:,} lie in functions that no test called; `cover` narrows the code that counts")
-    wanting = untested.in_called_functions
-    if whole and wanting:
-        rows = [(row.where, row.status, str(row.distinct), row.what) for row in wanting[:_MOST_CRITERIA]]
-        console.print(table(rows, ("Where", "status", "distinct", "criterion"), right=(2,)))
-        if len(wanting) > len(rows):
-            say(console, f"and {len(wanting) - len(rows):,} more, which the HTML report and the JSON list", "dim")
+def _print_some(console: Console, rows: Sequence[Sequence[str]], head: Sequence[str], right: Sequence[int]) -> None:
+    if rows:
+        console.print(table(rows[:_MOST_CRITERIA], head, right=right))
+    if len(rows) > _MOST_CRITERIA:
+        say(console, f"and {len(rows) - _MOST_CRITERIA:,} more, which the JSON lists", "dim")
+
+
+def _print_criteria(console: Console, criteria: Criteria) -> None:
+    console.print(Text.assemble(("Criteria  ", "bold"), words.criteria_summary(criteria)))
+    if promise := words.promise(criteria):
+        _indented(console, promise)
+    untested, apart = summary.untested(criteria), criteria.out_of_reach
+    if untested.boundaries:
+        _indented(console, f"boundaries never tried: {'; '.join(row.what for row in untested.boundaries)}")
+    if uncalled := untested.in_uncalled_functions:
+        _indented(console, f"{uncalled:,} lie in functions that no test has called yet")
+    rows = [(row.where, row.status, f"{row.distinct} of {row.w}", row.what) for row in untested.in_called_functions]
+    _print_some(console, rows, ("Where", "status", "distinct", "criterion"), (2,))
+    functions = [(function.where, function.name, f"{function.criteria:,}") for function in apart.functions]
+    _print_some(console, functions, ("Nothing leads to", "function", "criteria"), (2,))
+    _print_some(console, [(module,) for module in apart.modules], ("No test imported",), ())
     console.print()
 
 
-def _print_figures(console: Console, report: Report, name: str, profile: ProfileResult, brief: bool = False) -> None:
+def _print_figures(console: Console, report: Report, name: str, profile: ProfileResult, whole: bool = False) -> None:
     title = words.for_usage("Reliability", name, report.profiles)
-    basis = f"  from {counted(profile.tests, 'use test')}, with {profile.failure_rate.confidence:.0%} intervals"
+    basis = f"  from {counted(profile.tests, 'use test')}; ranges are {profile.failure_rate.confidence:.0%} sure"
     console.print(Text.assemble((visible(title), "bold"), (basis, "dim")))
-    rows = words.figures(report, profile, brief)
+    rows = words.figures(report, profile) + (words.model_figures(report, profile) if whole else [])
     if console.width >= _NARROW:
         console.print(indented(table(rows, dim=(2,))))
         return
     for label, value, source in rows:
         line = f"{label}: {value}" if source in ("", "measured") else f"{label}: {value}, {source}"
         _indented(console, line, style="")
+
+
+def _print_next(console: Console, report: Report) -> None:
+    console.print(Text.assemble(("Next  ", "bold"), visible(advice.next_step(report))))
 
 
 def _print_releases(console: Console, report: Report, whole: bool) -> None:
@@ -186,31 +195,34 @@ def _print_releases(console: Console, report: Report, whole: bool) -> None:
 
 
 def _print_full(console: Console, report: Report, whole: bool) -> None:
+    """Without `whole`, nothing that needs statistics: what broke, how often, what fixes buy, and what to do."""
     _print_findings(console, report, whole)
     for name, profile in report.profiles.items():
         if len(profile.classes) > 1:
             _print_classes(console, report, name, profile, whole)
-    _print_criteria(console, report.criteria, whole)
+    if whole:
+        _print_criteria(console, report.criteria)
     for name, profile in report.profiles.items():
-        _print_figures(console, report, name, profile)
+        _print_figures(console, report, name, profile, whole)
+    _print_reach(console, report.criteria)
+    _print_next(console, report)
     if len(report.releases) > 1:
         _print_releases(console, report, whole)
+    console.print()
     _print_notices(console, report, words.CAVEAT)
-    say(console, words.effort(report), "dim")
+    say(console, words.effort(report) + ("" if whole else f" {_MORE}"), "dim")
 
 
 def _print_brief(console: Console, report: Report) -> None:
-    """For a small window: no tables of classes or releases, and only the figures that say something."""
+    """For a small window: no tables of classes or releases."""
     _print_findings(console, report, whole=False, brief=True)
     for name, profile in report.profiles.items():
-        _print_figures(console, report, name, profile, brief=True)
-    console.print(Text.assemble(("Criteria  ", "bold"), words.criteria_summary(report.criteria)))
+        _print_figures(console, report, name, profile)
+    _print_next(console, report)
     _print_notices(console, report, words.SHORT_CAVEAT)
     ending = f"; {words.ENDINGS[report.ended]}" if report.ended in _NOTABLE_ENDINGS else ""
     tests = counted(summary.total_tests(report), "test")
-    say(
-        console, f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. More: `fuzzgauge report --all`", "dim"
-    )
+    say(console, f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. {_MORE}", "dim")
 
 
 def _print_notices(console: Console, report: Report, caveat: str) -> None:

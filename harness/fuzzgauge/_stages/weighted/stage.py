@@ -152,8 +152,8 @@ class WeightedStage:
 
     def _wants_more(self, slot: int, drawn: int, met: int) -> bool:
         """Whether to go on with a weighting, of whose draws so many have met the criterion."""
-        pays = met * _MOST_DRAWS_PER_HIT >= drawn
-        return drawn < _MOST_DRAWS_PER_W * self.w and pays and bool(self.observer.distinct.wanted[slot])
+        pays, distinct = met * _MOST_DRAWS_PER_HIT >= drawn, self.observer.distinct
+        return drawn < _MOST_DRAWS_PER_W * distinct.w_of(slot) and pays and bool(distinct.wanted[slot])
 
     @property
     def _slow_seconds(self) -> float:
@@ -183,7 +183,7 @@ class WeightedStage:
         return (
             not weighting.is_hasty
             and pinned <= 1
-            and len(known) <= weighting.spec.count() < self.w
+            and len(known) <= weighting.spec.count() < self.observer.distinct.w_of(slot)
             and bool(self.observer.distinct.wanted[slot])
         )
 

@@ -1,0 +1,16 @@
+target: icalendar:Calendar.from_ical
+raises: [ValueError]
+cover: [icalendar]
+
+inputs:
+  - {text: [0, 60]}
+
+classes:
+  usual:
+    inputs:
+      - samples:
+          - "BEGIN:VTODO\nDUE;TZID=UTC:20200102T030405\nEND:VTODO\n"
+          - "BEGIN:VTODO\nRRULE:FREQ=DAILY;BYDAY=1MO\nGEO:1.5;2\nEND:VTODO\n"
+          - "BEGIN:VFREEBUSY\nFREEBUSY:19970308T160000Z/PT3H\nEND:VFREEBUSY\n"
+          - "BEGIN:VTIMEZONE\nTZID:X\nBEGIN:STANDARD\nDTSTART:19701025T030000\nTZOFFSETFROM:+0200\nTZOFFSETTO:+0100\nEND:STANDARD\nEND:VTIMEZONE\n"
+          - "BEGIN:VTODO\nRDATE;VALUE=DATE:19970101,19970120\nEND:VTODO\n"

@@ -1,0 +1,7 @@
+import markdown
+
+CONVERTER = markdown.Markdown(extensions=["extra", "toc"])
+
+
+def render(text):
+    return CONVERTER.reset().convert(text)

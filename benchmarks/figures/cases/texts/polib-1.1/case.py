@@ -1,0 +1,5 @@
+import polib
+
+
+def parse(text):
+    return str(polib.pofile(text + "\n"))  # with the newline, it is never the name of a file

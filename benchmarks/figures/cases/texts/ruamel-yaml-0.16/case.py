@@ -1,0 +1,8 @@
+import io
+
+from ruamel.yaml import YAML
+
+
+def round_trip(text):
+    yaml = YAML()
+    yaml.dump(yaml.load(text), io.StringIO())

@@ -1,0 +1,34 @@
+"""The one thing to do next, after a run."""
+
+from __future__ import annotations
+
+from .._exit_codes import OUR_FAULT
+from .._figures import summary
+from .._figures.results import Report
+from .._wording import rough
+from .words import duration, one_in
+
+
+def next_step(report: Report) -> str:
+    """Commands stand between backticks."""
+    failing, lower = summary.failing(report), summary.next_rate(report)
+    if report.exit_code == OUR_FAULT:
+        return "This run is incomplete. Report the error in its errors.log, and run again."
+    if failing:
+        is_common = len(failing) > 1 and failing[0].rate and failing[0].rate.value
+        first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."
+        check = "`fuzzgauge replay` checks the fix; then run" if failing[0].call else "Then run"
+        return f"{first} {check} again."
+    if report.goal and not report.goal.met:
+        if any(profile.failures for profile in report.profiles.values()):
+            return "Fix the known findings that use meets, or the goal stays out of reach."
+        return "Run again without `--time` or `--tests` to finish the goal's tests."
+    if report.usage_assumed:
+        return "Say how the code is really used: `fuzzgauge init` drafts a profile."
+    if lower is None:
+        return "Run with the use stage, which measures the failure rate."
+    if report.goal or any(profile.failures for profile in report.profiles.values()):
+        return "See whether your checks would notice a wrong result: `fuzzgauge calibrate`."
+    speed, tests = summary.use_speed(report), summary.tests_to_show(report, lower) * len(report.profiles)
+    takes = f", in about {duration(max(1.0, tests / speed))}" if speed else ""
+    return f"`--until {rough(lower)}` tries to show that fewer than {one_in(lower, report.per)} fail{takes}."
