@@ -2,7 +2,8 @@
 
 python benchmarks/figures/w.py
 
-DS and K_w are fitted to the tuning half. Their intervals come from drawing its libraries again at random.
+Libraries differ widely, so the promise is fitted to the lower end of what the tuning half shows. The ends of all
+intervals come from drawing the libraries again at random.
 """
 
 from collections import defaultdict
@@ -19,10 +20,17 @@ WS = np.array([1, 2, 4, 8, 16, 32, 64, 128, 256])
 TRIALS, RESAMPLES = 10, 2000
 
 
-def fitted(rows):
+def fitted(shares):
     """DS and K_w: the missed share, 1 − DS at w = 1, falls as w^−K_w."""
-    slope, start = np.polyfit(np.log(WS), np.log(np.maximum(1 - np.mean(rows, axis=0), 0.01)), 1)
+    slope, start = np.polyfit(np.log(WS), np.log(np.maximum(1 - shares, 0.01)), 1)
     return 1 - np.exp(start), -slope
+
+
+def resampled(libraries):
+    """The shares that other draws of as many libraries would show."""
+    rng = np.random.default_rng(1)
+    samples = (rng.integers(len(libraries), size=len(libraries)) for _ in range(RESAMPLES))
+    return np.array([np.vstack([libraries[i] for i in sample]).mean(axis=0) for sample in samples])
 
 
 def line(name, shares):
@@ -49,11 +57,11 @@ def main():
         line(f"{half}: {len(rows)} findings in {len(releases[half])} releases", np.mean(rows, axis=0))
         line(f"  the {len(in_use[half])} that the streams show at all", np.mean(in_use[half], axis=0))
     print(f"{elsewhere} more real findings lie behind criteria that no draw met.")
-    tuning, rng = list(by_library[subjects.HALVES[0]].values()), np.random.default_rng(1)
-    samples = (rng.integers(len(tuning), size=len(tuning)) for _ in range(RESAMPLES))
-    ends = np.quantile([fitted(np.vstack([tuning[i] for i in sample])) for sample in samples], [0.025, 0.975], axis=0)
-    for name, value, (low, high) in zip(("DS", "K_w"), fitted(np.vstack(tuning)), ends.T):
-        print(f"{name} = {value:.2f} ({low:.2f} to {high:.2f})")
+    tuning, held_out = (list(by_library[half].values()) for half in subjects.HALVES)
+    print("best fit to the tuning half: DS = {:.2f}, K_w = {:.2f}".format(*fitted(np.vstack(tuning).mean(axis=0))))
+    print("fit to its lower end: DS = {:.2f}, K_w = {:.2f}".format(*fitted(np.quantile(resampled(tuning), 0.025, 0))))
+    ends = np.quantile(list(map(fitted, resampled(tuning + held_out))), [0.025, 0.975], axis=0)
+    print("both halves: DS {:.2f} to {:.2f}, K_w {:.2f} to {:.2f}".format(*ends.T.ravel()))
 
 
 if __name__ == "__main__":

@@ -30,10 +30,8 @@ def a_use_input(project):
     """One that the use stage of `run` draws."""
     project.profile("def f(text, n):\n    if n % 7 == 3: raise KeyError(text, n)", PROFILE)
     with Store(project.folder / run(tests=USE_TESTS, stages="use", out="first").folder) as store:
-        (kept,) = [
-            entry.inputs for entry in store.campaign.corpus.values() if ast.literal_eval(entry.inputs)["n"] % 7 == 3
-        ]
-    return ast.literal_eval(kept)
+        kept = [ast.literal_eval(entry.inputs) for entry in store.campaign.corpus.values()]
+    return next(inputs for inputs in kept if inputs["n"] % 7 == 3)
 
 
 @pytest.fixture

@@ -82,7 +82,7 @@ def test_comparisons():
 
 
 def test_kappa_widens_the_intervals():
-    plain, clumped = (stats.fit_hit_counts(power_law(0.3, 200), kappa=kappa).new_faults for kappa in (1, 4))
+    plain, clumped = (stats.fit_hit_counts(power_law(0.3, 5000), kappa=kappa).new_faults for kappa in (1, 4))
     assert (clumped.high - clumped.low) / (plain.high - plain.low) == approx(2, rel=0.2)
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from .._exit_codes import OUR_FAULT
 from .._figures import summary
 from .._figures.results import Report
-from .._wording import rough
-from .words import duration, one_in
+from .._wording import rate, rough
+from .words import duration
 
 
 def next_step(report: Report) -> str:
@@ -31,4 +31,4 @@ def next_step(report: Report) -> str:
         return "See whether your checks would notice a wrong result: `fuzzgauge calibrate`."
     speed, tests = summary.use_speed(report), summary.tests_to_show(report, lower) * len(report.profiles)
     takes = f", in about {duration(max(1.0, tests / speed))}" if speed else ""
-    return f"`--until {rough(lower)}` tries to show that fewer than {one_in(lower, report.per)} fail{takes}."
+    return f"Run with `--until {rough(lower)}` to try to show a failure rate below {rate(lower)}{takes}."

@@ -136,7 +136,7 @@ def model_figures(report: Report, profile: ProfileResult) -> list[tuple[str, str
     ]
 
 
-def one_in(share: float, per: str) -> str:
+def _one_in(share: float, per: str) -> str:
     return f"{rate(share)} of {per}s" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)}"
 
 
@@ -145,7 +145,7 @@ def frequency(finding: Finding, per: str) -> str:
     if not finding.rate or finding.status == "fixed":
         return ""
     if finding.rate.value:
-        return one_in(finding.rate.value, per)
+        return _one_in(finding.rate.value, per)
     return f"rarer than {rate(finding.rate.high or 1)}"
 
 
