@@ -34,7 +34,7 @@ def blocks(page):
 
 def shows(expected, output):
     """`...` stands for anything, and so do the figures that depend on timing."""
-    expected = re.sub(r"[\d,]+(?= hits)|(?<=^Criteria).*|(?<=about )[\d.]+(?= s)|\[when.*", "...", expected, flags=re.M)
+    expected = re.sub(r"[\d,]+(?= hits)|(?<=^Reached).*|(?<=about )[\d.]+(?= s)|\[when.*", "...", expected, flags=re.M)
     rest = " ".join(output.split())
     for piece in (" ".join(piece.split()) for line in expected.splitlines() for piece in line.split("...")):
         if piece not in rest:

@@ -60,3 +60,29 @@ def test_a_w_for_each_criterion(project):
     rare, common = rows["subject:1:entry"], rows["subject:12:entry"]
     assert common.w < criteria.w < rare.w
     assert [(row.distinct, row.status) for row in (rare, common)] == [(rare.w, "covered"), (common.w, "covered")]
+
+
+def test_the_projects_tests_clean_up_and_kill_nothing_by_their_order(project):
+    code = "def f(n):\n    while n > 5:\n        n -= 1\n    return n + 1\n"
+    project.profile(code, "inputs: {n: {int: [0, 9]}}")
+    tests = """
+    import os, pytest
+    from subject import f
+    STATE = []
+
+    @pytest.fixture(scope="session", autouse=True)
+    def database():
+        os.mkdir("db")
+        yield
+        os.rmdir("db")
+
+    def test_prepares(): STATE.append(1)
+    def test_needs_the_one_before(): f(0); assert STATE
+    def test_loop(): assert f(9) == f(8) == f(7)
+    def test_last(): f(7)
+    """
+    project.write("test_subject.py", tests)
+    project.write("scripts/load_test.py", "open('imported', 'w')")
+    result = calibrate()
+    assert result.screened and result.survivors >= 2  # no test looks at the 1 that is added
+    assert not (project.folder / "db").exists() and not (project.folder / "imported").exists()

@@ -77,3 +77,22 @@ def test_each_finding_has_its_rate_and_they_come_in_that_order(project):
     assert edge.value is None and edge.high == pytest.approx(3.69 / report.profiles["default"].tests, rel=0.01)
     shown = " ".join(project.cli("report", "p.yaml").stdout.split())
     assert "rarer than 1 in 540" in shown and "% of calls, found by use" in shown
+
+
+def test_an_exported_copy_of_the_use_test_is_no_second_discovery(project, hidden):
+    run(tests=USE_TESTS, stages="use", out="earlier")
+    project.write("p.yaml", (project.folder / "p.yaml").read_text() + "corpus: saved")
+    (project.folder / "saved").mkdir()
+    fuzzgauge.export("p.yaml", corpus=True, out="earlier")
+    report = run()
+    figures = report.profiles["default"]
+    assert report.findings[0].hits > 1 and figures.failure_rate_after_fixes.value == 1 / figures.tests
+
+
+def test_a_known_finding_beside_a_new_one_stays_in_the_rate(project):
+    code = "def f(n):\n    if n % 10 == 1: raise ExceptionGroup('', [KeyError(), IndexError()])"
+    project.profile(code, "inputs: {n: {int: [0, 1000000000]}}")
+    second = next(each for each in run(tests=500, stages="use").findings if each.error == "IndexError")
+    project.profile(code, f"inputs: {{n: {{int: [0, 1000000000]}}}}\nknown: [{second.id}]")
+    figures = fuzzgauge.report("p.yaml").profiles["default"]
+    assert figures.failure_rate_after_fixes.value == figures.failure_rate.value == second.rate.value

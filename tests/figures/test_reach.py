@@ -45,6 +45,11 @@ WAYS = {
     "globals": "def f(k): return globals()[k]()\ndef g(): pass",
     "a module's attribute": "def f(k): return getattr(m, k)()\nimport m\ndef g(): pass",
     "an imported module": "def f(k): return getattr(import_module('m'), k)()\ndef g(): pass",
+    "a kept module": "def f(k): return getattr(this, k)()\nthis = sys.modules[__name__]\ndef g(): pass",
+    "a passed module": "def f(k): return h(n, k)\nimport m as n\ndef h(x, k): getattr(x, k)()\ndef g(): pass",
+    "a mixin": "def f(k): V().visit(k)\nclass R:\n def visit_Name(self): pass\nclass V(R, ast.NodeVisitor): pass",
+    "locals": "def f(k):\n def g(): pass\n locals()[k]()",
+    "a format": "def f(k): 'is {0.size}'.format(C())\nclass C:\n @property\n def size(self): pass",
     "a name in a string": "def f(k): return load('m:g')\ndef g(): pass",
     "an outside base": "def f(k): C().feed(k)\nclass B(HTMLParser): pass\nclass C(B):\n def handle_data(self): pass",
     "a subclass": "def f(k): return B.__subclasses__()[k]().go()\nclass B: pass\nclass C(B):\n def go(self): pass",
@@ -60,9 +65,20 @@ def test_indirect_ways_lead_to_a_function(way):
     assert dead(WAYS[way]) == []
 
 
+def test_a_variable_does_not_lead_to_the_function_of_its_name():
+    code = "def f(g, key=h):\n h = i = 1\n return g, h, i\ndef g(): pass\ndef h(): pass\ndef i(): pass"
+    assert dead(code) == ["g", "i"]
+
+
 def test_an_alias_leads_into_another_module():
     other = "def long_name(): pass\ndef spare(): pass"
     assert dead("def f(): short()\nfrom a import short", a="from b import long_name as short", b=other) == ["spare"]
+
+
+def test_a_module_that_may_yet_be_imported_may_lead_anywhere():
+    texts = {"m": "def f(k):\n if k: from .slow import g\ndef helper(): pass"}
+    assert not dead_functions(texts, {"m": [1]}, (), ["slow"])["m"]
+    assert dead_functions(texts, {"m": [1]}, (), ["admin"])["m"]
 
 
 def test_generated_code_leads_to_what_it_names():

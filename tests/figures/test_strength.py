@@ -51,7 +51,13 @@ def test_hard_survivors_raise_w_and_lower_the_promise():
 
 
 def test_scaling_can_make_easy_survivors_count():
-    assert sieve_w(Setting(model={"scaling": 1000}), calibration(0.4, 0.5)) > USUAL_W
+    assert sieve_w(Setting(model={"scaling": 1000}), EASY) > USUAL_W
+
+
+def test_no_w_is_promised_more_than_the_evidence_covers():
+    usual, flat = strength_of(Setting(), None), strength_of(Setting(), calibration(0.5, 0.02))
+    assert usual.share(100_000) == usual.share(MOST_W)
+    assert flat.share(1) == usual.share(1) and flat.share(64).value < usual.share(64).value
 
 
 def test_thin_and_old_calibrations_change_nothing():

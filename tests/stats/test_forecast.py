@@ -32,7 +32,7 @@ def test_counts_that_refute_the_rule_overrule_it():
 
 def test_a_k_that_the_user_sets_enters_the_forecast():
     steep = stats.reliability(10_000, HITS, k=stats.Estimate(0.9, 0.9, 0.9, 0.95, "assumed")).new_faults
-    assert steep.value < stats.reliability(10_000, HITS).new_faults.value / 2
+    assert steep.value == pytest.approx(stats.expected_new_faults(HITS.count(1), 10, 0.9))
 
 
 def test_findings_that_were_found_again_lower_the_estimate_and_not_the_bound():

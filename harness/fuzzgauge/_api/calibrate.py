@@ -17,7 +17,7 @@ from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
 from .._campaign.given import corpus_examples, from_raw
 from .._figures.model import MODEL_FAULTS
-from .._figures.strength import ENOUGH_SURVIVORS, MOST_W, strength_of
+from .._figures.strength import ENOUGH_SURVIVORS, MOST_W, USUAL_W, strength_of
 from .._findings import examples
 from .._messages.lanes import Failover
 from .._messages.tally import Example
@@ -126,8 +126,8 @@ def _calibration(
     k = next(iter(usages.values())).k
     notices = list(study.notices)
     if study.survivors < ENOUGH_SURVIVORS:
-        notices.append("Too few model faults survived the earlier tests, so runs keep the usual DS and K_w.")
-    elif MODEL_FAULTS not in (strength.ds.source, strength.k_w.source) and not {"ds", "k_w"} <= setting.model.keys():
+        notices.append(f"It takes {ENOUGH_SURVIVORS} survivors to measure DS and K_w, so runs keep the usual ones.")
+    elif strength.share(USUAL_W).source != MODEL_FAULTS and not {"ds", "k_w"} <= setting.model.keys():
         notices.append(
             "The survivors are easier to find than real faults usually are, so runs keep the usual DS and K_w."
         )

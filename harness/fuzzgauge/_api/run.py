@@ -139,9 +139,7 @@ def _aim(setting: Setting, calibration: strength.StoredFigures) -> list[str]:
     setting.w = strength.sieve_w(setting, calibration)
     setting.ws = {name: strength.own_w(setting.w, more) for name, more in strength.demand(setting, calibration).items()}
     if setting.model.get("w_per_criterion") and not setting.ws:
-        return [
-            "All criteria got the same w: `w_per_criterion` needs a calibration of this code with enough survivors."
-        ]
+        return ["All criteria got the same w: `w_per_criterion` needs a calibration with ten survivors."]
     return []
 
 

@@ -7,15 +7,18 @@ from time import monotonic
 
 from .._errors import SetupError
 from .._figures.model import MODEL_FAULTS, unknown
+from .._figures.strength import ENOUGH_SURVIVORS
 from .._messages.batch import RemoteCall
 from .._messages.lanes import Lane
+from .._wording import counted
 from ..stats import Estimate
 from .demand import demand_of
 from .estimates import Kills
 from .experiment import Experiment, Group, Show
 from .lanes import answers
-from .project_tests import ProjectTests, Screening, screen
+from .project_tests import ProjectTests
 from .results import Survival
+from .screening import Screening, screen
 from .trials import criteria_by_slot
 
 # Only a model fault that some test kills can be counted, and more tests kill harder ones. So the number is fixed.
@@ -35,11 +38,24 @@ class Study:
     notices: list[str] = field(default_factory=list)
 
 
-def _screened_by_project(experiment: Experiment, tests: ProjectTests, lane: Lane, n: int, seconds: float) -> Screening:
+def _screen(study: Study, experiment: Experiment, tests: ProjectTests, lane: Lane, n: int, seconds: float) -> None:
+    """Leaves the experiment only the model faults that survive the project's tests, unless those are of no use."""
     faults = [fault for fault, _ in experiment.faults[:n]]
     call = RemoteCall(function=screen, args=(experiment.program, tests, faults, seconds), fresh=True)
     screening: Screening = dict(answers([lane], [call]))[0]
-    return screening
+    instead = "A first batch of use tests took their place."
+    if not screening.tests and not screening.tests_left_out:
+        study.notices.append(
+            f"The project has tests in {tests.root}, but under `pytest` none both passed and ran this code. {instead}"
+        )
+    elif screening.killed + len(screening.survivors) < len(faults) and len(screening.survivors) < ENOUGH_SURVIVORS:
+        study.notices.append(f"The project's tests take too long; --time allows more. {instead}")
+    else:
+        study.project_tests, study.screened, surviving = screening.tests, screening.killed, set(screening.survivors)
+        experiment.faults = [pair for pair in experiment.faults if pair[0] in surviving]
+        if screening.tests_left_out:
+            left_out = counted(screening.tests_left_out, "test")
+            study.notices.append(f"There was no time for {left_out} of the project; --time allows more.")
 
 
 def _measure(study: Study, experiment: Experiment, n: int, deadline: float, show: Show) -> None:
@@ -76,16 +92,7 @@ def study_survivors(
         return study
     if tests:
         show("trying model faults on the project's tests", None)
-        screening = _screened_by_project(experiment, tests, local, faults, seconds * _SCREENING_SHARE)
-        study.project_tests, study.screened = screening.tests, screening.killed
-        if screening.tests:
-            surviving = set(screening.survivors)
-            experiment.faults = [pair for pair in experiment.faults if pair[0] in surviving]
-        else:
-            study.notices.append(
-                f"The project has tests in {tests.root}, but under `pytest` none both passed and ran this code. A "
-                "first batch of use tests took their place."
-            )
+        _screen(study, experiment, tests, local, faults, seconds * _SCREENING_SHARE)
     experiment.suite = replace(experiment.suite, levels_only=True, screening=not study.project_tests)
     _measure(study, experiment, faults, deadline, lambda line, share: show(f"survivors: {line}", share))
     return study

@@ -23,6 +23,16 @@ def found_again(campaign: Campaign, usage: str, known: Collection[str]) -> int:
     return sum(hits.found_again or hits.stages["use"] > 1 for hits in singles)
 
 
+def _fixable_and_known(campaign: Campaign, usage: str, known: Collection[str]) -> tuple[list[int], list[int]]:
+    """The hits of each. A test that shows a known finding beside a new one will still fail after the fixes."""
+    hits = use_hits(campaign, usage)
+    fixable = sorted((n for name, n in hits.items() if name not in known), reverse=True)
+    beside = left = min(sum(fixable), sum(own.beside[usage] for name, own in campaign.hits.items() if name in known))
+    for place, n in enumerate(fixable):  # which findings they stood beside is not stored
+        fixable[place], left = max(0, n - left), max(0, left - n)
+    return fixable, [*(n for name, n in hits.items() if name in known), beside]
+
+
 def _rare_criteria(campaign: Campaign, usage: str) -> list[list[int]]:
     """For each criterion that few draws have met, the numbers of those draws. Classes are left out."""
     lists = (counts.rare.get(usage) for name, counts in campaign.counts.items() if not name.startswith("class:"))
@@ -76,12 +86,12 @@ def usage_figures(campaign: Campaign, usage: str, known: Collection[str], criter
     """The usage must have had a test. The findings in `known` are taken never to be fixed."""
     release = campaign.release
     setting, counts = release.setting, release.usages[usage]
-    hits = use_hits(campaign, usage)
+    fixable, kept = _fixable_and_known(campaign, usage, known)
     figures = stats.reliability(
         counts.tests,
-        [n for name, n in hits.items() if name not in known],
-        known_hits=[n for name, n in hits.items() if name in known],
-        found_again=found_again(campaign, usage, known),
+        fixable,
+        known_hits=kept,
+        found_again=min(fixable.count(1), found_again(campaign, usage, known)),
         criteria=_rare_criteria(campaign, usage),
         k=model.borrowed_k(setting, campaign.calibrations.get(release.code), usage, release.profile),
         confidence=setting.confidence,

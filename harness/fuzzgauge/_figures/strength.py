@@ -29,35 +29,40 @@ class Strength:
     k_w: Estimate
     scaling: float = 1.0
     most_w: float = MOST_W  # beyond which a share is out of reach
+    ceiling: Strength | None = None  # nothing is promised that this one does not promise too
 
     def _estimate(self, value: float | None, low: float | None, high: float | None) -> Estimate:
         source = MODEL_FAULTS if MODEL_FAULTS in (self.ds.source, self.k_w.source) else "assumed"
+        if value is not None:  # rounding may put an end just beyond the value
+            low, high = low and min(low, value), high if high is None else max(high, value)
         return Estimate(value, low, high, self.ds.confidence, source)
 
     def share(self, w: float) -> Estimate:
         """Of the faults in the criteria that have had w tests."""
+        tests = min(w, self.most_w) / self.scaling
 
         def at(ds: float | None, k_w: float | None) -> float:
-            tests = max(1.0, w / self.scaling)
-            return stats.fault_coverage(tests, ds or 0, k_w) if k_w else ds or 0
+            return stats.fault_coverage(tests, ds or 0, k_w) if k_w and tests > 1 else (ds or 0) * min(1, tests)
 
         ds, k_w = self.ds, self.k_w
-        return self._estimate(at(ds.value, k_w.value), at(ds.low, k_w.low), at(ds.high, k_w.high) if k_w.high else 1)
+        own = self._estimate(at(ds.value, k_w.value), at(ds.low, k_w.low), at(ds.high, k_w.high) if k_w.high else 1)
+        return min(self.ceiling.share(w), own, key=lambda share: share.value or 0) if self.ceiling else own
 
     def w_needed(self, share: float) -> Estimate:
         """It has no value where the share is out of reach, and no upper bound where it may be."""
 
         def at(ds: float | None, k_w: float | None) -> int | None:
             try:  # without a K_w above 0, only a share that one test meets has a w
-                w = 1 if (ds or 0) >= share else stats.w_needed(share, ds or 0, k_w or 0)
-                w = math.ceil(round(w * self.scaling, 6))
+                tests = share / ds if ds and ds >= share else stats.w_needed(share, ds or 0, k_w or 0)
+                w = max(1, math.ceil(round(tests * self.scaling, 6)))
             except (OverflowError, ValueError):
                 return None
             return w if w <= self.most_w else None
 
         ds, k_w = self.ds, self.k_w
         least = (at(ds.high, k_w.high) or MOST_W) if k_w.high else 1
-        return self._estimate(at(ds.value, k_w.value), least, at(ds.low, k_w.low))
+        own = self._estimate(at(ds.value, k_w.value), least, at(ds.low, k_w.low))
+        return max(self.ceiling.w_needed(share), own, key=lambda w: w.value or math.inf) if self.ceiling else own
 
 
 def _uncalibrated(setting: Setting) -> Strength:
@@ -77,8 +82,8 @@ def strength_of(setting: Setting, calibration: StoredFigures) -> Strength:
     ds, k_w = (fixed(setting, name) or measured(calibration, name) for name in ("ds", "k_w"))
     if not _is_usable(calibration) or not ds or not k_w or MODEL_FAULTS not in (ds.source, k_w.source):
         return usual
-    own = Strength(ds, k_w if k_w.value is not None else usual.k_w, setting.model.get("scaling", 1.0), usual.most_w)
-    return min(usual, own, key=lambda each: each.share(USUAL_W).value or 0)
+    scaling = setting.model.get("scaling", 1.0)
+    return Strength(ds, k_w if k_w.value is not None else usual.k_w, scaling, usual.most_w, ceiling=usual)
 
 
 def sieve_w(setting: Setting, calibration: StoredFigures) -> int:

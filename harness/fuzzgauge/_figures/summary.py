@@ -67,8 +67,9 @@ def next_rate(report: Report) -> float | None:
     return 10.0 ** math.floor(math.log10((worst.high or 1) / _WORTHWHILE)) if worst else None
 
 
-def criteria_out_of_reach(criteria: Criteria) -> int:
-    return sum(function.criteria for function in criteria.out_of_reach.functions)
+def w_range(criteria: Criteria) -> tuple[int, int]:
+    ws = [row.w or criteria.w for row in criteria.rows] or [criteria.w]
+    return min(ws), max(ws)
 
 
 def criteria_below_w(criteria: Criteria) -> dict[str, int]:

@@ -14,7 +14,6 @@ from .examples import most_varied, stored
 
 _MOST_WAITING = 120  # failing inputs held for a finding, after which they are thinned out
 _MOST_CANDIDATES = 40  # that are then left
-_OTHER_STAGES = ("given", *EXPLORERS)
 
 
 class Filing:
@@ -59,7 +58,9 @@ class Filing:
             hits.classes[tally.usage] = dict(Counter(hits.classes.get(tally.usage)) + failures.classes)
         if tally.usage and failures.beside:
             hits.beside[tally.usage] += failures.beside
-        if tally.stage in _OTHER_STAGES and fault.id not in self._shown_before:
+        if tally.stage == "given":  # such a test may be an exported use test, and the other stages start from it
+            self._shown_before.add(fault.id)
+        elif tally.stage in EXPLORERS and fault.id not in self._shown_before:
             hits.found_again = True
         self.store.touch("hits", fault.id)
         return is_new

@@ -167,6 +167,14 @@ def _roots_of(name: str) -> list[str]:
     return folders or list(filter(None, [getattr(module, "__file__", None)]))
 
 
+def file_of(module: object) -> str:
+    """Empty if it has none. A lazy module stays unloaded."""
+    try:
+        return str(object.__getattribute__(module, "__dict__").get("__file__") or "")
+    except AttributeError:
+        return ""
+
+
 def fingerprint(roots: Roots, folders: tuple[str, ...]) -> str:
     """Of the covered code and the checks, wherever they are installed, and of what was imported from the folders."""
     files = {
@@ -178,7 +186,7 @@ def fingerprint(roots: Roots, folders: tuple[str, ...]) -> str:
     }
     files |= {Path(file) for file in (*roots.covered, *roots.named) if not file.endswith(os.sep)}
     for name, module in list(sys.modules.items()):
-        file, top = getattr(module, "__dict__", {}).get("__file__") or "", name.partition(".")[0]
+        file, top = file_of(module), name.partition(".")[0]
         homes = tuple(os.path.join(folder, top + end) for folder in folders for end in (".py", os.sep))
         if file.startswith(homes) and top != "fuzzgauge":
             files.add(Path(file))

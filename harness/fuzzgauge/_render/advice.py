@@ -22,6 +22,8 @@ def next_step(report: Report) -> str:
     if report.goal and not report.goal.met:
         if any(profile.failures for profile in report.profiles.values()):
             return "Fix the known findings that use meets, or the goal stays out of reach."
+        if report.profiles and all(each.tests >= report.goal.tests_needed for each in report.profiles.values()):
+            return "The goal has had its tests. The notices say what keeps it from being met."
         return "Run again without `--time` or `--tests` to finish the goal's tests."
     if report.usage_assumed:
         return "Say how the code is really used: `fuzzgauge init` drafts a profile."
@@ -31,4 +33,4 @@ def next_step(report: Report) -> str:
         return "See whether your checks would notice a wrong result: `fuzzgauge calibrate`."
     speed, tests = summary.use_speed(report), summary.tests_to_show(report, lower) * len(report.profiles)
     takes = f", in about {duration(max(1.0, tests / speed))}" if speed else ""
-    return f"Run with `--until {rough(lower)}` to try to show a failure rate below {rate(lower)}{takes}."
+    return f"Run with `--stages use --until {rough(lower)}` to try to show a failure rate below {rate(lower)}{takes}."

@@ -57,7 +57,7 @@ def _section(outcome: Outcome) -> Iterator[str]:
     yield f"**{_text(report.verdict)}**"
     for name, profile in report.profiles.items():
         title = words.for_usage("Reliability", name, report.profiles)
-        basis = f"{counted(profile.tests, 'use test')}, {profile.failure_rate.confidence:.0%} intervals"
+        basis = f"{counted(profile.tests, 'use test')}, {100 * profile.failure_rate.confidence:g}% intervals"
         yield _table((title, basis, "source"), words.figures(report, profile))
     yield _text(f"Next: {advice.next_step(report)}")
     yield _text(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")

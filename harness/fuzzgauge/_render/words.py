@@ -10,7 +10,7 @@ from .._figures import summary
 from .._figures.results import Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
 from .._wording import PERCENT_FROM, counted, rate, rough, rough_percent
 
-SHORT_CAVEAT = "These figures are for this usage, and count only failures that show."
+SHORT_CAVEAT = "Figures hold for their usage alone. A wrong result counts if a check sees it."
 CAVEAT = f"{SHORT_CAVEAT} More faults may lie behind a finding, so run again after fixing it."
 ASSUMED = "Usage was assumed from the type hints. `fuzzgauge init` drafts a profile to declare it in."
 DS_MEANING = "the share of the survivors that one test for each criterion kills"
@@ -28,6 +28,7 @@ ENDINGS = {
 }
 _SOURCES = {"faults": "fitted to the faults", "model faults": "from model faults", "criteria": "fitted to the criteria"}
 _ONE_SIDED = "The goal is judged one-sided, so it can be met while the two-sided interval still reaches above it."
+_TOO_FEW = "too few tests to tell"
 _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60}
 
 
@@ -81,6 +82,10 @@ def w_needed(w: Estimate) -> str:
     return "out of reach" if w.value is None else estimate(w, least=1)
 
 
+def sureness(figure: Estimate) -> str:
+    return f"ranges are {100 * figure.confidence:g}% sure"
+
+
 def count_range(count: Estimate) -> str:
     """Such as "1 to 4", in whole numbers."""
     low = f"{math.floor(count.low or 0):,}"
@@ -94,7 +99,7 @@ def source(figure: Estimate) -> str:
 def _gain_from_fixes(gain: Estimate) -> tuple[str, str]:
     """Its value and source."""
     if (gain.low or 0) <= 1:
-        return "not demonstrated", ""
+        return f"not demonstrated: {_TOO_FEW}", ""
     return estimate(gain, times), "measured"
 
 
@@ -109,7 +114,7 @@ def _tenfold_gain(report: Report, profile: ProfileResult) -> str:
 def _faults_left(report: Report, profile: ProfileResult) -> tuple[str, str]:
     """Its value and source."""
     new, ahead = profile.new_faults, f"{rough(summary.calls_ahead(profile))} {report.per}s"
-    basis = "forecast with your K" if new.source == "assumed" else "forecast from hits"
+    basis = "forecast with your K" if new.source == "assumed" else "forecast from use tests"
     return f"{count_range(new)} more in the next {ahead}", basis
 
 
@@ -118,10 +123,15 @@ def figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]
     rows = [("failure rate now", estimate(profile.failure_rate, rate), "measured")]
     gain, basis = _gain_from_fixes(profile.gain_from_fixes)
     if profile.gain_from_fixes.low is not None:
-        rows.append(("after fixes", estimate(profile.failure_rate_after_fixes, rate), "measured"))
+        after = profile.failure_rate_after_fixes
+        # A bare bound above today's rate would read as if fixing made things worse.
+        is_telling = after.value or (after.high or 1) < (profile.failure_rate.value or 0)
+        rows.append(("after fixes", *((estimate(after, rate), "measured") if is_telling else (_TOO_FEW, ""))))
         rows.append(("gain from fixes", f"{gain} fewer failures" if basis else gain, basis))
-    elif summary.failing(report):
-        rows.append(("gain from fixes", "too small to measure: no use test met a new finding", ""))
+    elif failing := summary.failing(report):
+        is_met = profile.failures and any(finding.rate and finding.rate.value for finding in failing)
+        why = "none while the known findings stay" if is_met else "too small to measure with these use tests"
+        rows.append(("gain from fixes", why, ""))
     return [*rows, ("faults left", *_faults_left(report, profile))]
 
 
@@ -165,7 +175,8 @@ def promise(criteria: Criteria) -> str:
     """What the run's w is good for."""
     if not (share := criteria.fault_coverage):
         return ""
-    return f"w = {criteria.w} shows {estimate(share, rough_percent)} of the faults, {source(share)}"
+    shown = f"{estimate(share, rough_percent)} of the faults"
+    return f"Once every criterion has its tests, w = {criteria.w} shows {shown}; {source(share)}"
 
 
 def for_usage(title: str, usage: str, usages: Sized) -> str:
@@ -174,7 +185,9 @@ def for_usage(title: str, usage: str, usages: Sized) -> str:
 
 
 def criteria_summary(criteria: Criteria) -> str:
-    parts = [f"{criteria.at_w:,} of {criteria.total:,} at w = {criteria.w}"]
+    least, most = summary.w_range(criteria)
+    aim = f"w = {criteria.w}" if least == most else f"their own w ({least} to {most})"
+    parts = [f"{criteria.at_w:,} of {criteria.total:,} at {aim}"]
     parts += [f"{n:,} {status}" for status, n in summary.criteria_below_w(criteria).items() if n]
     return ", ".join(parts)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .._errors import SetupError
 from .._loading.footprint.watch import Watch
-from .._loading.load import Loaded, fingerprint
+from .._loading.load import Loaded, file_of, fingerprint
 from .._loading.signatures import signature_of
 from .._loading.threads import Threads
 from .._messages.tally import Code, Source, Survey
@@ -42,7 +42,7 @@ class CodeNews:
 
 def _covered_files(loaded: Loaded, code: Code) -> set[str]:
     """Without those that were imported and got no probes, which would pass for never imported."""
-    imported = {getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())}
+    imported = set(map(file_of, list(sys.modules.values())))
     unprobed = imported - {source.path for source in code.sources.values()}
     folders = (Path(root) for root in loaded.roots.covered if root.endswith(os.sep))
     files = {str(path) for folder in folders for path in folder.rglob("*.py")} - unprobed

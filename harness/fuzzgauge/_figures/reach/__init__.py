@@ -10,9 +10,10 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 
 from ..._store.records import Campaign
-from .definitions import ANY_FUNCTION, ANY_METHOD, ANY_WORD, Definition, definitions_of
+from .definitions import ANY_FUNCTION, ANY_METHOD, ANY_MODULE, ANY_WORD, IMPORTS_BY_NAME, Definition, definitions_of
 
 # Code outside the covered modules calls these on any object that it is given.
 _PROTOCOLS = {
@@ -24,7 +25,8 @@ _QUIET_BASES = {"object", "ABC", "Generic", "Protocol", "NamedTuple", "Exception
 
 
 class _Search:
-    def __init__(self, definitions: list[Definition]) -> None:
+    def __init__(self, definitions: list[Definition], unread: set[str]) -> None:
+        self._unread = unread
         self.reached: set[Definition] = set()
         self._names: set[str] = set(_PROTOCOLS)
         self._words: set[str] = set()
@@ -34,6 +36,11 @@ class _Search:
             if each.kind == "class":
                 self._classes[each.names[0]].append(each)
         self._called_back = {each for each in definitions if self._has_outside_base(each, set())}
+        waiting = list(self._called_back)
+        while waiting:  # the outside base calls what such a class inherits, too
+            bases = {each for name in waiting.pop().bases for each in self._classes.get(name, ())} - self._called_back
+            self._called_back |= bases
+            waiting += bases
 
     def _has_outside_base(self, definition: Definition, seen: set[str]) -> bool:
         """Such a base may call any of its methods, as HTMLParser calls `handle_data`."""
@@ -52,6 +59,8 @@ class _Search:
             return True
         if each.kind == "function" and re.fullmatch(r"__\w+__", each.names[0]):
             return True
+        if owner and "locals" in owner.mentions:
+            return True
         if owner and owner.kind == "class" and (ANY_METHOD in names or owner in self._called_back):
             return True
         # A base may keep a table of its subclasses.
@@ -62,6 +71,11 @@ class _Search:
             self.reached.add(each)
             self._names |= each.mentions
             self._words |= each.words
+            may_import = each.imports & self._unread or (self._unread and each.mentions & IMPORTS_BY_NAME)
+            if each.kind == "function" and may_import:  # that module may lead anywhere
+                self._names.add(ANY_FUNCTION)
+        if {ANY_METHOD, ANY_MODULE} <= self._names:
+            self._names.add(ANY_FUNCTION)
         if ANY_WORD in self._names:
             self._names |= self._words
 
@@ -79,14 +93,18 @@ def _has_run(definition: Definition, lines: list[int]) -> bool:
 
 
 def dead_functions(
-    texts: Mapping[str, str], lines_run: Mapping[str, list[int]], names: Iterable[str]
+    texts: Mapping[str, str], lines_run: Mapping[str, list[int]], names: Iterable[str], unread: Iterable[str] = ()
 ) -> dict[str, list[Definition]]:
-    """By module, the functions that neither these lines nor these names lead to. Nested ones are left out."""
+    """By module, the functions that neither these lines nor these names lead to. Nested ones are left out.
+
+    `unread` are the last names of further covered modules, which have not been imported.
+    """
+    last_names = {part for module in texts for part in module.split(".")}
     try:
-        modules = {module: list(definitions_of(text)) for module, text in texts.items()}
+        modules = {module: list(definitions_of(text, last_names)) for module, text in texts.items()}
     except (SyntaxError, ValueError, RecursionError):  # as when another Python ran the campaign
         return {}
-    search = _Search([each for own in modules.values() for each in own])
+    search = _Search([each for own in modules.values() for each in own], set(unread))
     ordered = {module: sorted(lines_run.get(module, ())) for module in modules}
     search.run((each for module, own in modules.items() for each in own if _has_run(each, ordered[module])), names)
 
@@ -112,4 +130,6 @@ def dead_functions_of(campaign: Campaign) -> dict[str, list[Definition]]:
         if criterion.id in campaign.counts or criterion.id in release.at_import:
             lines_run[criterion.module].append(criterion.line)
     texts = {module: source.text for module, source in campaign.sources.items()}
-    return dead_functions(texts, lines_run, release.setting.entry_names)
+    unread = map(PurePath, release.covered_files - {source.short for source in campaign.sources.values()})
+    last_names = (path.parent.name if path.stem == "__init__" else path.stem for path in unread)
+    return dead_functions(texts, lines_run, release.setting.entry_names, last_names)

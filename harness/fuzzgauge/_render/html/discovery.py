@@ -62,7 +62,7 @@ def charts(page: Page, usage: str) -> list[Chart]:
         return [findings]
 
     criteria = _chart("Criteria in use", "criteria of the code", "blue", profile, discovery.criteria)
-    criteria.caption = f"Use tests reached {discovery.criteria.seen:,} of {discovery.all_criteria:,}."
+    criteria.caption = f"Use tests reached {discovery.criteria.seen:,} of the {discovery.all_criteria:,} in the code."
     if discovery.criteria.new.high:
         criteria.caption += f" {ahead}: {words.estimate(discovery.criteria.new)}."
     if len(page.report.profiles) > 1:

@@ -24,7 +24,7 @@ def _figures(result: Calibration) -> list[tuple[str, str, str]]:
     rows = []
     for name, usage in result.usages.items():
         if usage.k.value is None:
-            basis = "use tests kill too few model faults seldom enough to fit it"
+            basis = f"it takes ten model faults that use tests seldom kill; there were {usage.rare}"
         else:
             basis = f"from {counted(usage.rare, 'model fault')} that use tests seldom kill"
         rows.append((words.for_usage("shape factor K", name, result.usages), words.k_estimate(usage.k), basis))
@@ -34,14 +34,18 @@ def _figures(result: Calibration) -> list[tuple[str, str, str]]:
     goal = f"to find {100 * result.fault_coverage:g}% of the faults"
     if result.w_needed.value is None and result.reachable_coverage:
         goal += f"; the most that can be promised is {_percent(result.reachable_coverage.value or 0)}"
+    goal += f" ({words.source(result.reachable_coverage or result.w_needed)})"
     return [*rows, ("w needed", words.w_needed(result.w_needed), goal)]
 
 
 def _print_survival(console: Console, result: Calibration) -> None:
-    earlier = counted(result.project_tests, "test") + " of the project" if result.project_tests else "A first batch"
+    earlier = (
+        counted(result.project_tests, "test") + " of the project" if result.project_tests else "a first batch of tests"
+    )
     console.print()
     screened = counted(result.screened, "model fault")
-    say(console, f"{earlier} killed {screened}. Later tests killed {result.survivors:,} of those that survived.")
+    say(console, f"A second sample, for DS and K_w: {earlier} killed {screened}, and")
+    say(console, f"{result.survivors:,} survived and were killed by later use tests. The rest enter no figure.")
     curve = result.survival
     rows = [("alive", *(_percent(p.alive) for p in curve)), ("tests", *(f"{p.tests:,}" for p in curve))]
     head = ("w", *(str(p.w) for p in curve))
@@ -83,7 +87,7 @@ def print_calibration(console: Console, result: Calibration, whole: bool = False
     )
     if result.killed:
         _print_noticed(console, result)
-        section(console, f"Measured, with {result.ds.confidence:.0%} intervals", _figures(result))
+        section(console, f"Figures, with {result.ds.confidence:.0%} intervals", _figures(result))
         _print_survival(console, result)
         section(
             console,
@@ -108,7 +112,7 @@ def print_calibration(console: Console, result: Calibration, whole: bool = False
         say(console, notice, "yellow")
     say(
         console,
-        f"Not tried: {result.untried:,} more that tests reach, and {result.unreached:,} that none does. "
-        f"{words.duration(result.seconds)}, seed {result.seed}. Runs use these values until the code changes.",
+        f"Not tried: {counted(result.untried, 'model fault')}, and {result.unreached:,} in code that no test runs. "
+        f"{words.duration(result.seconds)}, seed {result.seed}. It holds until the code changes.",
         "dim",
     )

@@ -62,7 +62,7 @@ def _print_w(console: Console, plan: Plan, whole: bool) -> None:
         (
             row.where,
             f"{row.distinct} of {row.w}",
-            f"{row.use_tests_needed:,}" if row.use_tests_needed else "never met",
+            f"{row.use_tests_needed:,}" if row.use_tests_needed else "never met in use",
             words.duration(row.seconds) if row.seconds else "",
             row.what,
         )
@@ -71,8 +71,8 @@ def _print_w(console: Console, plan: Plan, whole: bool) -> None:
     section(console, "Criteria short of w", rows, ("where", "distinct", "use tests needed", "time", ""), (1, 2, 3))
     if rest := len(plan.short_criteria) - len(shown):
         never = len(plan.short_criteria) - len(met)
-        hidden = f"Criteria that lack tests and are not shown: {rest:,}"
-        say(console, f"{hidden}. No use test has met {never:,} of them. --all lists them.", "dim")
+        unmet = f"; no use test has met {never:,} of them" if never else ""
+        say(console, f"--all lists {rest:,} further criteria that lack tests{unmet}.", "dim")
 
 
 def print_plan(console: Console, plan: Plan, whole: bool = False) -> None:

@@ -164,7 +164,7 @@ def _print_criteria(console: Console, criteria: Criteria) -> None:
 
 def _print_figures(console: Console, report: Report, name: str, profile: ProfileResult, whole: bool = False) -> None:
     title = words.for_usage("Reliability", name, report.profiles)
-    basis = f"  from {counted(profile.tests, 'use test')}; ranges are {profile.failure_rate.confidence:.0%} sure"
+    basis = f"  from {counted(profile.tests, 'use test')}; {words.sureness(profile.failure_rate)}"
     console.print(Text.assemble((visible(title), "bold"), (basis, "dim")))
     rows = words.figures(report, profile) + (words.model_figures(report, profile) if whole else [])
     if console.width >= _NARROW:
@@ -209,7 +209,7 @@ def _print_full(console: Console, report: Report, whole: bool) -> None:
     if len(report.releases) > 1:
         _print_releases(console, report, whole)
     console.print()
-    _print_notices(console, report, words.CAVEAT)
+    _print_notices(console, report, words.CAVEAT if summary.unfixed(report) else words.SHORT_CAVEAT)
     say(console, words.effort(report) + ("" if whole else f" {_MORE}"), "dim")
 
 
