@@ -209,9 +209,7 @@ def make_plan(
     whole_w = int(w.value) if w and w.value else None
     reachable_w = (whole_w or MOST_W) if w else None
     if w and standing.usages > 1 and standing.criteria:
-        standing.notices.append(
-            "The use tests that a criterion needs are those of all usages together, in equal parts."
-        )
+        standing.notices.append("The use tests that a criterion needs are those of all usages together.")
     per_release = stats.effective_tests(0, calls, fix_probability)
     return Plan(
         tests=max(tests, default=None) if len(tests) == len(goals) else None,

@@ -39,9 +39,8 @@ def _figures(result: Calibration) -> list[tuple[str, str, str]]:
 
 
 def _print_survival(console: Console, result: Calibration) -> None:
-    earlier = (
-        counted(result.project_tests, "test") + " of the project" if result.project_tests else "a first batch of tests"
-    )
+    own = counted(result.project_tests, "test")
+    earlier = f"{own} of the project" if result.project_tests else "a first batch of tests"
     console.print()
     screened = counted(result.screened, "model fault")
     say(console, f"A second sample, for DS and K_w: {earlier} killed {screened}, and")
