@@ -109,4 +109,4 @@ def test_the_plugin_judges_an_input_as_run_and_replay_do(project):
     ids = {finding.id for finding in report.findings}
     assert {finding.id for finding in fuzzgauge.replay("fuzz_p.yaml").findings if finding.fails} == ids
     output, results = run_pytest(project, "-Werror", "-o", "fuzzgauge_tests=100")
-    assert results == {"fuzz_p.yaml": ["failure"]} and set(re.findall(r"\((f[0-9a-f]{7}), found", output)) == ids
+    assert results == {"fuzz_p.yaml": ["failure"]} and set(re.findall(r"\((f[0-9a-f]{7}), ", output)) == ids

@@ -71,9 +71,9 @@ def main():
     for name, own in marks.items():
         if isinstance(own[0], tuple):
             estimates, truths = np.sum(own, axis=0)
-            print(f"{name:62}{estimates / truths:.2f}")
+            print(f"{name:66}{estimates / truths:.2f}")
         else:
-            print(f"{name:62}{sum(own)} of {len(own)}, {np.mean(own):.0%}")
+            print(f"{name:66}{sum(own)} of {len(own)}, {np.mean(own):.0%}")
 
 
 if __name__ == "__main__":

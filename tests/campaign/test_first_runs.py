@@ -64,7 +64,7 @@ def test_an_exception_called_error_is_named_with_its_module(project):
 
 def test_uncalled_functions_are_summed_up_and_not_listed(project):
     idle = "".join(f"def g{i}(n):\n    if n: pass\n" for i in range(40))
-    run(project.profile(f"{idle}def f(n): return n", "inputs: {n: {int: [0, 999]}}"), stages="use")
+    run(project.profile(f"{idle}def f(n): return n or globals()[n]", "inputs: {n: {int: [1, 999]}}"), stages="use")
     shown = project.cli("report", "p.yaml", "--all").stdout
-    assert "120 lie in functions that no test called" in shown
-    assert "is true" not in shown
+    assert "120 lie in functions that no test has called" in shown
+    assert "`n` is true" not in shown

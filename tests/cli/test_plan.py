@@ -8,7 +8,7 @@ def test_reference_values_from_flags_alone(project):
     assert project.json("plan", "--failure-rate", "1e-6", "--confidence", "99%", exit_code=0)["tests"] == 4_605_168
     assert plan(failure_rate=1e-3).tests == 2995
     assert plan(failure_rate=1e-5, speed=1000).seconds == pytest.approx(299.572)
-    assert [plan(fault_coverage=goal).w for goal in (0.9, 0.95, 0.99, 0.995)] == [16, 64, 1600, 6400]
+    assert [plan(fault_coverage=x, ds=0.6, k_w=0.5).w for x in (0.9, 0.95, 0.99, 0.995)] == [16, 64, 1600, 6400]
     assert plan(fault_coverage=0.99, ds=0.9, k_w=0.5).w == 100
     assert plan(gain=100, k=0.585).goals["gain"].factor.value == pytest.approx(18.3, abs=0.05)
     assert plan(faults_left=5, faults=40, tests=100, k=0.430677).tests == pytest.approx(12_500, abs=1)
@@ -36,7 +36,7 @@ def test_from_a_campaign(project):
     assert result.seconds == pytest.approx(3000 / result.speed)
     hits = next(row.tests["use"] for row in report.criteria.rows if row.what == "`n < 100` is true")
     short = next(row for row in result.short_criteria if row.what == "`n < 100` is true")
-    assert short.use_tests_needed == pytest.approx(64 * 1000 / hits, abs=1)
+    assert short.use_tests_needed == pytest.approx(result.reachable_w * 1000 / hits, abs=1)
     assert "cannot tell" in plan(profile, faults_left=1).goals["faults_left"].note
     words = " ".join(project.cli("plan", profile).stdout.split())
     assert "To divide the failure rate by 10" in words

@@ -44,7 +44,7 @@ def test_boundaries_are_criteria_and_the_untried_are_listed(project):
     statuses = {row.what: row.status for row in report.criteria.rows if row.kind == "boundary"}
     assert statuses["x: lowest"] == "short"
     assert statuses["y: longest"] == "unreached"
-    assert "boundaries never tried: x: highest" in project.cli("report", "p.yaml").stdout
+    assert "boundaries never tried: x: highest" in project.cli("report", "p.yaml", "--all").stdout
 
 
 CORNERS = {

@@ -5,6 +5,7 @@ This file imports no dependency, since `main` first decides where those come fro
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import Any
 
@@ -14,6 +15,7 @@ from .search_path import prefer_installed
 
 def main() -> None:
     prefer_installed()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads would double the time to import NumPy
 
     import signal
 

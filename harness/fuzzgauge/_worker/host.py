@@ -34,6 +34,9 @@ def main(plain_path: list[str]) -> None:
         os.set_inheritable(descriptor, False)
 
     import gc
+
+    gc.disable()  # our imports leave no garbage, and looking for some takes a fifth of their time
+
     import socket
     from multiprocessing.connection import Connection
 
@@ -58,6 +61,7 @@ def main(plain_path: list[str]) -> None:
     from .survey import CodeNews, survey
     from .worker import Worker, as_error, redirect_output
 
+    gc.enable()
     sys.path[:] = path
     threads = Threads()
     watch = None if EVERYWHERE in subject.unprobed else Watch(subject, journal)

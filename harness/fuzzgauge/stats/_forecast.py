@@ -18,6 +18,7 @@ _DECAY, _TENFOLD_YIELD = 0.75, 1.2
 _USUAL_K = 0.2  # takes the rule to other horizons
 # At 95%, the truth + 1 lies within a factor of the forecast + 1. Chance makes that larger for small forecasts.
 _FACTOR, _FACTOR_AT_NOTHING, _PLENTY = 3.0, 4.5, 15.0
+_YIELD_PER_SINGLE = 2.0  # where few items were hit once, they may be running out, so the low end follows those
 USUAL_KAPPA = 3.0  # of criteria; the least that is assumed when a fit is weighed against the rule
 _SHARP = 2.0  # a fit whose interval spans less than this factor knows better than the rule
 
@@ -29,11 +30,13 @@ def _yield(k: float, horizon: float) -> float:
 def by_rule(counts: Floats, horizon: float, confidence: float, source: str) -> Estimate:
     """`counts[r − 1]` items were hit r times."""
     weight = float(counts @ _DECAY ** np.arange(1, len(counts) + 1))
-    value = _TENFOLD_YIELD * weight * _yield(_USUAL_K, horizon) / _yield(_USUAL_K, 10)
+    stretch = _yield(_USUAL_K, horizon) / _yield(_USUAL_K, 10)
+    value = _TENFOLD_YIELD * weight * stretch
+    least = min(value, _YIELD_PER_SINGLE * counts[0] * stretch)
     factor = float(np.interp(value, [0, _PLENTY], [_FACTOR_AT_NOTHING, _FACTOR]))
     factor **= normal_quantile(confidence) / normal_quantile(0.95)
     factor *= max(1.0, _yield(0, horizon) / _yield(0, 10))  # further ahead than was measured
-    low, high = max(0, math.ceil((value + 1) / factor - 1)), math.floor((value + 1) * factor - 1)
+    low, high = max(0, math.ceil((least + 1) / factor - 1)), math.floor((value + 1) * factor - 1)
     return bounded(value or None, min(low, math.floor(value)), max(high, math.ceil(value), 1), confidence, source)
 
 
