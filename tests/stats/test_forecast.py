@@ -24,10 +24,10 @@ def test_the_range_grows_with_the_horizon_and_the_confidence():
     assert stats.fit_hit_counts(HITS, confidence=0.99).new_faults.high > usual.high
 
 
-def test_counts_that_refute_the_rule_overrule_it():
+def test_counts_that_refute_the_rule_widen_its_range():
     hits = np.random.default_rng(1).poisson(3, 600)  # all have one rate, so few are left
     new = stats.fit_hit_counts(hits.tolist()).new_faults
-    assert np.sum(hits == 0) / 2 < new.value < new.high < 100  # the rule says 300
+    assert new.low <= np.sum(hits == 0) < new.value / 9
 
 
 def test_a_k_that_the_user_sets_enters_the_forecast():

@@ -10,7 +10,7 @@ import numpy as np
 from .._constants import RARE
 from . import _checks as check
 from ._estimate import Estimate
-from ._forecast import USUAL_KAPPA, by_rule, rule_stands
+from ._forecast import USUAL_KAPPA, by_rule, weighed
 from ._future import Future, draw_mean
 from ._shape import DRAWS, Floats, Prior, fit_shape, generator, rare_per_single
 
@@ -23,7 +23,7 @@ class HitCountFit:
         k: The shape factor. It has no upper bound where equal rates fit as well.
         faults_left: Items never hit. It has no upper bound where K ≤ 0 cannot be excluded.
         new_faults: Items that will first be hit by `horizon` times as many tests in all. It follows a rule that was
-            measured on real code, unless the counts are plentiful or refute it; then it follows the fit.
+            measured on real code, unless the counts are plentiful; then it follows the fit.
         seen: Items hit at least once.
         singles: Items hit exactly once. Divided by the tests, this is the rate of the items never hit.
         chao1: For comparison, Chao's lower estimate of all items, seen or not.
@@ -87,9 +87,7 @@ def fit_hit_counts(
     return HitCountFit(
         k=future.shape.estimate(confidence, source),
         faults_left=future.left(),
-        new_faults=rule
-        if rule_stands(rule, cautious_future(counts, kappa, confidence), horizon)
-        else future.new(horizon),
+        new_faults=weighed(rule, future.new(horizon), cautious_future(counts, kappa, confidence).new(horizon)),
         seen=seen,
         singles=once,
         chao1=seen + unseen,

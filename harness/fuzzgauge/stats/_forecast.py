@@ -1,7 +1,7 @@
 """How many new items more tests will show. Campaigns, plans and fits all use this forecast.
 
 On real code a fitted K forecasts worse than a fixed one, because rare items come in clumps. So the forecast is a
-rule that was measured on real libraries, and the fit takes over only where the counts are plentiful or refute it.
+rule that was measured on real libraries, and the fit takes over only where the counts are plentiful.
 """
 
 import math
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ._estimate import Estimate, bounded
-from ._future import Future, yield_per_single
+from ._future import yield_per_single
 from ._rates import normal_quantile
 from ._shape import Floats
 
@@ -40,8 +40,15 @@ def by_rule(counts: Floats, horizon: float, confidence: float, source: str) -> E
     return bounded(value or None, min(low, math.floor(value)), max(high, math.ceil(value), 1), confidence, source)
 
 
-def rule_stands(rule: Estimate, cautious: Future, horizon: float) -> bool:
-    """`cautious` is a fit to the same counts with the wide prior, and a κ of at least USUAL_KAPPA."""
-    fit = cautious.new(horizon)
-    low, high = fit.low or 0, math.inf if fit.high is None else fit.high
-    return low <= (rule.value or 0) <= high and high + 1 > _SHARP * (low + 1)
+def weighed(rule: Estimate, fitted: Estimate, cautious: Estimate) -> Estimate:
+    """The rule's forecast; the fitted one where that is sharp; or the rule's, widened, where the two disagree.
+
+    `cautious` is from a fit to the same counts with the wide prior, and a κ of at least USUAL_KAPPA.
+    """
+    low, high = cautious.low or 0, math.inf if cautious.high is None else cautious.high
+    if high + 1 <= _SHARP * (low + 1) and low >= _PLENTY:
+        return fitted
+    if low <= (rule.value or 0) <= high:
+        return rule
+    # One large clump can mislead the fit as easily as items of equal rate mislead the rule.
+    return bounded(rule.value, min(low, rule.low or 0), max(high, rule.high or 0), rule.confidence, rule.source)

@@ -12,7 +12,7 @@ from . import _checks as check
 from ._clumps import merge_clumps
 from ._counts import cautious_future, fitted_future, frequencies
 from ._estimate import Estimate, bounded
-from ._forecast import by_rule, rule_stands
+from ._forecast import by_rule, weighed
 from ._future import Future, draw_mean
 from ._rates import checked_hits, failure_rate, failure_rate_after_fixes, normal_quantile
 from ._shape import DRAWS, K_MAX, K_MIN, LEVELS, Floats, Prior, Shape, fit_shape, generator
@@ -117,8 +117,7 @@ def reliability(
     if tests and not is_set:
         unmatched = faults - np.eye(len(faults))[0] * found_again
         rule = by_rule(unmatched, horizon, confidence, "faults")
-        if is_few or rule_stands(rule, cautious_future(faults, kappa, confidence), horizon):
-            new = rule
+        new = rule if is_few else weighed(rule, new, cautious_future(faults, kappa, confidence).new(horizon))
     if is_few and tests:
         # Nothing shows that these few faults have a tail of ever rarer ones. Without one they run out sooner, or
         # the next tests meet none of those that are left.
