@@ -11,6 +11,8 @@ import pytest
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="the benchmark needs Linux")
 
+pytestmark = pytest.mark.heavy
+
 BENCHMARK = Path(__file__).parent.parent / "benchmarks" / "bugs"
 TOOLS = ["fuzzgauge", "hypothesis", "sampling", *(["atheris"] if find_spec("atheris") else [])]
 RELEASES = {

@@ -5,6 +5,7 @@ This file imports no dependency, since `main` first decides where those come fro
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from typing import Any
@@ -14,6 +15,7 @@ from .search_path import prefer_installed
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # at the usual 700, the imports spend a fifth of their time looking for garbage
     prefer_installed()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads would double the time to import NumPy
 
