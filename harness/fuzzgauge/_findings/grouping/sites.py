@@ -107,6 +107,11 @@ class Sites:
 
     def stalled(self, samples: Sequence[Sequence[Frame]]) -> tuple[Fault, list[Frame]]:
         """From stacks taken one after another. Gives the stack to show too."""
+        # A dump begins with the innermost frame, so one that the worker's end cut short lacks the outer ones.
+        outermost = [sample[0] for sample in samples]
+        if len(samples) > 2 and len(set(outermost[:-1])) == 1 and outermost[-1] != outermost[0]:
+            samples = samples[:-1]
+        samples = [sample for sample in samples if self._candidates(sample)] or samples
         of_thread = [sample for sample in samples if sample[-1] != MARK]
         telling = [sample[:-1] for sample in samples if sample[-1] == MARK] or of_thread
         place = stuck([self._candidates(sample) for sample in telling])
