@@ -91,8 +91,7 @@ def _out_of_reach(campaign: Campaign) -> tuple[OutOfReach, set[str]]:
                 place = f"{campaign.sources[module].short}:{function.first_line}"
                 functions.append(DeadFunction(function.qualified_name, place, len(own)))
                 ids.update(own)
-    imported = {source.short for source in campaign.sources.values()}
-    return OutOfReach(functions, sorted(campaign.release.covered_files - imported)), ids
+    return OutOfReach(functions, sorted(campaign.unimported)), ids
 
 
 def criteria_of(campaign: Campaign, strength: Strength) -> Criteria:

@@ -10,6 +10,7 @@ from .._store.records import Campaign, Hits, Release, StoredFinding
 from ..stats import Estimate
 from .criteria import release_tests, where
 from .results import Finding, Suspect
+from .summary import highest_rate
 
 _MOST_SUSPECTS = 3
 _FEWEST_FAILURES = 5  # fewer failures have many criteria in common by chance
@@ -45,7 +46,7 @@ def _rate(release: Release, hits: Hits) -> Estimate | None:
         for usage, counts in release.usages.items()
         if counts.tests
     ]
-    return max(rates, key=lambda rate: (rate.value or 0, rate.high or 1), default=None)
+    return highest_rate(rates)
 
 
 def _damage(release: Release, hits: Hits) -> float:

@@ -32,10 +32,14 @@ def unfixed(report: Report) -> list[Finding]:
     return [finding for finding in report.findings if finding.status != "fixed"]
 
 
+def highest_rate(rates: list[Estimate]) -> Estimate | None:
+    """Among those that have no value, the one with the highest bound."""
+    return max(rates, key=lambda rate: (rate.value or 0, rate.high or 1), default=None)
+
+
 def worst_rate(report: Report) -> Estimate | None:
     """The failure rate of the worst usage, or None if no use test ran."""
-    rates = [profile.failure_rate for profile in report.profiles.values()]
-    return max(rates, key=lambda rate: (rate.value or 0, rate.high or 1), default=None)
+    return highest_rate([profile.failure_rate for profile in report.profiles.values()])
 
 
 def interval_exceeds_goal(report: Report) -> bool:

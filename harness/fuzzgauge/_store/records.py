@@ -167,3 +167,8 @@ class Campaign:
     @property
     def release(self) -> Release:
         return self.releases[str(self.current)]
+
+    @property
+    def unimported(self) -> set[str]:
+        """The short paths of the covered modules that no test of the current release has imported."""
+        return self.release.covered_files - {source.short for source in self.sources.values()}

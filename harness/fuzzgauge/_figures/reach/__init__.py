@@ -130,6 +130,6 @@ def dead_functions_of(campaign: Campaign) -> dict[str, list[Definition]]:
         if criterion.id in campaign.counts or criterion.id in release.at_import:
             lines_run[criterion.module].append(criterion.line)
     texts = {module: source.text for module, source in campaign.sources.items()}
-    unread = map(PurePath, release.covered_files - {source.short for source in campaign.sources.values()})
+    unread = map(PurePath, campaign.unimported)
     last_names = (path.parent.name if path.stem == "__init__" else path.stem for path in unread)
     return dead_functions(texts, lines_run, release.setting.entry_names, last_names)
