@@ -1,0 +1,5 @@
+import sqlglot
+
+
+def run(source: str) -> None:
+    sqlglot.transpile(source, write="presto")
