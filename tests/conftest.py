@@ -21,6 +21,12 @@ def own_cache(tmp_path_factory):
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
 
 
+@pytest.fixture(autouse=True)
+def no_solver(monkeypatch):
+    """Starting Z3 would slow every search down. `tests/stages/test_concolic.py` turns it on."""
+    monkeypatch.setenv("FUZZGAUGE_SOLVER", "off")
+
+
 class Project:
     """A user's folder, which is also the working directory."""
 

@@ -127,3 +127,27 @@ def test_a_slow_targets_search_is_not_all_spent_on_the_solver(project):
     """
     fuzzgauge.run(project.profile(code, "inputs: {n: {int: [0, 1e9]}}"), tests=160, stages="search", seed=1, jobs=1)
     assert (project.folder / "watched").read_text().split().count("0") > 80
+
+
+def test_a_round_number_that_reached_something_is_tried_at_every_size_with_every_option(project):
+    project.write("given/one.fuzz", "# fuzzgauge input, format 1\namount = 1000\nunit = 0")
+    code = """
+    import zlib
+    def f(amount, unit):
+        if str(amount).strip("0") == "1":
+            1 / (zlib.crc32(repr((amount, unit)).encode()) - SECRET)
+    """.replace("SECRET", str(zlib.crc32(repr((10**11, 41)).encode())))
+    profile = project.profile(
+        code, f"inputs: {{amount: {{int: [101, 1e15]}}, unit: {{choice: {list(range(50))}}}}}\ncorpus: given"
+    )
+    assert len(fuzzgauge.run(profile, tests=20_000, stages="given,search", seed=1, jobs=1).findings) == 1
+
+
+def test_equal_values_of_different_types_meet_deep_inside_two_arguments(project):
+    code = "def f(a, b):\n    1 / (1 - (a == b) * (repr(a) != repr(b)) * (len(a) > 2))"
+    profile = """
+    inputs:
+      a: &items {list: {choice: [{int: [-1e9, 1e9]}, {float: [-1e9, 1e9]}, {text: [5, 9]}]}, length: [3, 6]}
+      b: *items
+    """
+    assert len(fuzzgauge.run(project.profile(code, profile), tests=5000, stages="search", seed=1, jobs=1).findings) == 1

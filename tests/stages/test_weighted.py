@@ -1,3 +1,4 @@
+import re
 import textwrap
 
 import fuzzgauge
@@ -63,11 +64,11 @@ def test_the_part_of_a_text_that_matters_stays_and_the_rest_is_drawn(project):
     assert "alphabet: unicode}, <!DOCTYPE, {text:" in (project.folder / "w.yaml").read_text()
 
 
-def test_a_criterion_with_few_inputs_is_exhausted_and_one_with_many_is_not(project):
+def test_a_criterion_with_few_inputs_stalls_and_one_with_many_is_not(project):
     code = STEADY_CLOCK + "def f(n, m=0):\n    if 10 <= n < 15:\n        pass\n    if n == m + 77:\n        pass"
     alone = fuzzgauge.run(project.profile(code, "inputs: {n: {int: [0, 1e6]}}"), tests=20_000, seed=1, jobs=1)
     assert (row(alone, "`10 <= n < 15` is true").status, row(alone, "`10 <= n < 15` is true").distinct) == (
-        "exhausted",
+        "stalled",
         5,
     )
     profile = project.profile(code, "inputs: {n: {int: [0, 1e6]}, m: {int: [0, 1e6]}}")
@@ -90,3 +91,58 @@ def test_past_w_the_rarest_criterion_still_gets_the_tests(project):
     profile = project.profile(code, RARE_INPUTS + "corpus: given")
     report = fuzzgauge.run(profile, tests=10_000, stages="given,weighted", seed=1, jobs=1)
     assert sum(row(report, "`key == 987_654_321` is true").tests.values()) > 20 * 64
+
+
+def test_only_a_space_whose_every_input_has_run_is_exhausted(project):
+    code = "def f(flag, n):\n    if flag:\n        pass"
+    small = fuzzgauge.run(
+        project.profile(code, "inputs: {flag: {bool: 0.5}, n: {int: [0, 2]}}"), tests=400, jobs=1, seed=1
+    )
+    assert row(small, "`flag` is true").status == "exhausted"
+    # One of the six inputs is all but never drawn.
+    skewed = project.profile(code, "inputs: {flag: {bool: 0.5}, n: {choice: [0, 1, 2], weights: [1e9, 1e9, 1]}}")
+    report = fuzzgauge.run(skewed, tests=400, stages="use", jobs=1, seed=1, out="skewed")
+    assert (row(report, "`flag` is true").status, report.criteria.exhausted) == ("stalled", 0)
+
+
+def test_a_rare_production_gets_weight_and_the_weights_can_be_pasted(project):
+    code = STEADY_CLOCK + "def f(s):\n    if s.count('!') >= 2 and '(' in s:\n        pass"
+    inputs = """
+    inputs:
+      s:
+        grammar:
+          start: [{weight: 3, is: "<item>"}, "<item> <start>"]
+          item: [{weight: 300, is: "<word>"}, "<word>!", "(<start>)"]
+          word: {regex: '[a-z]{4}'}
+    """
+    project.write("given/one.txt", "(abcd! efgh!)")
+    profile = project.profile(code, textwrap.dedent(inputs) + "corpus: given")
+    report = fuzzgauge.run(profile, tests=1500, stages="given,weighted", seed=1, jobs=1, save_weightings="w.yaml")
+    what = "`s.count('!') >= 2 and '(' in s` is true"
+    assert row(report, what).status == "covered"
+    learned = (project.folder / "w.yaml").read_text()
+    assert re.search(r"weight: 0\.[3-9]\d*, is: '?<word>!", learned)
+    pasted = project.profile(code, textwrap.dedent(inputs) + learned)
+    assert row(fuzzgauge.run(pasted, tests=300, stages="weighted", seed=1, jobs=1, out="pasted"), what).distinct
+
+
+def test_rare_operations_and_long_sequences_get_weight(project):
+    code = """
+    class Stack:
+        dropped = 0
+        def push(self, n): pass
+        def drop(self):
+            self.dropped += 1
+            if self.dropped == 6:
+                pass
+    """
+    profile = """
+    target: subject:Stack
+    steps: [1, 12]
+    classes:
+      push: {weight: 200, inputs: {n: {int: [0, 1e6]}}}
+      drop: {weight: 1}
+    """
+    path = project.profile(STEADY_CLOCK + textwrap.dedent(code), profile)
+    report = fuzzgauge.run(path, tests=8000, stages="search,weighted", seed=1, jobs=1)
+    assert row(report, "`self.dropped == 6` is true").status == "covered"

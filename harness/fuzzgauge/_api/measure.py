@@ -40,7 +40,7 @@ def _covered(session: Session, out: PathLike | None) -> tuple[set[str] | None, l
         {
             row.id.removeprefix("class:")
             for row in rows
-            if row.kind == "class" and row.status in ("covered", "exhausted")
+            if row.kind == "class" and row.status in ("covered", "exhausted", "stalled")
         },
         [f"The {what} has changed since the campaign ran; run it again." for what in changed if changed[what]],
     )

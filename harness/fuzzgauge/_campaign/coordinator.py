@@ -13,6 +13,7 @@ from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
+from .._figures.criteria import where
 from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
@@ -155,6 +156,13 @@ class Coordinator:
             notices["discards"] = (
                 f"{thrown / (thrown + merger.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
                 "be faster."
+            )
+        if stuck := sorted(merger.stuck - merger.campaign.counts.keys()):
+            criterion = merger.campaign.criteria[stuck[0]]
+            notices["stuck"] = (
+                f"The search found no input for which {criterion.what} ({where(merger.campaign, criterion)})"
+                + (f", and is stuck at {len(stuck) - 1:,} more such conditions" if stuck[1:] else "")
+                + ". A solver may: install `fuzzgauge[solver]`."
             )
         if merger.setting.ended == "missed":
             notices["missed"] = (

@@ -46,11 +46,11 @@ class Merger:
         self.discards: Counter[str] = Counter()
         self.slow = 0  # tests that were given up before the timeout
         self.lost = 0.0  # seconds spent on tests that did not end
+        self.stuck: set[str] = set()  # see `Tally`
         self._withheld: list[Kept] = []
 
     def _is_settled(self, name: str) -> bool:
-        counts = self.campaign.counts[name]
-        return counts.exhausted or len(counts.distinct) >= self.setting.w_of(name)
+        return len(self.campaign.counts[name].distinct) >= self.setting.w_of(name)
 
     def stream(self, usage: str) -> stretches.Stretches:
         """This seed's draws that were ever counted. Those of earlier releases guided the fixes, so they stay out."""
@@ -72,6 +72,7 @@ class Merger:
         """Gives how much was new in it, as a measure of what the stage still yields."""
         self.enter_code(tally.code)
         self.notices.update(tally.notices)
+        self.stuck.update(tally.stuck)
         self.news.extend(News(services=frozenset(tally.services), careful=bool(tally.strays)))
         new_findings = self.filing.enter(tally)
         if tally.stage in SIDE_STAGES:
@@ -112,19 +113,19 @@ class Merger:
         for name, hashes in tally.distinct.items():
             counts = every[name]
             if not self._is_settled(name):
+                counts.exhausted &= counts.distinct.issuperset(hashes)
                 counts.distinct = set(sorted(counts.distinct.union(hashes))[: w_of(name)])
                 if self._is_settled(name):
                     self.news.settled.append(name)
         for name, hashes in tally.near.items():
             every[name].near = set(sorted(every[name].near.union(hashes))[: w_of(name)])
-        for name in tally.exhausted:
+        for name in tally.stalled:
             every[name].exhausted = True
-            self.news.settled.append(name)
         stream = _first_test_id(self.setting.seed)
         for name, draws in tally.rare.items():
             known = every[name].rare.setdefault(tally.usage, [])
             known += [stream + draw for draw in draws[: RARE + 1 - len(known)]]
-        self.store.touch("counts", *tally.counts, *tally.exhausted)
+        self.store.touch("counts", *tally.counts, *tally.stalled)
         return len(self.news.settled) - settled
 
     def _enter_inputs(self, tally: Tally) -> int:

@@ -16,6 +16,7 @@ class Executor(Protocol):
     observer: Observer
     tally: Tally  # where a stage adds its notices and answers. Any test may send it off and start a new one
     discarded: bool  # whether the latest test was, and so counts for nothing
+    refused: bool  # whether the target refused the latest test
     thorough: bool  # set it to False to let the costly search for an input's class be skipped now and then
 
     def run(self, values: Input, kind: InputClass | None = None, marks: Sequence[int] = ()) -> Fault | None:
@@ -26,6 +27,9 @@ class Executor(Protocol):
 
     def run_each(self, inputs: Sequence[Input], kinds: Iterable[InputClass | None] = ...) -> Iterator[Fault | None]:
         """The same for many, which is much quicker. No other test may run until the last result is taken."""
+
+    def call(self, values: Input) -> object:
+        """Only calls the target. That is no test, so it is for a process that runs none."""
 
     def run_draws(self, inputs: Sequence[Input], kinds: Sequence[InputClass], draws: range) -> None:
         """Tests draws of a usage's stream, and counts them by class. `draws` are their places in the stream."""

@@ -19,6 +19,7 @@ class Find(NamedTuple):
     values: Input
     slots: NDArray[np.int64]  # all the counters that it set
     fails: bool
+    refused: bool
 
 
 class Feedback:
@@ -37,6 +38,7 @@ class Feedback:
         new: NDArray[np.int64],
         names: Sequence[str],
         failed: Mapping[int, str],
+        refused: Sequence[int],
         is_use: bool,
     ) -> None:
         """`hits` has a row for each input and a column for each of the `slots`; `names` is by slot.
@@ -52,7 +54,7 @@ class Feedback:
         for row, counters in _firsts(hits, slots, slots.searchsorted(sorted(self.unclaimed))).items():
             self.unclaimed.difference_update(counters)
             self.kept.append(Kept(inputs[row], [names[slot] for slot in counters]))
-            self.finds.append(Find(inputs[row], slots[hits[row]], row in failed))
+            self.finds.append(Find(inputs[row], slots[hits[row]], row in failed, row in refused))
 
 
 def _firsts(hits: NDArray[np.bool_], slots: NDArray[np.int64], columns: NDArray[np.int64]) -> dict[int, list[int]]:

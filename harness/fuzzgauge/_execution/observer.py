@@ -42,6 +42,7 @@ class Observer:
         self.inputs: list[Input] = []  # of the block
         self.draws: list[int] = []  # in the use stage, the block's places in the stream
         self.failed: defaultdict[str, list[int]] = defaultdict(list)  # rows of the block, by fault
+        self.refused: list[int] = []  # likewise, of the tests that the target refused
         self._usage = ""
         self._ws: dict[str, int] = {}
         self._drawn_totals: dict[str, NDArray[np.int64]] = defaultdict(lambda: np.zeros(CAPACITY, np.int64))
@@ -128,6 +129,7 @@ class Observer:
                 total = self._in_failures[fault] = np.pad(total, (0, self.size - len(total)))
             total[self._live] += self._sums(block[rows])
         self.failed.clear()
+        self.refused.clear()
         self.inputs.clear()
         self.draws.clear()
 
@@ -141,7 +143,7 @@ class Observer:
     def _give_feedback(self, block: NDArray[np.bool_], new: NDArray[np.int64]) -> None:
         hits = block[:, : len(self._live)] & self._in_code
         failed = {row: fault for fault, rows in self.failed.items() for row in rows}
-        self.feedback.consider(self.inputs, hits, self._live, new, self.names, failed, bool(self._usage))
+        self.feedback.consider(self.inputs, hits, self._live, new, self.names, failed, self.refused, bool(self._usage))
 
     def _witness(self, block: NDArray[np.bool_], columns: list[int]) -> None:
         hashes: dict[int, int] = {}

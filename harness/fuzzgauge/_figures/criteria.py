@@ -12,7 +12,7 @@ from .results import Criteria, CriterionRow, DeadFunction, OutOfReach
 from .strength import Strength
 
 _NO_TESTS = Counts()
-# A boundary is exhausted after so many tests for each distinct input that it has had, and so many more.
+# A boundary has stalled after so many tests for each distinct input that it has had, and so many more.
 _BOUNDARY_REPEATS = 8
 _BOUNDARY_SPARE_TESTS = 20
 _DRAWS_PER_INPUT = 20  # after which a small space is taken to have given all that it can
@@ -34,32 +34,41 @@ def use_tests_needed(w: int, use_tests: int, hits: int) -> int | None:
     return math.ceil(w * use_tests / hits) if hits else None
 
 
-def _is_exhausted(release: Release, criterion: Criterion, counts: Counts) -> bool:
-    """Whether it has fewer than w possible inputs, and has had them."""
-    distinct, tests = len(counts.distinct), counts.tests.total()
+def _has_had_all(campaign: Campaign) -> bool:
+    """Whether the whole space is known to be small, and as many different inputs have run as it can hold."""
+    size = campaign.release.setting.sizes.get("") or math.inf
+    hashes = (counts.distinct | counts.near for counts in campaign.counts.values())
+    return size < math.inf and len(set[int]().union(*hashes)) >= size
+
+
+def _size_of(release: Release, criterion: Criterion) -> float:
+    """The most inputs that can meet it."""
+    space = criterion.id.removeprefix("class:") if criterion.kind == "class" else ""
+    return release.setting.sizes.get(space) or math.inf
+
+
+def _is_stalled(release: Release, criterion: Criterion, counts: Counts) -> bool:
+    """Whether it seems to have fewer than w possible inputs, since no more turn up."""
+    tests, size = counts.tests.total(), _size_of(release, criterion)
     if criterion.kind == "boundary":
-        return tests >= _BOUNDARY_REPEATS * distinct + _BOUNDARY_SPARE_TESTS
-    if counts.exhausted:
-        return True
-    if criterion.kind == "class":
-        space, draws = criterion.id.removeprefix("class:"), tests
-    else:  # its inputs are some of the whole space
-        space, draws = "", release_tests(release)
-    size = release.setting.sizes.get(space) or math.inf
-    if size >= release.setting.w_of(criterion.id):
-        return False
-    return distinct >= size or draws >= _DRAWS_PER_INPUT * size
+        return tests >= _BOUNDARY_REPEATS * len(counts.distinct) + _BOUNDARY_SPARE_TESTS
+    draws = tests if criterion.kind == "class" else release_tests(release)
+    return counts.exhausted or (size < release.setting.w_of(criterion.id) and draws >= _DRAWS_PER_INPUT * size)
 
 
-def _status(release: Release, criterion: Criterion, counts: Counts) -> str:
-    if len(counts.distinct) >= release.setting.w_of(criterion.id):
+def _status(release: Release, criterion: Criterion, counts: Counts, has_had_all: bool) -> str:
+    w = release.setting.w_of(criterion.id)
+    if len(counts.distinct) >= w:
         return "covered"
     if not counts.tests:
         return "unreached"
-    return "exhausted" if _is_exhausted(release, criterion, counts) else "short"
+    size = _size_of(release, criterion)
+    if len(counts.distinct) >= size or (has_had_all and size < w):
+        return "exhausted"
+    return "stalled" if _is_stalled(release, criterion, counts) else "short"
 
 
-def _row(campaign: Campaign, criterion: Criterion) -> CriterionRow:
+def _row(campaign: Campaign, criterion: Criterion, has_had_all: bool) -> CriterionRow:
     counts = campaign.counts.get(criterion.id, _NO_TESTS)
     w = campaign.release.setting.w_of(criterion.id)
     use = campaign.release.stages.get("use")
@@ -72,7 +81,7 @@ def _row(campaign: Campaign, criterion: Criterion) -> CriterionRow:
         tests=dict(counts.tests),
         distinct=min(w, len(counts.distinct)),
         near_copies=min(w, len(counts.near)),
-        status=_status(campaign.release, criterion, counts),
+        status=_status(campaign.release, criterion, counts, has_had_all),
         use_tests_needed=use_tests_needed(w, use.tests, counts.tests["use"]) if use else None,
         w=w,
     )
@@ -102,13 +111,15 @@ def criteria_of(campaign: Campaign, strength: Strength) -> Criteria:
     out_of_reach, dead = _out_of_reach(campaign)
     only_at_import = {function for function in campaign.release.at_import if function not in campaign.counts}
     criteria = sorted(campaign.criteria.values(), key=lambda c: (not c.module, c.module, c.line))
-    rows = [_row(campaign, c) for c in criteria if c.function not in only_at_import and c.id not in dead]
+    has_had_all = _has_had_all(campaign)
+    rows = [_row(campaign, c, has_had_all) for c in criteria if c.function not in only_at_import and c.id not in dead]
     statuses = Counter(row.status for row in rows)
     return Criteria(
         total=len(rows),
         reached=len(rows) - statuses["unreached"],
         at_w=statuses["covered"],
         exhausted=statuses["exhausted"],
+        stalled=statuses["stalled"],
         w=campaign.release.setting.w,
         w_needed=strength.w_needed(campaign.release.setting.fault_coverage),
         rows=rows,

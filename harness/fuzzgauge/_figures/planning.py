@@ -145,7 +145,7 @@ def _short(standing: Standing, common_w: int) -> list[ShortCriterion]:
         # Distinct inputs are counted only up to the campaign's own w. Beyond it, all tests but near copies count.
         independent = sum(tests for stage, tests in row.tests.items() if stage not in NEAR_COPIERS)
         had = independent if row.status == "covered" else row.distinct
-        if had < w and row.status != "exhausted":
+        if had < w and row.status not in ("exhausted", "stalled"):
             needed = use_tests_needed(w, standing.use_tests, row.tests.get("use", 0))
             more = None if needed is None else max(0, needed - standing.use_tests)
             seconds = _seconds(standing, more)

@@ -77,7 +77,7 @@ def _profile_coverage(declared: dict[str, float], criteria: Criteria) -> float:
     done = {
         row.id.removeprefix("class:")
         for row in criteria.rows
-        if row.kind == "class" and row.status in ("covered", "exhausted")
+        if row.kind == "class" and row.status in ("covered", "exhausted", "stalled")
     }
     return round(sum(share for name, share in declared.items() if name in done), 12)
 

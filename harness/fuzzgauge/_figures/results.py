@@ -82,7 +82,7 @@ class CriterionRow(Result):
     tests: dict[str, int]  # by stage
     distinct: int  # counted up to w
     near_copies: int  # inputs that the search made by changing another; also counted up to w
-    status: str  # covered, short, exhausted or unreached
+    status: str  # covered, short, stalled, exhausted or unreached
     use_tests_needed: int | None  # in all, for it to reach w by use alone; None if use has never met it
     w: int = 0  # the distinct tests that it is to have
 
@@ -113,6 +113,7 @@ class Criteria(Result):
     rows: list[CriterionRow]
     out_of_reach: OutOfReach = field(default_factory=OutOfReach)
     fault_coverage: Estimate | None = None  # the share of the faults that w tests for each criterion usually show
+    stalled: int = 0
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,8 @@ def criteria_below_w(criteria: Criteria) -> dict[str, int]:
     """The number of criteria with each status other than covered."""
     return {
         "exhausted": criteria.exhausted,
-        "short": criteria.reached - criteria.at_w - criteria.exhausted,
+        "stalled": criteria.stalled,
+        "short": criteria.reached - criteria.at_w - criteria.exhausted - criteria.stalled,
         "unreached": criteria.total - criteria.reached,
     }
 

@@ -125,7 +125,8 @@ class Tally:
     failures: dict[str, Failures] = field(default_factory=dict)
     kept: list[Kept] = field(default_factory=list)
     weightings: list[Weighting] = field(default_factory=list)
-    exhausted: list[str] = field(default_factory=list)
+    stalled: list[str] = field(default_factory=list)  # criteria for which the weighted stage finds no more inputs
+    stuck: list[str] = field(default_factory=list)  # unmet criteria with which the solver might help, were it there
     code: Code = field(default_factory=Code)
     notices: dict[str, str] = field(default_factory=dict)  # by topic, so that each is said once
     slow: int = 0  # tests given up before the timeout

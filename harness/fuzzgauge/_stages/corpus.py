@@ -33,6 +33,7 @@ class Entry:
     slots: NDArray[np.int64]  # the counters that it sets
     size: int
     fails: bool = False
+    refused: bool = False
     seconds: float = 0.0  # that a test of its mutants takes; 0 until one has run
 
 
@@ -72,7 +73,7 @@ class Corpus:
         start = _clock.now()
         fault = self._executor.run(values)
         if _clock.now() - start < self._budget.patience / 2:  # else its mutants would often be given up as slow
-            self.add(Find(values, stamped_slots(self._observer.probes.size), bool(fault)))
+            self.add(Find(values, stamped_slots(self._observer.probes.size), bool(fault), self._executor.refused))
 
     def _take_texts(self, values: Input) -> None:
         texts = [as_text(leaf) for _, leaf in leaves(values) if type(leaf) in (str, bytes) and leaf]
@@ -80,7 +81,7 @@ class Corpus:
 
     def add(self, find: Find, homes: list[Spec] | None = None) -> None:
         """An input that is known already, or lies outside the space, makes no entry."""
-        values, slots, fails = find
+        values, slots, fails, refused = find
         data = pickle.dumps(values, 5)
         if data in self._known:
             return
@@ -90,7 +91,7 @@ class Corpus:
             size = len(data) * _FAILURE_PENALTY if fails else len(data)
             won = slots[(self._sizes[slots] == 0) | (self._sizes[slots] > size)]
             self.leanest[won], self._sizes[won] = len(self.entries), size
-            self.entries.append(Entry(values, homes, slots, len(data), fails))
+            self.entries.append(Entry(values, homes, slots, len(data), fails, refused))
 
     def rarities(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """The counters that some entry sets, and for each a weight that falls with the tests it has had."""

@@ -17,7 +17,7 @@ class Counts:
     distinct: set[int] = field(default_factory=set)  # hashes of different inputs, up to the number wanted (w)
     near: set[int] = field(default_factory=set)  # likewise, of near copies
     rare: dict[str, list[int]] = field(default_factory=dict)  # by usage: the draws that met it, until it is common
-    exhausted: bool = False
+    exhausted: bool = False  # the weighted stage found no more inputs. That is no proof, so reports say "stalled"
 
 
 @dataclass

@@ -112,6 +112,7 @@ class Dice:
         self.pieces: list[str] = []  # fragments and words that text edits have used, kept to be used again
         self.mutate_bytes: Callable[[bytes, int], bytes] | None = None  # libFuzzer's mutator, while libFuzzer runs
         self.may_narrow: Callable[[], bool] = lambda: True  # whether `Spec.narrow` may run more tests
+        self.echoes_in_vain: dict[Drawable, int] = {}  # in a row; see `Tuple.echo`
         self._pools: dict[Drawable, tuple[list[Any], int]] = {}  # values drawn ahead, and the size of the last block
         self._edges: dict[Drawable, list[Edge]] = {}
 

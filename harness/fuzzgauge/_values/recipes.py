@@ -232,6 +232,12 @@ def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
         yield path, value
 
 
+def leaf_at(value: Any, path: Path) -> Any:
+    for key in path:
+        value = (value.args if isinstance(value, Built) else value)[key]
+    return value
+
+
 def with_leaf(value: Any, path: Path, leaf: Any) -> Any:
     """A copy of the value with `leaf` at the path. The parts off the path are shared."""
     if not path:

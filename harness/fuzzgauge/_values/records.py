@@ -17,7 +17,7 @@ from .choice import Choice
 from .corner import WORD, Corner, beside
 from .counts import product_of
 from .dice import Dice, Edge
-from .recipes import OMITTED, Built, declare, leaves, with_leaf
+from .recipes import OMITTED, Built, declare, leaf_at, leaves, with_leaf
 from .spec import MAYBE, MOST_VARIETY, NO, YES, Const, Keeps, Spec, interleaved
 from .wrappers import Narrowed
 
@@ -26,6 +26,8 @@ _QUOTING_TRIES = 6
 _KEEP_WORD_CHANCE = 0.6  # for each word after the first of a quoted run, as a path skips much of the text
 _OFFSETS = (0, 0, 1, -1)  # between two related scalars: equal as often as adjacent
 _RELATE_BELOW, _QUOTE_BELOW = 0.04, 0.12  # rolls with which a mutation ties two parts together
+_TWINS = ((0, False), (1, True), (0.0, False), (1.0, True), (0, 0.0), (1, 1.0))
+_MUTANTS_PER_ECHO, _ECHO_PATIENCE = 16, 8
 _RICH_VARIETY = 8  # in a corner, a part with more may be a near copy of another
 _FEWEST_PAIRED = 16  # mutants asked for, from which it pays to combine changes of different parts
 _MIXING_CHANCE = 0.4  # that crossing takes each part whole from either tuple, and does not cross within a part
@@ -84,6 +86,24 @@ class Tuple(Spec):
                     return new
         return value
 
+    def echo(self, value: Any, dice: Dice) -> Any:
+        """The value with a part of one argument copied into another. In the copy, one scalar has another type.
+
+        Python holds 1, 1.0 and True equal, and code that compares or hashes often forgets it.
+        """
+        found = [path for path, _ in leaves(value)]
+        for _ in range(_QUOTING_TRIES if found else 0):
+            source, target = dice.pick(found), dice.pick(found)
+            if source[0] == target[0]:
+                continue
+            one, twin = dice.pick(_TWINS)[:: dice.pick((1, -1))]
+            depth, new = 1 + dice.below(len(source)), with_leaf(value, source, one)
+            copied = with_leaf(leaf_at(new, source[:depth]), source[depth:], twin)
+            new = with_leaf(new, target[: 1 + dice.below(len(target))], copied)
+            if all(self.parts[i].contains(new[i]) == YES for i in (source[0], target[0])):
+                return new
+        return value
+
     def quote(self, value: Any, dice: Dice) -> Any:
         """The value with words of one of its texts put in place of another string, or of the list that holds it.
 
@@ -132,6 +152,15 @@ class Tuple(Spec):
             made.append(corner.variant(part, made) if may_copy else part.corner(corner))
         return tuple(made[::step])
 
+    def _may_echo(self, dice: Dice) -> bool:
+        """Most arguments allow only one type, and trying is then a waste."""
+        return dice.random() * dice.echoes_in_vain.get(self, 0) < _ECHO_PATIENCE
+
+    def _echoed(self, value: Any, dice: Dice) -> Any:
+        new = self.echo(value, dice)
+        dice.echoes_in_vain[self] = dice.echoes_in_vain.get(self, 0) + 1 if new is value else 0
+        return new
+
     def _part(self, dice: Dice) -> int:
         """The index of a part to change, picked in proportion to its variety."""
         return bisect(self._efforts, dice.random() * self._efforts[-1])
@@ -145,6 +174,8 @@ class Tuple(Spec):
             new = self.relate(value, dice, dice.pick(_OFFSETS)) if roll < _RELATE_BELOW else self.quote(value, dice)
             if new is not value:
                 return new
+        if self._several and dice.random() * _MUTANTS_PER_ECHO < 1 and self._may_echo(dice):
+            return self._echoed(value, dice)
         i = self._part(dice)
         return _with(value, i, self.parts[i].mutate(value[i], dice))
 
@@ -160,6 +191,8 @@ class Tuple(Spec):
         related = [self.relate(value, dice, dice.pick(_OFFSETS)), self.quote(value, dice)]
         if related[1] is not value:
             related += [self.quote(value, dice) for _ in range(len(places))]
+        if self._may_echo(dice):
+            related += [self._echoed(value, dice) for _ in range(1 + n // _MUTANTS_PER_ECHO)]
         mutants = _others(related, value)
         mutants += [_with(value, i, new) for i, news in changes.items() for new in news]
         pairs = list(combinations(changes, 2))

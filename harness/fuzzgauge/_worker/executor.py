@@ -36,7 +36,7 @@ class InProcessExecutor:
         profile, loaded = caller.profile, caller.loaded
         self.caller, self.shared, self.budget = caller, shared, Budget()
         self.observer = Observer(loaded.probes, w, (kind.name for kind in profile.counted))
-        self.tally, self.discarded, self.thorough = Tally(""), False, True
+        self.tally, self.discarded, self.refused, self.thorough = Tally(""), False, False, True
         self.result: Any = None  # of the latest test of a remote call
         self.error: BaseException | None = None  # what that raised
         self.growth = limits.Growth(profile.memory)
@@ -92,6 +92,9 @@ class InProcessExecutor:
         (fault,) = self.run_each([values], [kind], [marks])
         return fault
 
+    def call(self, values: Input) -> object:
+        return self.caller.call(values)
+
     def run_draws(self, inputs: Sequence[Input], kinds: Sequence[InputClass], draws: range) -> None:
         marks = self.caller.classes_run(inputs, kinds, self.observer.class_slots)
         self.set_position(draws.start)
@@ -142,7 +145,7 @@ class InProcessExecutor:
                     errors = [raised]
             if UNSETTLED or careful:
                 errors = self._with_background(errors or [], was_refused)
-            words[RUNNING], self.discarded = 0, False
+            words[RUNNING], self.discarded, self.refused = 0, False, was_refused
             if ENTERED or observer.size != probes.size:
                 observer.catch_up()
             for slot in slots:
@@ -157,6 +160,8 @@ class InProcessExecutor:
                     continue
             elif was_refused:
                 self.tally.refusals += 1
+            if self.refused:
+                observer.refused.append(row)
             self.tally.tests += 1
             observer.inputs.append(values)
             if draw >= 0:
@@ -197,6 +202,7 @@ class InProcessExecutor:
     def _failures(self, values: Input, kind: InputClass | None, errors: list[BaseException]) -> list[BaseException]:
         failures, was_refused, self.discarded = self._verdicts.of(values, kind, errors, self.thorough)
         self.tally.refusals += was_refused
+        self.refused |= was_refused
         for error in failures:
             if isinstance(error, MemoryError) and self.budget.tests_run > 1:
                 error.__traceback__ = limits.without_locals(error.__traceback__)

@@ -17,7 +17,8 @@ from ..._annotations import own_annotations, parameters_of
 from .clues import Unusable
 from .examples import examples_of
 from .names import Scope, stub_signature
-from .scalars import SCALARS, label_of
+from .scalars import SCALARS, label_of, names_a_size
+from .uses import is_only_tested
 
 EMPTY = Parameter.empty
 
@@ -30,6 +31,7 @@ class Argument:
     scope: Scope
     positional_only: bool
     examples: tuple[str, ...] = ()
+    is_no_size: bool = False  # its name says that it is one, but the source shows otherwise
 
 
 def arguments(function: Callable[..., Any]) -> list[Argument]:
@@ -63,7 +65,8 @@ def arguments(function: Callable[..., Any]) -> list[Argument]:
                     where = Scope(base.__module__, _near_names(None, base), function)
                     break
         default, only = parameter.default, parameter.kind is Parameter.POSITIONAL_ONLY
-        found.append(Argument(parameter.name, hint, default, where, only, examples.get(parameter.name, ())))
+        is_no_size = names_a_size(parameter.name) and written is function and is_only_tested(written, parameter.name)
+        found.append(Argument(parameter.name, hint, default, where, only, examples.get(parameter.name, ()), is_no_size))
     return found
 
 

@@ -45,6 +45,10 @@ def names_a_file(name: str) -> bool:
     return bool(_FILE.search(name))
 
 
+def names_a_size(name: str) -> bool:
+    return bool(_SIZE.search(name))
+
+
 def file_name() -> dict[str, Any]:
     """The spec of a file name. The target may write or delete the file, so it has no folder and an unlikely name."""
     return {"regex": r"fuzzed_[a-z0-9_-]{0,12}(\.[a-z]{1,4})?"}

@@ -49,7 +49,8 @@ class Inference:
     def argument(self, argument: Argument, hashable: bool = False) -> Any:
         """The argument's spec, as profile data. One with a default may be left out; any other may raise Unusable."""
         default, required = argument.default, argument.default is EMPTY
-        clues = Clues(argument.name, default, hashable=hashable, examples=argument.examples)
+        name = "" if argument.is_no_size else argument.name
+        clues = Clues(name, default, hashable=hashable, examples=argument.examples)
         if hasattr(default, "is_required") and hasattr(default, "metadata"):  # pydantic's Field() as the default
             clues, required = Clues(argument.name).bounded([default]), True
         hints = [argument.hint] if required else [argument.hint, hint_of(default)]

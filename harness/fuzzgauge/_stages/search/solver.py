@@ -23,6 +23,7 @@ _MOST_CHECKED = 40  # proposals that are checked against the space to get those
 _MOST_COMPARISONS = 6  # that are worked on for one input
 _MOST_LEAVES = 200  # of one input, in which operands are looked for
 _MOST_VISITS = 300  # to one comparison, after which coming closer to it is no longer followed up
+_VISITS_IN_VAIN = 50  # after which the search counts as stuck there
 _FOLLOW_UP = 0.7  # the chance of going on with an input that has just come closer
 _GO_NEAR = 0.6  # else the chance of working on the closest input to a comparison, once every entry is traced
 _NEAR_MUTANTS = 16  # of that input
@@ -39,6 +40,7 @@ class Solver:
         self._open: dict[int, Comparison] = {}  # by slot, the comparisons that need more tests
         self._unmet: set[int] = set()  # those of them with an outcome that no test has had
         self._closest: dict[int, tuple[float, Input]] = {}  # by slot: the least distance so far, and its input
+        self._moving: set[int] = set()  # comparisons of numbers that some input has come closer to
         self._promising: deque[tuple[int, Input]] = deque(maxlen=32)
         self._visits: Counter[int] = Counter()
         self._traced = 0  # entries of the corpus whose operands have been recorded
@@ -67,6 +69,12 @@ class Solver:
         finally:
             self.executor.observer.probes.watch(())
 
+    def stuck(self) -> list[int]:
+        """The slots of unmet criteria whose numbers move with the input, and that many tries have not reached."""
+        totals = self.executor.observer.totals
+        tried = (self._open[slot] for slot in self._moving & self._unmet if self._visits[slot] >= _VISITS_IN_VAIN)
+        return [slot for comparison in tried for slot in comparison.outcomes if not totals[slot]]
+
     def _reward(self, values: Input) -> None:
         for slot, a, b in OPERANDS:
             if slot in self._unmet or (slot in self._open and not self._open[slot].outcomes):
@@ -74,6 +82,8 @@ class Solver:
                 if distance < self._closest.get(slot, (math.inf,))[0]:
                     if slot in self._closest and distance and self._visits[slot] < _MOST_VISITS:
                         self._promising.append((slot, values))
+                    if slot in self._closest and operands.gap(a, b) is not None:
+                        self._moving.add(slot)
                     self._closest[slot] = distance, values
 
     def _generate(self) -> Iterator[Input]:

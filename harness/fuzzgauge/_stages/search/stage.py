@@ -6,25 +6,34 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ... import _clock
 from ..._execution.budget import Budget
 from ..._execution.executor import Executor
 from ..._messages.batch import Explore
 from ..corpus import Corpus, Entry
 from ..timing import running_mean
+from .concolic import client
 from .mutator import Mutator
+from .options import OptionSweeper
 from .scheduler import Scheduler, burst_size
 from .solver import Solver
+from .structure.recombiner import Recombiner
 from .trimmer import Trimmer
 
 _SCREENED = 40  # in a smaller burst a test takes so long that it pays to skip repeats
 _ROUND_SECONDS = 0.004  # between two looks at what is new
-# Shares of the stage's time, for a chore that is paying and for one that is not.
+# Shares of the time that a chore and the bursts have together, while the chore is paying and while it is not.
 _SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
 _TRIMMER_SHARE, _IDLE_TRIMMER_SHARE = 0.2, 0.01
-_FRESH_SHARE = 0.1
+_RECOMBINER_SHARE, _IDLE_RECOMBINER_SHARE = 0.6, 0.03
+_CONCOLIC_SHARE, _IDLE_CONCOLIC_SHARE = 0.6, 0.03
+_FRESH_SHARE, _OPTIONS_SHARE = 0.1, 0.2
 _SOLVER_TESTS = 100  # in one turn
 _DWINDLING = 0.9  # of the solver's share, after a turn that found nothing
+_CONCOLIC_HALF_LIFE = 1.5  # seconds of its own without a gain, in which its share halves
+_STUCK_SECONDS, _LONG_SECONDS = 0.3, 5.0  # of bursts: without a gain, and in all
 _CROSS_SHARE, _MOST_CROSSES = 1 / 8, 8  # of a burst
 
 
@@ -32,9 +41,20 @@ _CROSS_SHARE, _MOST_CROSSES = 1 / 8, 8  # of a burst
 class _Chore:
     """Work that takes turns with the bursts. Its turns are timed by the seconds that those have had."""
 
-    work: Callable[[], object]
+    work: Callable[[], bool | None]  # gives True to have another turn at once, if one is due
     share: float
     due: float = 0.0
+
+    def catch_up(self, now: float) -> None:
+        while now >= self.due:
+            start = _clock.now()
+            try:
+                wants_more = self.work()
+            finally:  # also where the batch ends first, or a slow target would get nothing but this chore
+                self.due += (owed := (_clock.now() - start) * (1 / self.share - 1))
+            if not wants_more:  # time that it leaves unused is not saved up
+                self.due = max(self.due, now + owed)
+                return
 
 
 class SearchStage:
@@ -42,15 +62,32 @@ class SearchStage:
         self.executor, self.corpus, self.budget = executor, corpus, budget
         self.scheduler, self._mutator = Scheduler(corpus, budget), Mutator(corpus.space, corpus.dice)
         self._solver = Solver(executor, corpus, self.scheduler, self._mutator)
-        self._trimmer = Trimmer(executor, corpus, budget)
+        self._trimmer, self._recombiner = Trimmer(executor, corpus, budget), Recombiner(executor, corpus)
+        self._concolic = client.Concolic(executor, corpus, budget, self.scheduler, self._mutator)
         self._solving, self._trimming = _Chore(self._solve, _SOLVER_SHARE), _Chore(self._trim, _TRIMMER_SHARE)
-        self._chores = [self._trimming, self._solving, _Chore(self._start_afresh, _FRESH_SHARE)]
+        self._recombining = _Chore(self._recombine, _RECOMBINER_SHARE)
+        self._flipping = _Chore(self._flip, _CONCOLIC_SHARE)
+        self._chores = [
+            self._trimming,
+            self._solving,
+            _Chore(self._start_afresh, _FRESH_SHARE),
+            self._recombining,
+            _Chore(OptionSweeper(executor, corpus).run_block, _OPTIONS_SHARE),
+        ]
+        self._has_z3 = client.is_installed()
+        if self._has_z3 and client.is_wanted():
+            self._chores.append(self._flipping)
         self._mutating = self._next_round = self._fresh_seconds = 0.0
+        self._counters_set, self._last_gain, self._flipped_in_vain = 0, 0.0, 0.0
 
     def begin(self) -> None:
         """Call it at the start of each batch."""
-        self.executor.observer.count_as(self.executor.observer.near)
+        observer = self.executor.observer
+        observer.count_as(observer.near)
         self.executor.thorough, self._next_round = False, 0
+        if not self._has_z3 and client.is_wanted():
+            stuck = (slot for slot in self._solver.stuck() if slot in observer.probes.criteria)
+            self.executor.tally.stuck += [observer.names[slot] for slot in stuck]
 
     def between_bursts(self) -> None:
         """Takes in new entries, and does the chores that are due."""
@@ -59,18 +96,18 @@ class SearchStage:
         self.corpus.refresh()
         self._next_round = self._mutating + _ROUND_SECONDS
         for chore in self._chores:
-            if (before := self._mutating) >= chore.due:
-                start = _clock.now()
-                try:
-                    chore.work()
-                finally:  # also where the batch ends first, or a slow target would get nothing but this chore
-                    chore.due = before + (_clock.now() - start) * (1 / chore.share - 1)
+            chore.catch_up(self._mutating)
 
     def _trim(self) -> None:
         end = _clock.now() + _ROUND_SECONDS
         while (is_busy := self._trimmer.run()) and _clock.now() < end:
             pass
         self._trimming.share = _TRIMMER_SHARE if is_busy else _IDLE_TRIMMER_SHARE
+
+    def _recombine(self) -> bool:
+        is_busy = self._recombiner.run(_ROUND_SECONDS)
+        self._recombining.share = max(_IDLE_RECOMBINER_SHARE, _RECOMBINER_SHARE * self._recombiner.promise)
+        return is_busy
 
     def _solve(self) -> None:
         """The solver's share of the time dwindles while it finds nothing."""
@@ -80,6 +117,27 @@ class SearchStage:
         self.corpus.refresh()
         idle = max(_IDLE_SOLVER_SHARE, _DWINDLING * self._solving.share)
         self._solving.share = _SOLVER_SHARE if len(self.corpus.entries) > known else idle
+
+    def _has_gained(self) -> bool:
+        """Whether some counter has been set for the first time since the last call."""
+        observer, before = self.executor.observer, self._counters_set
+        observer.flush()
+        self._counters_set = int(np.count_nonzero(observer.totals[: observer.size]))
+        return self._counters_set > before
+
+    def _flip(self) -> bool:
+        """Z3 takes long to start, so a short search that still gains does without it."""
+        if self._has_gained() and not self._concolic.has_begun:
+            self._last_gain = self._mutating
+        is_stuck = self._mutating - self._last_gain > _STUCK_SECONDS
+        if self._concolic.has_given_up or not (is_stuck or self._mutating > _LONG_SECONDS):
+            return False
+        start = _clock.now()
+        has_leads = self._concolic.run()
+        self._flipped_in_vain = 0 if self._has_gained() else self._flipped_in_vain + _clock.now() - start
+        hope = has_leads * 0.5 ** (self._flipped_in_vain / _CONCOLIC_HALF_LIFE)
+        self._flipping.share = max(_IDLE_CONCOLIC_SHARE, _CONCOLIC_SHARE * hope)
+        return True
 
     def _start_afresh(self) -> None:
         """A fault may depend on values that no counter shows, and trimmed inputs have lost those."""

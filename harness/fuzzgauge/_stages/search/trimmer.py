@@ -56,7 +56,9 @@ class Trimmer:
                     fault = executor.run(candidate)
                     if is_stamped(slot) and not executor.discarded and (entry.fails or not fault):
                         values, size, skip = candidate, new_size, position // 2
-                        found = Find(values, stamped_slots(executor.observer.probes.size), bool(fault))
+                        found = Find(
+                            values, stamped_slots(executor.observer.probes.size), bool(fault), executor.refused
+                        )
                         break
                 else:
                     return bool(found)

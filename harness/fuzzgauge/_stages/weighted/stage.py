@@ -20,9 +20,11 @@ from ..._probes.runtime import CAPACITY
 from ..._profile.space import arguments_of
 from ..corpus import Corpus, Entry
 from ..timing import running_mean
-from .weighting import Weighting, learn
+from .tilting import has_weights
+from .weighting import Weighting, learn, tilt
 
 _MOST_ATTEMPTS = 3  # to bring one criterion to w
+_MOST_EXAMPLES = 20  # that are looked at for one with weights
 _LEARNING_SECONDS = 0.2  # for one weighting; more in a long run
 _STALL_SECONDS = 0.1  # a busy machine may hold us up so long, so a shorter delay has to come twice to count
 _PAYBACK = 8  # a weighting is drawn from for so many times what it cost, before another example is learned from
@@ -125,10 +127,13 @@ class WeightedStage:
         # A weighting that already serves the criterion agrees with the one that would be learned.
         weighting = known = next((each for each in self._learned if first and slot in each.serves), None)
         if weighting is None:
+            weighting = self._tilted(slot, examples, self._attempts[slot])
+        if weighting is None:
             example = examples[0] if first else dice.pick(examples)
             home = example.homes[0] if first else dice.pick(example.homes)
             weighting = learn(self.executor, self.budget, dice, slot, example.values, home, allowed)
         drawn = met = delays = 0
+        weighting.is_plain = True
         while not drawn or self._wants_more(slot, drawn, met):
             n, before = weighting.block, _clock.now()
             met, drawn = met + self._draw(weighting, n, slot), drawn + n
@@ -138,6 +143,7 @@ class WeightedStage:
                 self._slow.add(slot)
             if drawn > 10 * weighting.spec.count() or (met and slot in self._slow):
                 break
+        weighting.is_plain = False
         if not met:
             return
         self._latest[slot] = weighting, self._spent[slot] + _PAYBACK * (_clock.now() - started)
@@ -145,10 +151,24 @@ class WeightedStage:
             self._learned.append(weighting)
             inputs = dict(zip(self.space.profile.labels, arguments_of(weighting.spec).describe()["tuple"]))
             self.executor.tally.weightings.append(tally.Weighting(self.observer.names[slot], inputs, met / drawn))
-        if self._is_exhausted(slot, weighting):
+        if self._is_stalled(slot, weighting):
             self._attempts[slot] = _MOST_ATTEMPTS
             self._barren.add(slot)
-            self.executor.tally.exhausted.append(self.observer.names[slot])
+            self.executor.tally.stalled.append(self.observer.names[slot])
+
+    def _tilted(self, slot: int, examples: list[Entry], attempt: int) -> Weighting | None:
+        """From the smallest example that has weights to learn.
+
+        Attempts take turns with `learn`. That goes first where the space also holds freer inputs, which are quicker.
+        """
+        for example in examples[:_MOST_EXAMPLES]:
+            for home in example.homes:
+                if has_weights(home, example.values):
+                    is_first = home is example.homes[0] and example is examples[0]
+                    if attempt % 2 != is_first:
+                        return None
+                    return tilt(self.executor, self.space, self.dice, slot, example.values, home)
+        return None
 
     def _wants_more(self, slot: int, drawn: int, met: int) -> bool:
         """Whether to go on with a weighting, of whose draws so many have met the criterion."""
@@ -173,7 +193,7 @@ class WeightedStage:
         self.executor.run(example.values)
         return _clock.now() - started
 
-    def _is_exhausted(self, slot: int, weighting: Weighting) -> bool:
+    def _is_stalled(self, slot: int, weighting: Weighting) -> bool:
         """Whether all that could be varied has been, and no stage knows of other inputs."""
         assert weighting.home
         wide = zip(arguments_of(weighting.spec).parts, arguments_of(weighting.home).parts)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 from ... import _clock
 from ..._execution.budget import Budget
@@ -16,6 +18,7 @@ from ..._values.dice import Dice
 from ..._values.records import Tuple
 from ..._values.spec import Const, Spec
 from ..._values.wrappers import Where
+from .tilting import tilted
 
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 400  # tests spent on learning one
 _BLOCK_SECONDS = 0.03
@@ -23,6 +26,10 @@ _OVERTIME = 1.0  # seconds that the fewest trials may add to learning
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 2, 256  # draws with no test between them
 _CORNERS = 0.5  # the share of draws that go to the edges of what is left free
 _LOOSE = 0.15  # the share that get one change, so that what is fixed is only nearly fixed
+_DRAWS_PER_ROUND, _MOST_ROUNDS, _HOPELESS_ROUNDS = 24, 6, 3  # of tilting
+_LEAST_SHARE, _GOOD_SHARE = 0.08, 0.5  # of a round's draws that meet the criterion
+_SHRINKING_TESTS = 16
+_FEWEST_EXAMPLES, _MOST_EXAMPLES = 3, 10
 
 
 @dataclass
@@ -33,6 +40,7 @@ class Weighting:
     serves: set[int] = field(default_factory=set)  # criteria that a good share of its draws meet
     seconds: float = 0.0  # that a draw and its test take; 0 until one has run
     is_hasty: bool = False  # learning was cut short, so what it pins may not matter
+    is_plain: bool = False  # for now it makes no corners, so that more of its draws meet the criterion
     _at_once: int = _FEWEST_AT_ONCE
 
     @property
@@ -57,7 +65,7 @@ class Weighting:
 
     def _inputs(self, space: Space, dice: Dice, n: int) -> list[Input]:
         spec, home = self.spec, self.home
-        if home is None:
+        if home is None or self.is_plain:
             return list(filter(space.contains, spec.draw(dice.rng, n)))
         corners = [spec.corner(Corner(dice, dice.pick(STYLES))) for _ in range(int(n * _CORNERS))]
         inputs = []
@@ -108,3 +116,36 @@ def learn(
             break
         parts[index] = Const(example[index])
     return Weighting(Tuple(parts, narrow.labels), home, is_hasty=is_hasty)
+
+
+def _shrunk(executor: Executor, slot: int, example: Input, home: Spec) -> Input:
+    """What the criterion does not need would get weight too."""
+    tests, skip = _SHRINKING_TESTS, 0
+    while True:
+        for position, smaller in islice(enumerate(home.shrink(example)), skip, skip + tests):
+            tests -= 1
+            executor.run(smaller)
+            if is_stamped(slot):
+                example, skip = smaller, position // 2
+                break
+        else:
+            return example
+
+
+def tilt(executor: Executor, space: Space, dice: Dice, slot: int, example: Input, home: Spec) -> Weighting | None:
+    """Learns weights from its own draws, which all count towards w. None if too few of them meet the criterion."""
+    observer, best, best_share = executor.observer, None, _LEAST_SHARE
+    examples = [_shrunk(executor, slot, example, home)]
+    observer.count_as(observer.distinct)
+    for round_ in range(1, _MOST_ROUNDS + 1):
+        spec = tilted(home, examples)
+        inputs = list(filter(space.contains, spec.draw(dice.rng, spec.block(_DRAWS_PER_ROUND))))
+        hits = [values for _, values in zip(executor.run_each(inputs), inputs) if is_stamped(slot)]
+        if (share := len(hits) / _DRAWS_PER_ROUND) >= best_share:
+            best, best_share = Weighting(spec, home), share
+        if share >= _GOOD_SHARE or (best is None and round_ == _HOPELESS_ROUNDS):
+            break
+        # Small examples show best what the criterion needs, and their like is quick to test.
+        found = sorted(filter(home.contains, hits), key=lambda values: len(pickle.dumps(values)))
+        examples = (found[: max(_FEWEST_EXAMPLES, len(found) // 2)] + examples)[:_MOST_EXAMPLES]
+    return best

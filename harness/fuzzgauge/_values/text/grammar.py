@@ -56,11 +56,7 @@ class Grammar(Spec):
             name: rule if isinstance(rule, Spec) else [self._split(text) for text, _ in rule]
             for name, rule in written.items()
         }
-        self._bounds = {
-            name: list(accumulate(weight for _, weight in rule))
-            for name, rule in written.items()
-            if not isinstance(rule, Spec)
-        }
+        self._bounds = self._summed_weights()
         self._choices = {name: rule for name, rule in self.rules.items() if isinstance(rule, list)}
         self._heights = self._least_heights()
         # Each rule's alternative with the lowest tree.
@@ -74,6 +70,13 @@ class Grammar(Spec):
         self._routes: dict[str, dict[str, int]] = {}  # `_distances` for each goal asked for so far
         self._endless = self._without_bound()
         self._trees: dict[str, Node | None] = {}
+
+    def _summed_weights(self) -> dict[str, list[float]]:
+        return {
+            name: list(accumulate(weight for _, weight in rule))
+            for name, rule in self.written.items()
+            if not isinstance(rule, Spec)
+        }
 
     def _split(self, text: str) -> Alternative:
         pieces: list[str | Ref] = []

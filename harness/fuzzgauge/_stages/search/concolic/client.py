@@ -1,0 +1,133 @@
+"""Hands inputs to the helper process when the search is stuck, and tests the inputs that it answers with."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import warnings
+from collections import deque
+from multiprocessing.connection import Connection, Pipe
+
+from .... import _clock
+from ...._execution.budget import Budget
+from ...._execution.executor import Executor
+from ...._loading.search_path import locate
+from ...._profile.model import Input
+from ...corpus import Corpus
+from ..mutator import Mutator
+from ..scheduler import Scheduler
+from . import helper
+
+_MOST_DEATHS = 5  # of the helper, after which the solver is given up
+_MOST_FOLLOWED = 64  # answers that wait to be traced in their turn
+_FOLLOW_UP = 0.8  # the chance of going on with the latest of them
+_SPARE_SECONDS = 1.0  # of waiting for a trace, after which the helper should long have ended itself
+
+
+def is_installed() -> bool:
+    """Imports nothing, since Z3 would then count as a dependency of the target."""
+    return locate("z3", sys.path) is not None
+
+
+def is_wanted() -> bool:
+    return os.environ.get("FUZZGAUGE_SOLVER") != "off"
+
+
+class Concolic:
+    def __init__(
+        self, executor: Executor, corpus: Corpus, budget: Budget, scheduler: Scheduler, mutator: Mutator
+    ) -> None:
+        self._executor, self._corpus, self._budget, self._dice = executor, corpus, budget, corpus.dice
+        self._scheduler, self._mutator = scheduler, mutator
+        self._line: Connection | None = None
+        self._is_solving = False
+        self._answers: list[Input] = []  # that have yet to be tested
+        self._followed: deque[Input] = deque(maxlen=_MOST_FOLLOWED)
+        self._untraced: list[Input] = []
+        self._entries_seen = self._deaths = 0
+        self.has_begun = self.has_given_up = False
+
+    def run(self) -> bool:
+        """One input's turn. Says whether it gave the solver something to work on.
+
+        The helper may go on solving after the batch has ended, but the target never runs in both processes at once.
+        """
+        is_new, self.has_begun = self._line is None, True
+        try:
+            if not self._answers:
+                self._ask()
+        except (EOFError, OSError):
+            self._line, self._is_solving, self._deaths = None, False, self._deaths + 1
+            if self._deaths == _MOST_DEATHS:
+                self._give_up("the target or Z3 kept crashing or hanging in it")
+        has_leads = is_new or self._is_solving or bool(self._answers)
+        while self._answers:
+            if self._corpus.space.contains(self._answers[-1]):
+                self._executor.run(self._answers[-1])
+                self._followed.append(self._answers[-1])
+            self._answers.pop()
+        return has_leads
+
+    def _ask(self) -> None:
+        line = self._line = self._line or self._start()
+        if not self._is_solving:
+            line.send((self._next_input(), self._lines(), self._dice.random() < 0.5))
+            if not line.poll(helper.TRACE_SECONDS + _SPARE_SECONDS):
+                raise EOFError
+            self._receive(line)
+            self._is_solving = True
+        if not self.has_given_up and line.poll(max(0, min(self._budget.deadline - _clock.now(), 1))):
+            self._receive(line)
+            self._is_solving = False
+
+    def _receive(self, line: Connection) -> None:
+        if isinstance(answer := line.recv(), str):
+            self._give_up(answer)
+        else:
+            self._answers = answer
+
+    def _give_up(self, why: str) -> None:
+        self.has_given_up, self._line = True, None
+        self._executor.tally.notices["solver"] = f"The search went on without the solver, since {why}."
+
+    def _start(self) -> Connection:
+        """The helper is a grandchild, so that a target which waits for its own children does not meet it."""
+        ours, theirs = Pipe()
+        observer = self._executor.observer
+        tables = observer.probes.tables
+        paths = {path for path, table in tables.items() if observer.totals[table.base : table.base + table.size].any()}
+        with warnings.catch_warnings(action="ignore"):  # of forking with threads: a helper that locks up is replaced
+            if not (child := os.fork()):
+                try:
+                    if not os.fork():
+                        helper.serve(theirs, self._executor.call, self._corpus.space, paths)
+                finally:
+                    os._exit(0)
+        theirs.close()
+        with contextlib.suppress(ChildProcessError):  # the target may have SIGCHLD ignored
+            os.waitpid(child, 0)
+        self._is_solving = True
+        return ours
+
+    def _lines(self) -> dict[tuple[str, int], bool]:
+        """For each line that has criteria and has run, whether they are all met."""
+        observer, lines, reached = self._executor.observer, dict[tuple[str, int], bool](), set()
+        for path, table in observer.probes.tables.items():
+            met = (observer.totals[table.base : table.base + table.size] > 0).tolist()
+            for slot, criterion in table.criteria.items() if any(met) else ():
+                place, is_met = (path, criterion.line), met[slot - table.base]
+                lines[place] = lines.get(place, True) and is_met
+                reached.update([place] if is_met else [])
+        return {place: lines[place] for place in reached}
+
+    def _next_input(self) -> Input:
+        entries = self._corpus.entries
+        self._untraced += [entry.values for entry in entries[self._entries_seen :]]
+        self._entries_seen = len(entries)
+        if self._followed and self._dice.random() < _FOLLOW_UP:
+            return self._followed.pop()
+        if self._untraced:
+            return self._untraced.pop()
+        entry = self._scheduler.pick()
+        return self._mutator.mutants(entry.values, entry.homes, 1)[0]

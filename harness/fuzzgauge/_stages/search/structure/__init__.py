@@ -1,0 +1,1 @@
+"""Learns the structure of texts from how the target takes them, and recombines their parts."""
