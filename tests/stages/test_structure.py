@@ -43,6 +43,7 @@ def test_every_guess_is_a_span_of_the_text(text):
             assert "Z" in filled(outline, (start, end), "Z")
 
 
+NAMES = "list note table quote title code link form menu panel label frame".split()  # noqa: SIM905
 # Tags have to match, and each ends in a check digit, so that only whole elements can be moved. No counter shows depth.
 MARKUP = """
 import re, zlib
@@ -54,24 +55,19 @@ def parse(text):
     for slash, name, check in TAG.findall(text):
         if int(check) != zlib.crc32((slash + name).encode()) % 1000 or (slash and stack[-1:] != [name]):
             raise ValueError
-        if name == "list":
-            pass
-        elif name == "note":
-            pass
-        elif name == "table":
-            pass
+BRANCHES
         stack = stack[:-1] if slash else [*stack, name]
-        seen.add(hash(tuple(stack)))
+        seen.add(len(set(stack)))
     if stack:
         raise ValueError
-    1 / (len(seen) - len(seen - {hash(("table", "note", "list"))}) - 1)
+    1 / len({3} - seen)  # three different elements, each inside the last
 def f(request):
     for text in request["pages"]:
         parse(text)
 class Site:
     def add(self, text):
         parse(text)
-"""
+""".replace("BRANCHES", "\n".join(f"        if name == {name!r}:\n            pass" for name in NAMES))
 SHAPES = {
     "nested": """
         inputs: {request: {dict: {pages: {list: {text: [0, 300]}, length: 1}}}}
@@ -90,10 +86,10 @@ def test_elements_of_the_samples_are_nested_in_each_other(project, shape):
     def tag(name):
         return f"<{name} {zlib.crc32(name.encode()) % 1000}>"
 
-    samples = [f"a {tag(name)}b{tag('/' + name)} c" for name in ("list", "note", "table")]
+    samples = [f"a {tag(name)}b{tag('/' + name)} c" for name in NAMES]
     profile = SHAPES[shape].replace("SAMPLES", repr(samples)) + "    raises: [ValueError]\n"
     path = project.profile(MARKUP, profile)
-    for tests in (10_000, 40_000, 150_000):  # its turns go by the clock, so there is room to spare
+    for tests in (10_000, 40_000):  # its turns go by the clock, so there is room to spare
         if findings := fuzzgauge.run(path, tests=tests, stages="search", seed=1, jobs=1).findings:
             break
     assert [finding.error for finding in findings] == ["ZeroDivisionError"]
