@@ -77,3 +77,19 @@ def test_packed_fields_are_followed_through_struct():
 
     ((data,),) = flipped(Tuple([Bytes(4, 4)]), (b"wxyz",), check)
     assert data == b"w" + struct.pack("<h", -12345) + b"z"
+
+
+@pytest.mark.parametrize("low, pair", [(2, (999_983, 1_000_003)), (-(10**7), (-1_000_003, -999_983))])
+def test_a_product_is_split_into_its_factors(low, pair):
+    variables = Variables(Tuple([Int(low, low + 10**7 - 2)] * 2), (low, low))
+    a, b = (one.term for one in variables.stand_in)
+    conditions = [Term("lt", a, b), Term("eq", Term("mul", a, b), 999_983 * 1_000_003)]
+    assert smt.solve(conditions, variables.all, 60) == dict(enumerate(pair))
+
+
+def test_a_count_of_digits_is_no_goal_and_may_change():
+    def check(n):
+        return sum(models.callee(map)(int, models.callee(str)(n))) == 27 and n < 1000
+
+    assert (999,) in flipped(Tuple([Int(0, 10**6)]), (99_900,), check)
+    assert flipped(Tuple([Int(0, 10**6)]), (99_900,), models.callee(str)) == []

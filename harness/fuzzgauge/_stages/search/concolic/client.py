@@ -61,7 +61,7 @@ class Concolic:
             self._line, self._is_solving, self._deaths = None, False, self._deaths + 1
             if self._deaths == _MOST_DEATHS:
                 self._give_up("the target or Z3 kept crashing or hanging in it")
-        has_leads = is_new or self._is_solving or bool(self._answers)
+        has_leads = is_new or self._is_solving or bool(self._answers or self._followed)
         while self._answers:
             if self._corpus.space.contains(self._answers[-1]):
                 self._executor.run(self._answers[-1])

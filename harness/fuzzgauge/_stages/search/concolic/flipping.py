@@ -37,12 +37,10 @@ class Flipper:
         for place, goal in self._goals(path, lines):
             if asked == _MOST_GOALS or _clock.now() > end:
                 return
-            wanted = path[place].holding(goal[2])
-            # What came before may only be one of many ways here, as in sorting. So the condition is also tried alone.
-            for question in ([*_premises(path[:place], wanted), wanted], [wanted]):
+            for n, question in enumerate(_questions(path[:place], path[place].holding(goal[2]))):
                 if (key := hash((goal, *(term.digest for term in question)))) in self._answered:
                     continue
-                asked += len(question) > 1 or not place
+                asked += not n
                 self._tries[goal[0]] += 1
                 seconds = _FIRST_SECONDS * 2 ** self._timeouts[goal]
                 try:
@@ -64,6 +62,8 @@ class Flipper:
         visits: Counter[Site] = Counter()
         goals = []
         for place, (_, outcome, site) in enumerate(path):
+            if site is None:
+                continue
             visits[site] += 1
             if (site, visits[site], outcome) not in self._met:
                 self._met.add((site, visits[site], outcome))
@@ -77,6 +77,13 @@ class Flipper:
             return (self._tries[site] + 1) * (1 if lines.get(site[:2]) is False else 4), -found[0]
 
         return sorted(goals, key=order)
+
+
+def _questions(earlier: Sequence[Condition], wanted: Term) -> Iterator[list[Term]]:
+    """Ever looser ones. What came before may only be one of many ways here, as in sorting, so the last has none."""
+    yield [*_premises(earlier, wanted), wanted]
+    yield [*_premises([one for one in earlier if one.site], wanted), wanted]
+    yield [wanted]
 
 
 def _premises(earlier: Sequence[Condition], wanted: Term) -> list[Term]:

@@ -11,7 +11,7 @@ from types import BuiltinFunctionType
 from typing import Any
 
 from .numbers import Integer, Real, number, plain, term_of
-from .terms import Operand, Term, all_of, any_of, between, branch
+from .terms import Operand, Term, all_of, any_of, assume, between, branch
 from .texts import Octets, String, equal, holds, joined, place_of, plain_text, terms_of, text
 
 _MOST_MEMBERS = 256  # of a container that is searched or indexed
@@ -23,11 +23,18 @@ _FIELD = re.compile(r"([0-9]*)([a-zA-Z?])")
 spelled_number: Callable[[Sequence[Operand]], Term | None] = lambda _digits: None  # noqa: E731
 
 
+def _are_digits(value: String | Octets) -> bool:
+    if not (own := plain_text(value)).isascii() or not own.isdigit():
+        return False
+    assume(all_of(between(48, one, 57) for one in value.terms))
+    return True
+
+
 def _int(*args: Any, **named: Any) -> Any:
     value = args[0] if len(args) == 1 and not named else None
     if isinstance(value, Integer | Real):
         return value if isinstance(value, Integer) else math.trunc(value)
-    if not isinstance(value, String | Octets) or not 0 < len(value) <= _MOST_DIGITS or not value.isdigit():
+    if not isinstance(value, String | Octets) or not 0 < len(value) <= _MOST_DIGITS or not _are_digits(value):
         return int(*args, **named)
     digits = (Term("mul", Term("sub", one, 48), 10**place) for place, one in enumerate(reversed(value.terms)))
     return number(int(plain_text(value)), spelled_number(value.terms) or Term("add", 0, *digits))
@@ -43,8 +50,7 @@ def _str(*args: Any, **named: Any) -> Any:
     if len(args) != 1 or not isinstance(value := args[0], Integer) or not 0 <= plain(value) < 10**_MOST_DIGITS:
         return str(*args, **named)
     size = len(spelled := str(plain(value)))
-    branch(Term("le", 10 ** (size - 1) if size > 1 else 0, value.term), True)
-    branch(Term("lt", value.term, 10**size), True)
+    assume(between(10 ** (size - 1) if size > 1 else 0, value.term, 10**size - 1))
     digits = [Term("mod", Term("floordiv", value.term, 10**place), 10) for place in reversed(range(size))]
     return text(spelled, [Term("add", digit, 48) for digit in digits])
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, TypeGuard
 
+import numpy as np
 import z3
 
 from .... import _clock
-from .terms import Operand, Term
+from .terms import Operand, Term, all_of, any_of
 from .variables import Variable
 
 Answer = dict[int, int | float]
@@ -18,6 +20,7 @@ Answer = dict[int, int | float]
 _BIT_OPERATORS = ("and_", "or_", "xor", "lshift", "rshift")
 _WIDEST = 600  # bits
 _NARROWEST = 10
+_LARGEST_FACTORED, _MOST_FACTORS = 2**44, 200
 
 
 class Undecided(Exception):
@@ -157,12 +160,35 @@ def _parts(terms: Sequence[Term]) -> Iterator[Term]:
             waiting += [arg for arg in term.args if isinstance(arg, Term)]
 
 
+def _has_reals(parts: Sequence[Term], variables: Sequence[Variable]) -> bool:
+    lows = [variables[term.variables.bit_length() - 1].low for term in parts if term.op == "var"]
+    numbers = [*lows, *(arg for term in parts for arg in term.args)]
+    return any(isinstance(one, float) for one in numbers) or any(term.op == "truediv" for term in parts)
+
+
+def _is_product(term: Operand) -> TypeGuard[Term]:
+    return isinstance(term, Term) and term.op == "mul" and all(isinstance(arg, Term) for arg in term.args)
+
+
+def _factored(condition: Term) -> Term:
+    """`a * b == constant`, for whole numbers, as a list of the ways. Z3 is far slower than trial division."""
+    product, wanted = condition.args if condition.op == "eq" else (0, 0)
+    if not _is_product(product) or not isinstance(wanted, int) or not 0 < abs(wanted) < _LARGEST_FACTORED:
+        return condition
+    trials = np.arange(1, math.isqrt(abs(wanted)) + 1)
+    small = trials[wanted % trials == 0].tolist()
+    if len(small) > _MOST_FACTORS:
+        return condition
+    factors = {sign * factor for one in small for factor in (one, wanted // one) for sign in (1, -1)}
+    a, b = product.args
+    return any_of(all_of([Term("eq", a, factor), Term("eq", b, wanted // factor)]) for factor in sorted(factors))
+
+
 def _translations(parts: list[Term], variables: Sequence[Variable], used: list[int]) -> list[tuple[_Translation, bool]]:
     """The likeliest first, each with whether a "no" from it is final."""
     constants = [arg for term in parts if term.op != "var" for arg in term.args if not isinstance(arg, Term)]
     whole = [(_Translation(variables), True)]
-    reals = [*constants, *(variables[index].low for index in used)]
-    if any(isinstance(one, float) for one in reals) or any(term.op == "truediv" for term in parts):
+    if _has_reals(parts, variables):
         return whole
     needed = max(_bits_of(variables[index]) for index in used)
     largest = max((int(constant).bit_length() for constant in constants), default=0)
@@ -172,14 +198,18 @@ def _translations(parts: list[Term], variables: Sequence[Variable], used: list[i
         in_bits.insert(0, (_InBits(variables, narrow, signed=False), False))
     if any(term.op in ("and_", "or_", "xor") for term in parts):
         return in_bits
-    is_curved = any(term.op == "mul" and all(isinstance(arg, Term) for arg in term.args) for term in parts)
-    is_curved |= any(term.op == "item" for term in parts)
-    return [in_bits[0], *whole, *in_bits[1:]] if is_curved else whole + in_bits
+    if any(map(_is_product, parts)):  # factors mostly have about half the bits of their product
+        half = max(_NARROWEST, largest // 2 + 2)
+        halved = [(_InBits(variables, half, signed=False), False)] * (half < narrow)
+        return [*halved, in_bits[0], *whole, *in_bits[1:]]
+    return [in_bits[0], *whole, *in_bits[1:]] if any(term.op == "item" for term in parts) else whole + in_bits
 
 
 def solve(conditions: Sequence[Term], variables: Sequence[Variable], seconds: float) -> Answer | None:
     """Values, within their ranges, for the variables of the conditions. None if there are none. Raises Undecided."""
     end, parts = _clock.now() + seconds, list(_parts(conditions))
+    if not _has_reals(parts, variables):
+        parts = list(_parts(conditions := list(map(_factored, conditions))))
     used = [term.variables.bit_length() - 1 for term in parts if term.op == "var"]
     rules = [rule for index in used for rule in variables[index].rules]
     ways = _translations([*parts, *(rule for rule in _parts(rules) if rule.op == "and_")], variables, used)

@@ -58,7 +58,7 @@ class Site(NamedTuple):
 class Condition(NamedTuple):
     term: Term
     outcome: bool
-    site: Site
+    site: Site | None  # None for an assumption
 
     def holding(self, outcome: bool) -> Term:
         return self.term if outcome else Term("not", self.term)
@@ -75,3 +75,9 @@ def branch(term: Term, outcome: bool) -> bool:
             frame = frame.f_back
         PATH.append(Condition(term, outcome, Site(frame.f_code.co_filename, frame.f_lineno, frame.f_lasti)))
     return outcome
+
+
+def assume(term: Term, outcome: bool = True) -> None:
+    """Notes what a formula rests on, such as a number's count of digits. It is never a goal."""
+    if term.variables and len(PATH) < _MOST_CONDITIONS:
+        PATH.append(Condition(term, outcome, None))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from .numbers import number
-from .terms import Operand, Term, all_of, any_of, between, branch
+from .terms import Operand, Term, all_of, any_of, assume, between, branch
 
 _LONGEST_SEARCHED = 300  # characters
 _DIGITS, _LOWER, _UPPER, _BLANKS = (48, 57), (97, 122), (65, 90), (32, 32)
@@ -88,9 +88,8 @@ class _Text:
         whole, at, found = plain_text(self), 0, []
         if separator:
             sign = plain_text(separator)
-            cuts = [(match, whole.startswith(sign, i)) for i, match in enumerate(_matches(self, separator))]
-            for match, is_cut in cuts:
-                branch(match, is_cut)
+            for i, match in enumerate(_matches(self, separator)):
+                assume(match, whole.startswith(sign, i))
         for piece in pieces:
             at = whole.index(piece, at)
             found.append(self[at : at + len(piece)])
