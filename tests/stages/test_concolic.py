@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import fuzzgauge
@@ -71,3 +73,77 @@ def test_without_z3_a_notice_names_the_extra_where_it_would_help(project):
     assert "fuzzgauge[solver]" in notice and "subject.py:4" in notice
     easy = project.profile(f"{hidden}def f(n):\n    if n > 500:\n        pass", NUMBER)
     assert fuzzgauge.run(easy, time=1.5, stages="search", seed=1, jobs=1, out="easy").notices == []
+
+
+STAND_IN = "n.__class__ is not int"  # true in the helper alone
+
+
+@pytest.mark.parametrize(
+    "effect",
+    [
+        "os.mkdir('left')",
+        "open('left', 'w')",
+        "pathlib.Path('left').touch()",
+        "os.mkfifo('left')",
+        "sqlite3.connect('left').execute('create table t (x)')",
+        "subprocess.run(['touch', 'left'])",
+    ],
+)
+def test_the_helper_is_stopped_at_an_effect_and_solves_what_came_before(project, effect):
+    code = f"""
+    import os, pathlib, sqlite3, subprocess
+    def f(n):
+        if {RESIDUES}:
+            raise KeyError
+        if {STAND_IN}:
+            {effect}
+    """
+    path = project.profile(code, NUMBER)
+    report = search_until(path, lambda report: report.findings)
+    assert [finding.error for finding in report.findings] == ["KeyError"]
+    assert any("follows a call only until" in notice for notice in report.notices)
+    assert not Path("left").exists()
+
+
+def test_the_helper_shares_no_memory_with_the_tests(project):
+    code = f"""
+    import mmap
+    SHARED = mmap.mmap(-1, 8)
+    SHARED[1] = 7
+    def f(n):
+        if {STAND_IN}:
+            SHARED[0] = 1
+        else:
+            assert SHARED[0] == 0
+        if SHARED[1] == 7 and {RESIDUES}:
+            raise KeyError
+    """
+    report = search_until(project.profile(code, NUMBER), lambda report: report.findings)
+    assert [finding.error for finding in report.findings] == ["KeyError"]
+
+
+def test_a_target_with_an_open_database_goes_without_the_solver(project):
+    code = f"""
+    import sqlite3
+    DATABASE = sqlite3.connect("own.db")
+    DATABASE.execute("create table if not exists t (x)")
+    def f(n):
+        if {RESIDUES}:
+            pass
+    """
+    report = search_until(project.profile(code, NUMBER), lambda report: "solver" in str(report.notices))
+    assert any("without the solver" in notice and "own.db" in notice for notice in report.notices)
+
+
+def test_a_helper_whose_alarm_is_cancelled_is_killed(project):
+    code = f"""
+    import signal, time
+    from fuzzgauge._stages.search.concolic import client, helper
+    helper.ANSWER_SECONDS = client._SPARE_SECONDS = 0.05
+    def f(n):
+        if {STAND_IN}:
+            signal.alarm(0)
+            time.sleep(1000)
+    """
+    report = search_until(project.profile(code, NUMBER), lambda report: report.notices)
+    assert any("kept crashing or hanging" in notice for notice in report.notices)

@@ -93,3 +93,18 @@ def test_elements_of_the_samples_are_nested_in_each_other(project, shape):
         if findings := fuzzgauge.run(path, tests=tests, stages="search", seed=1, jobs=1).findings:
             break
     assert [finding.error for finding in findings] == ["ZeroDivisionError"]
+
+
+@pytest.mark.parametrize("stages", ["search", "boundary"])
+def test_typos_are_no_licence_for_any_text(project, stages):
+    code = """
+    def f(s):
+        assert len(s) < 20
+        for part in s.split("+"):
+            if part.startswith("("):
+                pass
+            elif part.isdigit():
+                pass
+    """
+    path = project.profile(code, r"""inputs: {s: {regex: '(\(\d\)|\d)(\+(\(\d\)|\d)){1,2}', typos: 0.1}}""")
+    assert not fuzzgauge.run(path, tests=20_000, stages=stages, seed=1, jobs=1).findings

@@ -1,5 +1,6 @@
 import re
 import textwrap
+from pathlib import Path
 
 import fuzzgauge
 from fuzzgauge._messages.batch import Explore, News
@@ -103,6 +104,16 @@ def test_only_a_space_whose_every_input_has_run_is_exhausted(project):
     skewed = project.profile(code, "inputs: {flag: {bool: 0.5}, n: {choice: [0, 1, 2], weights: [1e9, 1e9, 1]}}")
     report = fuzzgauge.run(skewed, tests=400, stages="use", jobs=1, seed=1, out="skewed")
     assert (row(report, "`flag` is true").status, report.criteria.exhausted) == ("stalled", 0)
+
+
+def test_given_inputs_from_outside_the_space_do_not_exhaust_it(project):
+    Path("saved").mkdir()
+    for n in range(101, 107):
+        Path(f"saved/{n}.fuzz").write_text(f"# fuzzgauge input, format 1\nn = {n}\n")
+    path = project.profile("def f(n):\n    if n >= 0:\n        pass", "inputs: {n: {int: [0, 3]}}\ncorpus: saved")
+    report = fuzzgauge.run(path, tests=7, stages="given,use", jobs=1, seed=1)
+    assert row(report, "`n >= 0` is true").tests["given"] == 6 and report.criteria.exhausted == 0
+    assert row(fuzzgauge.run(path, tests=400, stages="use", jobs=1, seed=1), "`n >= 0` is true").status == "exhausted"
 
 
 def test_a_rare_production_gets_weight_and_the_weights_can_be_pasted(project):

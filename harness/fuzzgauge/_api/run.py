@@ -115,7 +115,7 @@ def _entry_names(profile: Profile) -> list[str]:
 
 
 def setting_of(profile: Profile) -> Setting:
-    sizes = {"": sum(region.count() for region in Space(profile).regions)}
+    sizes = {"": Space(profile).count()}
     sizes |= {kind.name: kind.spec.count() for kind in profile.classes if kind in profile.counted}
     return Setting(
         target=profile.target,

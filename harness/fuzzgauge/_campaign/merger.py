@@ -118,6 +118,8 @@ class Merger:
                 if self._is_settled(name):
                     self.news.settled.append(name)
         for name, hashes in tally.near.items():
+            if len(known_near := every[name].near) < w_of(name):  # a full set no longer tells what is new
+                every[name].exhausted &= (known_near | every[name].distinct).issuperset(hashes)
             every[name].near = set(sorted(every[name].near.union(hashes))[: w_of(name)])
         for name in tally.stalled:
             every[name].exhausted = True

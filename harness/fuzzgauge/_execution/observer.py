@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._constants import RARE
+from .._constants import OUTSIDE, RARE
 from .._messages.tally import Tally
 from .._probes.importer import Probes
 from .._probes.runtime import CAPACITY, LATEST
@@ -43,6 +43,7 @@ class Observer:
         self.draws: list[int] = []  # in the use stage, the block's places in the stream
         self.failed: defaultdict[str, list[int]] = defaultdict(list)  # rows of the block, by fault
         self.refused: list[int] = []  # likewise, of the tests that the target refused
+        self.outsiders: set[int] = set()  # hashes of given inputs that lie outside a finite space
         self._usage = ""
         self._ws: dict[str, int] = {}
         self._drawn_totals: dict[str, NDArray[np.int64]] = defaultdict(lambda: np.zeros(CAPACITY, np.int64))
@@ -149,7 +150,10 @@ class Observer:
         hashes: dict[int, int] = {}
 
         def hashed(row: int) -> int:
-            return hashes.get(row) or hashes.setdefault(row, input_hash(self.inputs[row]))
+            if row not in hashes:
+                own = input_hash(self.inputs[row])
+                hashes[row] = own + OUTSIDE if own in self.outsiders else own
+            return hashes[row]
 
         for column in columns:
             slot, rows = int(self._live[column]), block[:, column].nonzero()[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 
+from .._constants import OUTSIDE
 from .._probes.table import Criterion
 from .._store.records import Campaign, Counts, Release
 from .reach import dead_functions_of
@@ -34,11 +35,15 @@ def use_tests_needed(w: int, use_tests: int, hits: int) -> int | None:
     return math.ceil(w * use_tests / hits) if hits else None
 
 
+def _count_inside(hashes: set[int]) -> int:
+    return sum(one < OUTSIDE for one in hashes)
+
+
 def _has_had_all(campaign: Campaign) -> bool:
     """Whether the whole space is known to be small, and as many different inputs have run as it can hold."""
     size = campaign.release.setting.sizes.get("") or math.inf
     hashes = (counts.distinct | counts.near for counts in campaign.counts.values())
-    return size < math.inf and len(set[int]().union(*hashes)) >= size
+    return size < math.inf and _count_inside(set[int]().union(*hashes)) >= size
 
 
 def _size_of(release: Release, criterion: Criterion) -> float:
@@ -63,7 +68,7 @@ def _status(release: Release, criterion: Criterion, counts: Counts, has_had_all:
     if not counts.tests:
         return "unreached"
     size = _size_of(release, criterion)
-    if len(counts.distinct) >= size or (has_had_all and size < w):
+    if _count_inside(counts.distinct) >= size or (has_had_all and size < w):
         return "exhausted"
     return "stalled" if _is_stalled(release, criterion, counts) else "short"
 

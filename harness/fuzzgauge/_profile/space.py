@@ -29,6 +29,14 @@ class Space:
     def contains(self, values: Input) -> bool:
         return any(region.contains(values) for region in self.regions)
 
+    def is_sure_of(self, values: Input) -> bool:
+        """For an input that no spec has made. `contains` also lets through what cannot be decided."""
+        return any(region.is_sure_of(values) for region in self.regions)
+
+    def count(self) -> float:
+        """An upper bound on the number of inputs."""
+        return sum(region.count() for region in self.regions)
+
     def homes(self, values: Input) -> list[Spec]:
         """The regions that hold the input, widest first."""
         return [region for region in self.regions if region.contains(values)]

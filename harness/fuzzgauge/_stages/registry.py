@@ -76,7 +76,7 @@ class Stages:
         """Returns when the stage has no more to do, or raises Spent."""
         match batch:
             case Given():
-                run_given(self._executor, self._space.profile, batch)
+                run_given(self._executor, self._space, batch)
             case Use():
                 self._use.run(batch)
             case Explore() if batch.stage in EXPLORER_CLASSES:

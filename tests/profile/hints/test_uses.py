@@ -30,7 +30,18 @@ def multiplies(n: int, items: list[int]):
     return items * (n + 1) == []
 
 
-@pytest.mark.parametrize("function", [repeats, loops, passes_on, raises_to, multiplies])
+def recurses(n: int):
+    def down(i):
+        return i < n and down(i + 1)
+
+    return down(0)
+
+
+def collects(n: int):
+    return {i: i > n for i in range(3)}
+
+
+@pytest.mark.parametrize("function", [recurses, collects, repeats, loops, passes_on, raises_to, multiplies])
 def test_a_size_stays_small(function):
     assert inputs_from_hints(function)[0]["n"] == {"int": [0, 100]}
 

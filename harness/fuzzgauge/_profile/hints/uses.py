@@ -7,7 +7,11 @@ import inspect
 import textwrap
 from typing import Any
 
-_REPEATING = (ast.For, ast.AsyncFor, ast.While, ast.comprehension, ast.Lambda, ast.ListComp, ast.GeneratorExp)
+# What runs its parts at most once. A loop, a comprehension or an inner function may run them any number of times.
+_RUN_ONCE = (
+    *(ast.If, ast.Assert, ast.Return, ast.Raise, ast.Expr, ast.Assign, ast.AnnAssign, ast.Try, ast.With),
+    *(ast.Compare, ast.BoolOp, ast.UnaryOp, ast.IfExp, ast.Tuple, ast.Match, ast.match_case),
+)
 _GROWING = (ast.Mult, ast.Mod, ast.Pow, ast.LShift)  # these may repeat or pad a text, or make a huge number
 
 
@@ -37,6 +41,6 @@ def _ends_in_test(node: ast.AST, name: str, parents: dict[ast.AST, ast.AST]) -> 
                 return False
         node = parent
     is_compared = isinstance(parent, ast.Compare)
-    while node in parents and not isinstance(node, _REPEATING):
-        node = parents[node]
-    return is_compared and node not in parents
+    while isinstance(parent, _RUN_ONCE):
+        parent = parents[parent]
+    return is_compared and isinstance(parents[parent], ast.Module)

@@ -40,7 +40,7 @@ class Sweeper:
                     break
                 if not self._take_entry():
                     return False
-            elif self._home.contains(candidate):
+            elif self._home.is_sure_of(candidate):
                 inputs.append(candidate)
         observer.count_as(observer.near)
         deque(self.executor.run_each(self.corpus.untried(inputs)), maxlen=0)
@@ -76,6 +76,6 @@ class Sweeper:
             return values
 
         def allows(text: str) -> bool:
-            return _clock.now() < self._give_up and bool(entry.homes[0].contains(holding(text)))
+            return _clock.now() < self._give_up and entry.homes[0].is_sure_of(holding(text))
 
         return map(holding, sweep(as_text(leaf), allows, self.corpus.dice))

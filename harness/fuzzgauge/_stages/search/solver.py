@@ -128,7 +128,7 @@ class Solver:
                     if leaf != before
                 ]
                 self.dice.shuffle(proposals)
-                yield from islice(filter(self.space.contains, proposals[:_MOST_CHECKED]), _MOST_PROPOSALS)
+                yield from islice(filter(self.space.is_sure_of, proposals[:_MOST_CHECKED]), _MOST_PROPOSALS)
                 if difference := operands.gap(*seen[slot][0]):
                     yield from self._follow_slope(values, found, slot, difference)
 
@@ -136,12 +136,12 @@ class Solver:
         """Nudges a number, sees how the gap between the operands moves, and steps to where it would close."""
         numbers = [(path, leaf) for path, leaf in found if type(leaf) in (int, float) and abs(leaf) < _HUGE]
         self.dice.shuffle(numbers)
-        contains = self.space.contains
+        allows = self.space.is_sure_of
         for path, leaf in numbers[:4] if abs(difference) < _HUGE else ():
             step = 1 if type(leaf) is int else abs(leaf) / 1024 or 1.0
-            if not contains(with_leaf(values, path, leaf + step)):
+            if not allows(with_leaf(values, path, leaf + step)):
                 step = -step
-            if not contains(nudged := with_leaf(values, path, leaf + step)):
+            if not allows(nudged := with_leaf(values, path, leaf + step)):
                 continue
             yield nudged
             moved = next((operands.gap(a, b) for own, a, b in OPERANDS if own == slot), None)
@@ -153,4 +153,4 @@ class Solver:
             if math.isfinite(jump):
                 # Where the whole jump leaves the space, part of it still gets closer.
                 goals = (leaf + (int(part) if type(leaf) is int else part) for part in (jump, jump / 2, jump / 8))
-                yield from islice(filter(contains, (with_leaf(values, path, goal) for goal in goals)), 1)
+                yield from islice(filter(allows, (with_leaf(values, path, goal) for goal in goals)), 1)

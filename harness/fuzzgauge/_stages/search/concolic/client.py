@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import signal
 import sys
 import warnings
 from collections import deque
@@ -22,7 +23,11 @@ from . import helper
 _MOST_DEATHS = 5  # of the helper, after which the solver is given up
 _MOST_FOLLOWED = 64  # answers that wait to be traced in their turn
 _FOLLOW_UP = 0.8  # the chance of going on with the latest of them
-_SPARE_SECONDS = 1.0  # of waiting for a trace, after which the helper should long have ended itself
+_SPARE_SECONDS = 1.0  # of waiting, after which the helper should long have ended itself
+_STOPPED = (
+    "The solver follows a call only until it writes a file, starts a process or uses the network, "
+    "as this target does. It cannot help with the conditions after that."
+)
 
 
 def is_installed() -> bool:
@@ -41,7 +46,9 @@ class Concolic:
         self._executor, self._corpus, self._budget, self._dice = executor, corpus, budget, corpus.dice
         self._scheduler, self._mutator = scheduler, mutator
         self._line: Connection | None = None
-        self._is_solving = False
+        self._process: int | None = None  # the helper's, once it has told us
+        self._due: float | None = None  # when its answer should have come, if we wait for one
+        self._is_new = True  # the helper has had no input yet
         self._answers: list[Input] = []  # that have yet to be tested
         self._followed: deque[Input] = deque(maxlen=_MOST_FOLLOWED)
         self._untraced: list[Input] = []
@@ -51,19 +58,19 @@ class Concolic:
     def run(self) -> bool:
         """One input's turn. Says whether it gave the solver something to work on.
 
-        The helper may go on solving after the batch has ended, but the target never runs in both processes at once.
+        The helper may go on with it after the turn or the batch has ended.
         """
-        is_new, self.has_begun = self._line is None, True
+        self.has_begun = True
         try:
             if not self._answers:
                 self._ask()
         except (EOFError, OSError):
-            self._line, self._is_solving, self._deaths = None, False, self._deaths + 1
+            self._line, self._due, self._is_new, self._deaths = None, None, True, self._deaths + 1
             if self._deaths == _MOST_DEATHS:
                 self._give_up("the target or Z3 kept crashing or hanging in it")
-        has_leads = is_new or self._is_solving or bool(self._answers or self._followed)
+        has_leads = self._is_new or bool(self._due or self._answers or self._followed)
         while self._answers:
-            if self._corpus.space.contains(self._answers[-1]):
+            if self._corpus.space.is_sure_of(self._answers[-1]):
                 self._executor.run(self._answers[-1])
                 self._followed.append(self._answers[-1])
             self._answers.pop()
@@ -71,21 +78,25 @@ class Concolic:
 
     def _ask(self) -> None:
         line = self._line = self._line or self._start()
-        if not self._is_solving:
+        if self._due is None:
             line.send((self._next_input(), self._lines(), self._dice.random() < 0.5))
-            if not line.poll(helper.TRACE_SECONDS + _SPARE_SECONDS):
-                raise EOFError
-            self._receive(line)
-            self._is_solving = True
-        if not self.has_given_up and line.poll(max(0, min(self._budget.deadline - _clock.now(), 1))):
-            self._receive(line)
-            self._is_solving = False
+            self._due, self._is_new = _clock.now() + helper.ANSWER_SECONDS, False
+        if line.poll(max(0, min(self._budget.deadline - _clock.now(), 1))):
+            self._take(line.recv())
+        elif _clock.now() > self._due + _SPARE_SECONDS:  # the target has cancelled the helper's alarm
+            if self._process:
+                os.kill(self._process, signal.SIGKILL)
+            raise EOFError
 
-    def _receive(self, line: Connection) -> None:
-        if isinstance(answer := line.recv(), str):
-            self._give_up(answer)
-        else:
-            self._answers = answer
+    def _take(self, answer: int | helper.Answer) -> None:
+        if isinstance(answer, int):
+            self._process = answer
+            return
+        self._answers, self._due = answer.inputs, None
+        if answer.refusal:
+            self._give_up(answer.refusal)
+        elif answer.was_stopped:
+            self._executor.tally.notices["solver stopped"] = _STOPPED
 
     def _give_up(self, why: str) -> None:
         self.has_given_up, self._line = True, None
@@ -107,7 +118,7 @@ class Concolic:
         theirs.close()
         with contextlib.suppress(ChildProcessError):  # the target may have SIGCHLD ignored
             os.waitpid(child, 0)
-        self._is_solving = True
+        self._process, self._due = None, _clock.now() + helper.SETUP_SECONDS
         return ours
 
     def _lines(self) -> dict[tuple[str, int], bool]:

@@ -1,54 +1,60 @@
-"""The helper process. It answers twice for each input: when the target has run, and with new inputs."""
+"""The helper process. It traces each input that it is sent, and answers with new ones."""
 
 from __future__ import annotations
 
 import contextlib
-import faulthandler
 import os
 import signal
 import sys
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from ...._profile.model import Input
 from ...._profile.space import Space
 from ...._values.wrappers import Where
-from . import models
+from . import isolation, models
 from .shadowing import shadow
 from .terms import DEEPEST, PATH
 from .variables import Variables
 
-TRACE_SECONDS = 1.0
-_SOLVING_SECONDS, _SETUP_SECONDS = 5.0, 60.0  # Z3 does not always keep to its own limit
+_TRACE_SECONDS = 1.0
+_SOLVING_SECONDS = 5.0  # Z3 does not always keep to its own limit
+ANSWER_SECONDS, SETUP_SECONDS = _TRACE_SECONDS + _SOLVING_SECONDS, 60.0
+
+
+class Answer(NamedTuple):
+    inputs: list[Input]
+    was_stopped: bool = False  # some call has been, before it could change anything outside the process
+    refusal: str = ""  # why the helper cannot go on
 
 
 def serve(line: Connection, call: Callable[[Input], object], space: Space, paths: set[str]) -> NoReturn:
-    """Its first answer is an empty list. In place of a list, a string says why it cannot go on."""
+    """Sends its process id, and an empty answer once it is ready."""
     try:
-        _die_after(_SETUP_SECONDS)
-        _let_go(line.fileno())
-        try:
-            from .flipping import Flipper
-        except Exception as error:
-            line.send(f"Z3 cannot be imported ({type(error).__name__}: {error})")
+        line.send(os.getpid())
+        _die_after(SETUP_SECONDS)
+        if refusal := _prepare(line.fileno()):
+            line.send(Answer([], refusal=refusal))
             os._exit(0)
-        flipper, answers = Flipper(), list[Input]()
+        from .flipping import Flipper
+
+        flipper, inputs = Flipper(), list[Input]()
         shadow(paths)
+        isolation.stop_effects()
         while True:
             _die_after(0)
-            line.send(answers)
+            line.send(Answer(inputs, isolation.Stopped.count > 0))
             values, lines, frees_lengths = line.recv()
             variables = _trace(call, space, values, frees_lengths)
-            line.send([])
             _die_after(_SOLVING_SECONDS)
             sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * DEEPEST))
-            answers = list(flipper.answers(PATH[:], variables, lines))
+            inputs = list(flipper.answers(PATH[:], variables, lines))
     except (EOFError, OSError, MemoryError):
         pass
     except Exception:
-        line.send("it broke: " + traceback.format_exc(-1).strip().splitlines()[-1])
+        line.send(Answer([], refusal="it broke: " + traceback.format_exc(-1).strip().splitlines()[-1]))
     finally:
         os._exit(0)
 
@@ -58,12 +64,21 @@ def _die_after(seconds: float) -> None:
     signal.setitimer(signal.ITIMER_REAL, seconds)
 
 
-def _let_go(keep: int) -> None:
-    """Of the worker's open files and sockets, so that nothing here can write to them or move their positions."""
-    faulthandler.disable()
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    for descriptor in set(map(int, os.listdir("/dev/fd"))) - {keep, nowhere}:
-        os.dup2(nowhere, descriptor)
+def _prepare(line: int) -> str:
+    """Says what stands in the way, if anything."""
+    if sys.platform != "linux":
+        return "it needs Linux"
+    isolation.unshare_memory()
+    if path := isolation.open_database():
+        return (
+            f"the target keeps {os.path.basename(path)} open for reading and writing, and its calls could damage that"
+        )
+    isolation.let_go(line)
+    try:
+        import z3  # noqa: F401
+    except Exception as error:
+        return f"Z3 cannot be imported ({type(error).__name__}: {error})"
+    return ""
 
 
 def _trace(call: Callable[[Input], object], space: Space, values: Input, frees_lengths: bool) -> Variables:
@@ -72,11 +87,11 @@ def _trace(call: Callable[[Input], object], space: Space, values: Input, frees_l
     variables = Variables(home, values)
     models.spelled_number = variables.spelled_number if frees_lengths else lambda _digits: None
     PATH.clear()
-    _die_after(TRACE_SECONDS)
+    _die_after(_TRACE_SECONDS)
     with contextlib.suppress(BaseException):  # how it ends is for a real test to judge
         if isinstance(home, Where):
             home.holds(variables.stand_in)
         call(variables.stand_in)
-    if os.getpid() != own:  # a child that the target forked has come back to us
+    if os.getpid() != own:  # a child that C code forked has come back to us
         os._exit(0)
     return variables

@@ -120,7 +120,7 @@ class Learner:
             return 0
         self._tests_left -= 1
         values = host.holding(text)
-        counters = yield (values if host.home.contains(values) else None)
+        counters = yield (values if host.home.is_sure_of(values) else None)
         self._verdicts[key] = bool(counters)
         return counters
 

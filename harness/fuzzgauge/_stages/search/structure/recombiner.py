@@ -94,7 +94,7 @@ class Recombiner:
         values = host.holding(text := filled(host.outline, span, new))
         if not self._corpus.untried([values]):
             return
-        counters = self._trials.run(values) if host.home.contains(values) else 0
+        counters = self._trials.run(values) if host.home.is_sure_of(values) else 0
         if is_word:
             return
         # A fragment that is accepted but not understood, as inside a comment, does not fit.
