@@ -93,3 +93,12 @@ def test_a_count_of_digits_is_no_goal_and_may_change():
 
     assert (999,) in flipped(Tuple([Int(0, 10**6)]), (99_900,), check)
     assert flipped(Tuple([Int(0, 10**6)]), (99_900,), models.callee(str)) == []
+
+
+@pytest.mark.parametrize(("digits", "base"), [("c9F0", 16), ("0b1", 16), ("101", 2), ("zA", 36), ("17", 10)])
+def test_a_number_in_any_base_is_followed(digits, base):
+    variables = Variables(Tuple([Text(0, 9)]), (digits,))
+    result = models.callee(int)(variables.stand_in[0], base)
+    assert plain(result) == int(digits, base)
+    differs = Term("not", Term("eq", result.term, int(digits, base)))
+    assert smt.solve([*pinned(variables, list(map(ord, digits))), differs], variables.all, 60) is None

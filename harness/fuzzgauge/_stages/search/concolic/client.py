@@ -79,7 +79,7 @@ class Concolic:
     def _ask(self) -> None:
         line = self._line = self._line or self._start()
         if self._due is None:
-            line.send((self._next_input(), self._lines(), self._dice.random() < 0.5))
+            line.send((self._next_input(), self._lines()))
             self._due, self._is_new = _clock.now() + helper.ANSWER_SECONDS, False
         if line.poll(max(0, min(self._budget.deadline - _clock.now(), 1))):
             self._take(line.recv())

@@ -21,7 +21,7 @@ from .variables import Variables
 
 _TRACE_SECONDS = 1.0
 _SOLVING_SECONDS = 5.0  # Z3 does not always keep to its own limit
-ANSWER_SECONDS, SETUP_SECONDS = _TRACE_SECONDS + _SOLVING_SECONDS, 60.0
+ANSWER_SECONDS, SETUP_SECONDS = 2 * (_TRACE_SECONDS + _SOLVING_SECONDS), 60.0
 
 
 class Answer(NamedTuple):
@@ -46,11 +46,15 @@ def serve(line: Connection, call: Callable[[Input], object], space: Space, paths
         while True:
             _die_after(0)
             line.send(Answer(inputs, isolation.Stopped.count > 0))
-            values, lines, frees_lengths = line.recv()
-            variables = _trace(call, space, values, frees_lengths)
-            _die_after(_SOLVING_SECONDS)
-            sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * DEEPEST))
-            inputs = list(flipper.answers(PATH[:], variables, lines))
+            values, lines = line.recv()
+            inputs = []
+            for frees_lengths in (False, True):  # a number in a text first keeps its count of digits
+                variables = _trace(call, space, values, frees_lengths)
+                _die_after(_SOLVING_SECONDS)
+                sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * DEEPEST))
+                inputs += flipper.answers(PATH[:], variables, lines)
+                if not variables.has_spelled:
+                    break
     except (EOFError, OSError, MemoryError):
         pass
     except Exception:
@@ -84,8 +88,8 @@ def _prepare(line: int) -> str:
 def _trace(call: Callable[[Input], object], space: Space, values: Input, frees_lengths: bool) -> Variables:
     """Leaves the run's conditions in PATH."""
     own, home = os.getpid(), space.homes(values)[0]
-    variables = Variables(home, values)
-    models.spelled_number = variables.spelled_number if frees_lengths else lambda _digits: None
+    variables = Variables(home, values, frees_lengths)
+    models.spelled_number = variables.spelled_number
     PATH.clear()
     _die_after(_TRACE_SECONDS)
     with contextlib.suppress(BaseException):  # how it ends is for a real test to judge

@@ -30,7 +30,24 @@ def _are_digits(value: String | Octets) -> bool:
     return True
 
 
+def _int_in_base(digits: String | Octets, base: int) -> Any:
+    value, own = int(plain_text(digits), base), plain_text(digits)
+    if not 2 <= base <= 36 or not own.isascii() or not own.isalnum() or not 0 < len(own) <= _MOST_DIGITS:
+        return value
+    if any(int(own[at : at + 1], 36) >= base for at in range(len(own))):
+        return value  # a prefix such as 0x
+    ranges = [(48, 48 + min(base, 10) - 1), (65, 65 + base - 11), (97, 97 + base - 11)]
+    assume(all_of(any_of(between(low, one, high) for low, high in ranges) for one in digits.terms))
+    worths = [
+        Term("sub", one, Term("if", Term("lt", one, 65), 48, Term("if", Term("lt", one, 97), 55, 87)))
+        for one in reversed(digits.terms)
+    ]
+    return number(value, Term("add", 0, *(Term("mul", worth, base**place) for place, worth in enumerate(worths))))
+
+
 def _int(*args: Any, **named: Any) -> Any:
+    if len(args) == 2 and not named and isinstance(args[0], String | Octets) and type(args[1]) is int:
+        return _int(args[0]) if args[1] == 10 else _int_in_base(*args)
     value = args[0] if len(args) == 1 and not named else None
     if isinstance(value, Integer | Real):
         return value if isinstance(value, Integer) else math.trunc(value)

@@ -39,7 +39,9 @@ class Variable(NamedTuple):
 class Variables:
     """`stand_in` is the input with stand-ins wherever the profile leaves a choice."""
 
-    def __init__(self, home: Spec, values: Input) -> None:
+    def __init__(self, home: Spec, values: Input, frees_lengths: bool = True) -> None:
+        self._frees_lengths = frees_lengths
+        self.has_spelled = False  # the run has read a number from a text of the input
         self._values, self.all = values, list[Variable]()
         self._texts: dict[Path, Any] = {}
         self.stand_in = values
@@ -92,6 +94,9 @@ class Variables:
             return None
         first, last = self.all[own[0]], self.all[own[-1]]
         if first.path != last.path or not first.span or not last.span:
+            return None
+        self.has_spelled = True
+        if not self._frees_lengths:
             return None
         new = Variable(first.path, (first.span[0], last.span[1]), 0, _LARGEST_SPELLED, is_spelled=True)
         if new not in self.all:
