@@ -30,3 +30,9 @@ def test_the_time_to_a_tenfold_gain_is_for_the_tests_still_lacking():
 def test_an_interval_exceeds_only_a_goal_below_its_upper_end():
     goals = [GoalResult(0.005, 0.95, 598, True), GoalResult(0.01, 0.95, 299, True), None]
     assert [summary.interval_exceeds_goal(made(goal=goal)) for goal in goals] == [True, False, False]
+
+
+def test_a_stalled_branch_is_named_since_it_may_have_more_inputs():
+    branch = row("f:true", "branch", "f", "stalled")
+    criteria = replace(made().criteria, rows=[branch, row("edge", "boundary", "", "stalled")])
+    assert summary.untested(criteria).in_called_functions == [branch]

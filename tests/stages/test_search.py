@@ -151,3 +151,14 @@ def test_equal_values_of_different_types_meet_deep_inside_two_arguments(project)
       b: *items
     """
     assert len(fuzzgauge.run(project.profile(code, profile), tests=5000, stages="search", seed=1, jobs=1).findings) == 1
+
+
+def test_an_optional_key_is_left_out_and_not_given_a_marker(project):
+    code = """
+    def f(options):
+        if options.get("k") == 3:
+            pass
+        return options.get("k", 0) + 1
+    """
+    path = project.profile(code, "inputs: {options: {dict: {a: {int: [0, 999]}, k: {int: [0, 5]}}, optional: [k]}}")
+    assert not fuzzgauge.run(path, tests=20_000, stages="search", seed=1, jobs=1).findings

@@ -87,7 +87,8 @@ def criteria_below_w(criteria: Criteria) -> dict[str, int]:
 
 
 def needs_tests(row: CriterionRow) -> bool:
-    return row.status in ("short", "unreached")
+    """A stalled boundary or class is left out: most have a single input, or a handful."""
+    return row.status in ("short", "unreached") or (row.status == "stalled" and bool(row.function))
 
 
 @dataclass(frozen=True)

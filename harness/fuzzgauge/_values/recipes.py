@@ -246,4 +246,6 @@ def with_leaf(value: Any, path: Path, leaf: Any) -> Any:
         return Built(value.factory, with_leaf(value.args, path, leaf), value.names)
     copy = dict(value) if isinstance(value, dict) else list(value)
     copy[path[0]] = with_leaf(value[path[0]], path[1:], leaf)
+    if isinstance(value, dict) and copy[path[0]] is OMITTED:
+        del copy[path[0]]
     return tuple(copy) if isinstance(value, tuple) else copy

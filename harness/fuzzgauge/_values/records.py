@@ -301,7 +301,7 @@ class Dict(Packed):
         return {key: item for key, item in zip(self.keys, inner) if item is not OMITTED}
 
     def unpack(self, value: Any) -> Any:
-        if type(value) is not dict or any(key not in self.keys for key in value):
+        if type(value) is not dict or any(key not in self.keys or item is OMITTED for key, item in value.items()):
             return None
         return tuple(value.get(key, OMITTED) for key in self.keys)
 

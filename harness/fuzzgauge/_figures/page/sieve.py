@@ -65,5 +65,5 @@ def sieve_of(report: Report) -> Sieve:
         after = list(from_w_down)[::-1]
         steps.append(Step(stage, before, after, findings[stage]))
         before = after
-    still_open = sorted(filter(needs_tests, rows), key=lambda row: (row.where != "profile", row.status == "short"))
+    still_open = sorted(filter(needs_tests, rows), key=lambda row: (row.where != "profile", row.status != "unreached"))
     return Sieve(steps, still_open)

@@ -20,7 +20,7 @@ from ..mutator import Mutator
 from ..scheduler import Scheduler
 from . import helper
 
-_MOST_DEATHS = 5  # of the helper, after which the solver is given up
+_MOST_DEATHS, _MOST_FIRST_DEATHS = 5, 2  # of the helper, in all and before any trace has ended
 _MOST_FOLLOWED = 64  # answers that wait to be traced in their turn
 _FOLLOW_UP = 0.8  # the chance of going on with the latest of them
 _SPARE_SECONDS = 1.0  # of waiting, after which the helper should long have ended itself
@@ -53,7 +53,7 @@ class Concolic:
         self._followed: deque[Input] = deque(maxlen=_MOST_FOLLOWED)
         self._untraced: list[Input] = []
         self._entries_seen = self._deaths = 0
-        self.has_begun = self.has_given_up = False
+        self.has_begun = self.has_given_up = self._has_traced = False
 
     def run(self) -> bool:
         """One input's turn. Says whether it gave the solver something to work on.
@@ -66,8 +66,8 @@ class Concolic:
                 self._ask()
         except (EOFError, OSError):
             self._line, self._due, self._is_new, self._deaths = None, None, True, self._deaths + 1
-            if self._deaths == _MOST_DEATHS:
-                self._give_up("the target or Z3 kept crashing or hanging in it")
+            if self._deaths >= (_MOST_DEATHS if self._has_traced else _MOST_FIRST_DEATHS):
+                self._give_up("the target kept crashing or hanging in its process, as one that waits for a thread does")
         has_leads = self._is_new or bool(self._due or self._answers or self._followed)
         while self._answers:
             if self._corpus.space.is_sure_of(self._answers[-1]):
@@ -93,6 +93,7 @@ class Concolic:
             self._process = answer
             return
         self._answers, self._due = answer.inputs, None
+        self._has_traced |= not self._is_new
         if answer.refusal:
             self._give_up(answer.refusal)
         elif answer.was_stopped:
