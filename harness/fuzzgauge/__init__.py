@@ -1,6 +1,6 @@
 """A fuzzer for Python that says how reliable the code is.
 
-The names in `__all__`, and the package `fuzzgauge.stats`, are the public API. Everything else is private.
+The names in `__all__`, `fuzzgauge.stats` and `fuzzgauge.make` are the public API. Everything else is private.
 """
 
 from __future__ import annotations

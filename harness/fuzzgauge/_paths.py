@@ -9,7 +9,7 @@ from pathlib import Path
 
 PACKAGE = os.path.join(os.path.dirname(os.path.abspath(__file__)), "")  # our folder, with a separator at the end
 _RUN_BESIDE_TESTS = ("_worker", "_stages", "_findings", "_execution", "_messages", "_targets", "_loading", "_probes")
-_OURS = tuple(PACKAGE + part for part in (*_RUN_BESIDE_TESTS, "_oracle", "_clock.py", "_paths.py"))
+_OURS = tuple(PACKAGE + part for part in (*_RUN_BESIDE_TESTS, "_oracle", "_guard", "_clock.py", "_paths.py"))
 _ADDRESS = re.compile(r"(?: at )?(?:0x[0-9a-fA-F]{6,}|\d{12,})")
 
 

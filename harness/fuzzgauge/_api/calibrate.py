@@ -16,6 +16,7 @@ from .._calibration.survivors import Study, study_survivors
 from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
 from .._campaign.given import corpus_examples, from_raw
+from .._errors import SetupError
 from .._figures.model import MODEL_FAULTS
 from .._figures.strength import ENOUGH_SURVIVORS, MOST_W, USUAL_W, strength_of
 from .._findings import examples
@@ -68,6 +69,9 @@ def calibrate(
         Store(campaign_folder(session.profile.name, out), create=True) as store,
         lanes_of(session, _WEIGHTED_W, cluster) as lanes,
     ):
+        if session.profile.subject.guard:
+            cause = "model faults cannot run under the guard; take `guard` out, once you have read the code"
+            raise SetupError(cause, session.profile.subject.file, session.draft.top["guard"].key_line)
         failover = Failover(lanes)
         experiment = Experiment(session.profile, session.survey, [failover] * len(lanes) if cluster else lanes, seed)
         _add_existing(experiment, session, store)

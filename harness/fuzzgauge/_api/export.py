@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from .._findings.export.pytest_file import MARK
 from .._findings.replaying import is_unchanged, runnable_examples
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
+from .._store.records import StoredFinding
 from .._supervision.session import Session
 from .._wording import counted
 from . import options
@@ -71,6 +72,8 @@ def export(
     output: PathLike | None = None,
     corpus: bool = False,
     out: PathLike | None = None,
+    raises: Sequence[str] = (),
+    guard: bool | None = None,
 ) -> Export:
     """Turns the stored findings, or those with these ids, into pytest tests; or with `corpus`, into corpus files.
 
@@ -78,20 +81,30 @@ def export(
     """
     if output and corpus:
         raise SetupError("give --output or --corpus, not both")
-    with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
-        session.brief()
-        found = [
-            (finding, runnable_examples(session.lane, store, finding))
-            for finding in options.chosen(store.campaign.findings, ids)
-        ]
-        if corpus:
-            saved, notices = _to_corpus(session, found), list[str]()
-            files = [path for paths in saved.values() for path in paths]
-            written = {name: len(paths) for name, paths in saved.items()}
-        else:
-            name = re.sub(r"\W", "_", session.profile.name).removeprefix("fuzz_")
-            written, notices = _to_pytest(session, store, found, path := Path(output or f"test_fuzz_{name}.py"))
-            files = [path] * any(written.values())
+    with (
+        Session(os.fspath(profile), overrides=options.overrides(raises, guard), plain=True) as session,
+        Store(campaign_folder(session.profile.name, out)) as store,
+    ):
+        chosen = options.chosen(store.campaign.findings, ids)
+        return export_from(session, store, chosen, None if corpus else Path(output or file_name(session.profile.name)))
+
+
+def file_name(campaign: str) -> str:
+    name = re.sub(r"\W", "_", campaign).removeprefix("fuzz_")
+    return f"test_fuzz_{name}.py"
+
+
+def export_from(session: Session, store: Store, chosen: list[StoredFinding], path: Path | None) -> Export:
+    """To a pytest file, or without one to the corpus. The session has to be plain, and not yet briefed."""
+    session.brief()
+    found = [(finding, runnable_examples(session.lane, store, finding)) for finding in chosen]
+    if path is None:
+        saved, notices = _to_corpus(session, found), list[str]()
+        files = [path for paths in saved.values() for path in paths]
+        written = {name: len(paths) for name, paths in saved.items()}
+    else:
+        written, notices = _to_pytest(session, store, found, path)
+        files = [path] * any(written.values())
     for finding in (finding for finding, examples in found if not examples):
         why = "the profile no longer allows any of its inputs" if finding.examples else "no input is known"
         notices.append(f"Left out {finding.id}: {why}.")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .._errors import SetupError, suggestion
 from .._profile import units
@@ -39,6 +39,12 @@ def whole(value: Count, least: int, flag: str) -> Count:
 def job_count(jobs: int | None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return whole(jobs, 1, "--jobs") or cores
+
+
+def overrides(raises: Sequence[str], guard: bool | None) -> dict[str, Any]:
+    """`--raises` and `--guard` as keys of a profile."""
+    names = [name.strip() for text in ([raises] if isinstance(raises, str) else raises) for name in text.split(",")]
+    return ({"raises": names} if names else {}) | ({} if guard is None else {"guard": guard})
 
 
 def chosen(findings: dict[str, StoredFinding], ids: Iterable[str]) -> list[StoredFinding]:

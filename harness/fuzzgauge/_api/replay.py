@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from .._figures.build import known_ids
@@ -32,6 +32,7 @@ class ReplayedFinding(Result):
     call: str
     message: str
     traceback: str
+    doubt: str = ""  # why it may be no bug, while it fails as it did
 
 
 @dataclass(frozen=True)
@@ -66,16 +67,31 @@ def _replayed(session: Session, store: Store, finding: StoredFinding) -> Replaye
     # It is known only while it fails as a known finding does; another error is news.
     known = known_ids(store.campaign, session.profile.known)
     is_known = finding.id in known and all(f.fault.id in known or f.fault.former == finding.id for f in every)
-    return ReplayedFinding(finding.id, bool(failing), len(examples), len(failing), status, is_known, *shown)
+    doubt = finding.doubt if all(f.fault.error == finding.error for f in every) else ""
+    return ReplayedFinding(finding.id, bool(failing), len(examples), len(failing), status, is_known, *shown, doubt)
 
 
-def replay(profile: PathLike, ids: Iterable[str] = (), *, out: PathLike | None = None) -> Replay:
-    """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
-    with Session(os.fspath(profile), plain=True) as session, Store(campaign_folder(session.profile.name, out)) as store:
-        session.brief()
-        chosen = options.chosen(store.campaign.findings, ids)
-        findings = [_replayed(session, store, finding) for finding in chosen]
-        # Where nothing has changed, a fault that cannot be shown again is still there.
-        unchanged = {finding.id for finding in chosen if _is_unchanged(session, store, finding)}
+def replay_in(session: Session, store: Store, chosen: list[StoredFinding]) -> Replay:
+    """The session has to be plain, and not yet briefed."""
+    session.brief()
+    findings = [_replayed(session, store, finding) for finding in chosen]
+    # Where nothing has changed, a fault that cannot be shown again is still there.
+    unchanged = {finding.id for finding in chosen if _is_unchanged(session, store, finding)}
     remaining = [each for each in findings if each.fails or (each.status in _UNSURE and each.id in unchanged)]
-    return Replay(findings, int(any(not finding.known for finding in remaining)))
+    return Replay(findings, int(any(not finding.known and not finding.doubt for finding in remaining)))
+
+
+def replay(
+    profile: PathLike,
+    ids: Iterable[str] = (),
+    *,
+    out: PathLike | None = None,
+    raises: Sequence[str] = (),
+    guard: bool | None = None,
+) -> Replay:
+    """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
+    with (
+        Session(os.fspath(profile), overrides=options.overrides(raises, guard), plain=True) as session,
+        Store(campaign_folder(session.profile.name, out)) as store,
+    ):
+        return replay_in(session, store, options.chosen(store.campaign.findings, ids))

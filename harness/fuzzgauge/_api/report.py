@@ -23,7 +23,7 @@ from .._targets.kinds import read_draft
 from .options import PathLike, append_file, write_file
 
 
-def _has_changed(campaign: Campaign) -> bool:
+def has_changed(campaign: Campaign) -> bool:
     """Whether a source file now differs from its stored copy. A file that is gone does not count."""
     sources = [(Path(source.path), source.text) for source in campaign.sources.values()]
     try:
@@ -87,7 +87,7 @@ def report(
     draft = read_draft(source)
     with Store(campaign_folder(draft.name, out)) as store:
         result = build_report(store, draft.settings.get("known", ()))
-        if _has_changed(store.campaign):
+        if has_changed(store.campaign):
             notice = "The code has changed since this campaign ran, so these figures are for the earlier code."
             result = replace(result, notices=[*result.notices, notice])
         write_summaries([Outcome(source, result.exit_code, result)], junit, markdown)

@@ -7,7 +7,7 @@ import math
 import os
 import re
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from .. import stats
@@ -51,6 +51,17 @@ class RunOptions:
     corpus: PathLike | None = None
     dictionary: PathLike | None = None
     save_weightings: PathLike | None = None
+    raises: Sequence[str] = ()
+    guard: bool | None = None
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A run that is one of many, in a command that tests a whole package."""
+
+    settled: Collection[str]  # the findings that earlier turns have confirmed
+    shrink: float  # seconds
+    begins: Callable[[Coordinator], object]
 
 
 def run(
@@ -69,6 +80,8 @@ def run(
     corpus: PathLike | None = None,
     dictionary: PathLike | None = None,
     save_weightings: PathLike | None = None,
+    raises: Sequence[str] = (),
+    guard: bool | None = None,
 ) -> Report:
     """Runs a campaign on a profile file, or on `module:function`, and reports its totals.
 
@@ -159,7 +172,9 @@ def check(given: RunOptions) -> None:
 def open_session(source: PathLike, given: RunOptions) -> Session:
     check(given)
     paths = {key: os.path.abspath(path) for key in ("corpus", "dictionary") if (path := getattr(given, key))}
-    return Session(os.fspath(source), options.job_count(given.jobs), paths)
+    return Session(
+        os.fspath(source), options.job_count(given.jobs), paths | options.overrides(given.raises, given.guard)
+    )
 
 
 def run_campaign(source: PathLike, given: RunOptions, show: Show = lambda _progress: None) -> Report:
@@ -167,25 +182,36 @@ def run_campaign(source: PathLike, given: RunOptions, show: Show = lambda _progr
         return run_session(session, os.fspath(source), given, show)
 
 
+def run_tests(
+    session: Session, store: Store, given: RunOptions, show: Show, *, sample: bool = False, turn: Turn | None = None
+) -> Merger:
+    """Adds one run to the store."""
+    # Whether atheris really works shows in a worker, which falls back and says so.
+    engine = "atheris" if given.engine != "builtin" and importlib.util.find_spec("atheris") else "builtin"
+    profile, campaign = session.profile, store.campaign
+    last_seed = campaign.release.setting.seed if campaign.current else secrets.randbelow(10**6)
+    setting = replace(setting_of(profile), seed=last_seed if given.seed is None else given.seed, engine=engine)
+    setting.goal_rate = None if sample else given.until or setting.goal_rate
+    release = open_release(store, session)
+    session.survey.notices += _aim(setting, campaign.calibrations.get(release.code))
+    campaign.runs += 1
+    merger = Merger(store, profile, setting)
+    budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)
+    with lanes_of(session, setting.w, given.cluster) as lanes:
+        coordinator = Coordinator(session, merger, lanes, show, turn.settled if turn else ())
+        if turn:
+            turn.begins(coordinator)
+        coordinator.run(_stages(given.stages), replace(budget, shrink=turn.shrink if turn else None), given.engine)
+    return merger
+
+
 def run_session(
     session: Session, source: str, given: RunOptions, show: Show = lambda _progress: None, *, sample: bool = False
 ) -> Report:
     """A `sample` is too short for the profile's goal, and its folder is thrown away, so it gets no page."""
-    # Whether atheris really works shows in a worker, which falls back and says so.
-    engine = "atheris" if given.engine != "builtin" and importlib.util.find_spec("atheris") else "builtin"
     with Store(campaign_folder(session.profile.name, given.out), create=True) as store:
-        profile, campaign = session.profile, store.campaign
-        last_seed = campaign.release.setting.seed if campaign.current else secrets.randbelow(10**6)
-        setting = replace(setting_of(profile), seed=last_seed if given.seed is None else given.seed, engine=engine)
-        setting.goal_rate = None if sample else given.until or setting.goal_rate
-        release = open_release(store, session)
-        session.survey.notices += _aim(setting, campaign.calibrations.get(release.code))
-        campaign.runs += 1
-        merger = Merger(store, profile, setting)
-        budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)
-        with lanes_of(session, setting.w, given.cluster) as lanes:
-            Coordinator(session, merger, lanes, show).run(_stages(given.stages), budget, given.engine)
+        run_tests(session, store, given, show, sample=sample)
         if given.save_weightings:
-            options.write_file(given.save_weightings, weightings_yaml(campaign, profile))
-        report = build_report(store, profile.known)
-        return report if sample else leave_page(report, campaign, source)
+            options.write_file(given.save_weightings, weightings_yaml(store.campaign, session.profile))
+        report = build_report(store, session.profile.known)
+        return report if sample else leave_page(report, store.campaign, source)

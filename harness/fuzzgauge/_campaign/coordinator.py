@@ -6,7 +6,7 @@ import contextlib
 import signal
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from time import monotonic
@@ -47,22 +47,35 @@ class Progress:
 
 
 def shrink_seconds(budget: RunBudget) -> float:
+    if budget.shrink is not None:
+        return budget.shrink
     share = _SHRINK_SHARE * (budget.seconds or DEFAULT_SECONDS)
     return min(_MOST_SHRINK_SECONDS, max(_LEAST_SHRINK_SECONDS, share))
 
 
 class Coordinator:
     def __init__(
-        self, session: Session, merger: Merger, lanes: Sequence[Lane], show: Callable[[Progress], None]
+        self,
+        session: Session,
+        merger: Merger,
+        lanes: Sequence[Lane],
+        show: Callable[[Progress], None],
+        settled: Collection[str] = (),
     ) -> None:
+        """The `settled` findings have just been confirmed, in another turn of the same command."""
+        self._settled = settled
         self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
         self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
         self._interrupted = False
         self._started = self._saved = monotonic()
         self._seconds_before, self._confirming_before = merger.release.seconds, merger.release.confirm_seconds
         self._testing = 0.0  # seconds from the start to the end of the latest batch, confirming apart
-        self._plain, self._errors = PlainWorkers(self.profile), InternalErrors(merger)
-        self._vetter = Vetter(self._plain, session.survey.code.sources)
+        self._plain, self._errors = PlainWorkers(self.profile, session.launcher), InternalErrors(merger)
+        self._vetter = Vetter(self._plain, session.survey.code.sources, settled)
+
+    def interrupt(self) -> None:
+        """Safe from any thread."""
+        self._interrupted = True
 
     @contextlib.contextmanager
     def _catching_signals(self) -> Iterator[None]:
@@ -87,6 +100,7 @@ class Coordinator:
         self._earlier = {
             name: runnable_examples(self.session.lane, self.store, finding)
             for name, finding in merger.campaign.findings.items()
+            if name not in self._settled
         }
         kept = (
             restored(self.profile, self.signature, entry.inputs, self.store.path)
@@ -118,6 +132,8 @@ class Coordinator:
         merger = self.merger
         if merger.tests.total() or self._interrupted or merger.setting.broken or merger.filing.unshown:
             return
+        if merger.stopped:
+            return
         if budget.goal_tests and merger.release.usages:
             return
         why = "The chosen stages had nothing to run"
@@ -133,6 +149,8 @@ class Coordinator:
     def _ending(self, budget: RunBudget) -> str:
         if self._interrupted:
             return "interrupted"
+        if self.merger.stopped:
+            return "stopped"
         if self.schedule.on_plateau and budget.plateau:
             return "plateau"
         if budget.tests and self.merger.tests.total() >= budget.tests:
@@ -209,7 +227,7 @@ class Coordinator:
         running: dict[Future[Any], int] = {}
         while not self._interrupted:
             for lane in told.keys() - running.values():
-                if batch := schedule.next_batch(lane):
+                if not merger.stopped and (batch := schedule.next_batch(lane)):
                     news, (inputs, settled) = merger.news, told[lane]
                     batch.news = replace(
                         news,
@@ -268,7 +286,7 @@ class Coordinator:
 
     def _confirm(self, seconds: float) -> None:
         supervisors, deadline = self.session.supervisors, monotonic() + seconds
-        triage = Triage(self.merger.filing, self._vetter, self._earlier, self.merger.enter)
+        triage = Triage(self.merger.filing, self._vetter, self._earlier, self.merger.enter, self._settled)
         running: dict[Future[Any], int] = {}
         names: dict[int, str] = {}  # of the finding that each lane has
         while not self._interrupted:

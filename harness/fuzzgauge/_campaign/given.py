@@ -26,6 +26,7 @@ def corpus_examples(profile: Profile, signature: Signature) -> tuple[list[Exampl
             raise SetupError(cause, path)
         else:
             examples.append(Example(arranged(profile, content)))
+    examples += [Example(arranged(profile, seed)) for seed in profile.seeds if not misfit(profile, signature, seed)]
     return examples, raw
 
 

@@ -8,7 +8,8 @@ from collections import Counter
 from .._constants import RARE
 from .._findings.filing import Filing
 from .._messages.batch import SIDE_STAGES, News
-from .._messages.tally import Code, Kept, Tally
+from .._messages.tally import Code, Kept, Stopped, Tally
+from .._paths import short_path
 from .._profile.model import Profile
 from .._store.corpus import key_of, to_text
 from .._store.database import Store
@@ -17,6 +18,7 @@ from .._store.records import (
     Setting,
     StageCounts,
     StoredInput,
+    StoredRefusal,
     StoredSource,
     StoredWeighting,
     UsageCounts,
@@ -47,6 +49,7 @@ class Merger:
         self.slow = 0  # tests that were given up before the timeout
         self.lost = 0.0  # seconds spent on tests that did not end
         self.stuck: set[str] = set()  # see `Tally`
+        self.stopped: Stopped | None = None
         self._withheld: list[Kept] = []
 
     def _is_settled(self, name: str) -> bool:
@@ -77,11 +80,17 @@ class Merger:
         new_findings = self.filing.enter(tally)
         if tally.stage in SIDE_STAGES:
             return 0
+        if tally.stopped and not self.stopped:
+            self.stopped, self.setting.stopped = tally.stopped, str(tally.stopped)
+        for error, file, line, message, reason in tally.refused:
+            where = f"{short_path(file)}:{line}"
+            self.release.refusals.setdefault(f"{error} {where}", StoredRefusal(error, where, message, reason))
         self.tests[tally.stage] += tally.tests
         self.discards[tally.stage] += tally.discards
         self.slow, self.lost = self.slow + tally.slow, self.lost + tally.lost
         stage = self.release.stages.setdefault(tally.stage, StageCounts())
         stage.tests += tally.tests
+        stage.refusals += tally.refusals
         stage.failures += sum(failures.hits for failures in tally.failures.values())
         if tally.usage:
             self._enter_draws(tally)

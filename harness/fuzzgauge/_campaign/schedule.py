@@ -43,6 +43,7 @@ class RunBudget:
     goal_tests: int = 0  # that each usage needs in all, fixed beforehand
     plateau: float | None = None  # seconds with nothing new, after which the search ends
     for_goal_alone: bool = False  # the run ends once the goal can no longer be met
+    shrink: float | None = None  # seconds on top, for all findings; by default a share of the budget
 
 
 @dataclass

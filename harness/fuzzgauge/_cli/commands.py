@@ -37,7 +37,7 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="fuzzgauge")
 def fuzzgauge() -> None:
-    """Fuzz a Python function, and learn how reliable it is."""
+    """Fuzz Python code, and learn how reliable it is."""
     require_fork()
 
 

@@ -36,6 +36,16 @@ cluster_option = click.option(
 )
 usage_option = click.option("--usage", default="default", metavar="NAME", help="One of the usages under `profiles`.")
 log_encoding_option = click.option("--encoding", metavar="NAME", help="The log's code page, where it is not Unicode.")
+raises_option = click.option(
+    "--raises", multiple=True, metavar="EXCEPTION", help="This exception refuses an input. May be repeated."
+)
+guard_option = click.option(
+    "--guard/--no-guard",
+    default=None,
+    help="Stop tests that act outside a scratch folder.  [default: on for a package]",
+)
+include_option = click.option("--include", multiple=True, metavar="PATTERN", help="Of a package, only these targets.")
+exclude_option = click.option("--exclude", multiple=True, metavar="PATTERN", help="Of a package, not these targets.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON, one object a line.")
 
 
@@ -63,9 +73,9 @@ def out_option(command: Callable[..., int]) -> Callable[..., int]:
     @click.option("--out", type=FOLDER, metavar="DIR", help="The campaign's folder.  [default: .fuzzgauge/NAME]")
     @functools.wraps(command)
     def located(**given: Any) -> int:
-        from .places import out_of
+        from .places import is_code, out_of
 
-        if given.get("profile"):
+        if given.get("profile") and not is_code(given["profile"], insists=True):
             given["out"] = out_of(given["profile"], given["out"])
         return command(**given)
 

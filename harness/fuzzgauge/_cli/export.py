@@ -1,33 +1,63 @@
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
-from .common import console, ids_argument, json_option, out_option, print_json, profile_argument
+from .._errors import SetupError
+from .common import (
+    console,
+    guard_option,
+    ids_argument,
+    json_option,
+    out_option,
+    print_json,
+    profile_argument,
+    raises_option,
+)
 
 
 @click.command(epilog="Example: fuzzgauge export profiles/shipping.yaml -o tests/test_shipping_faults.py")
 @profile_argument
 @ids_argument
-@click.option("-o", "--output", type=click.Path(dir_okay=False), help="The pytest file.  [default: test_fuzz_NAME.py]")
+@click.option(
+    "-o", "--output", type=click.Path(), help="The pytest file; for a package, a folder.  [default: test_fuzz_NAME.py]"
+)
 @click.option("--corpus", is_flag=True, help="Save into the profile's corpus instead.")
+@raises_option
+@guard_option
 @out_option
 @json_option
-def export(profile: str, ids: tuple[str, ...], output: str | None, corpus: bool, out: str | None, as_json: bool) -> int:
+def export(
+    profile: str, ids: tuple[str, ...], output: str | None, corpus: bool, out: str | None, as_json: bool, **judging: Any
+) -> int:
     """Turn findings into pytest tests or corpus files."""
     import os
 
     from .._api.export import export
     from .._render.terminal.layout import say
     from .._wording import counted
+    from .places import is_code, refuse_judging
     from .progress import Display
 
     with Display("exporting"):
-        result = export(profile, ids, output=output, corpus=corpus, out=out)
+        if is_code(profile, insists=True):
+            from .._api.package.findings import export_package
+            from .package import place_of
+
+            refuse_judging(judging, profile)
+            if corpus:
+                raise SetupError("--corpus is for a profile, and this is a package", profile)
+            result = export_package(place_of(profile, out), ids, output)
+        elif output and os.path.isdir(output):
+            raise SetupError("--output has to name a file, and this is a folder", output)
+        else:
+            result = export(profile, ids, output=output, corpus=corpus, out=out, **judging)
     if as_json:
         print_json(result.to_json())
         return 0
     if result.files:
-        place = os.path.relpath(os.path.commonpath(result.files))
+        place = os.path.relpath(os.path.commonpath(list(map(os.path.abspath, result.files))))
         say(
             console(),
             f"Wrote {counted(result.tests, 'test')} of {counted(len(result.findings), 'finding')} to {place}.",

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from .._errors import SetupError
-from .._profile.draft import campaign_name
+from .._profile.draft import campaign_name, is_target
 from .._store.database import DEFAULT_ROOT, FILE_NAME
 from .settings import read_settings
 
@@ -33,6 +33,27 @@ def _profiles_in(top: str) -> Iterator[str]:
         for name in sorted(files):
             if _is_profile(name, at_top=folder == top):
                 yield os.path.normpath(os.path.join(folder, name))
+
+
+def is_code(argument: str, insists: bool = False) -> bool:
+    """Whether it names a package, a module or a folder of code. A folder with profiles stands for those.
+
+    The user `insists` by giving a flag that only code takes.
+    """
+    if is_target(argument):
+        return False
+    if os.path.isdir(argument):
+        from .._package.profiles import names_a_target
+        from .._package.tree import has_code
+
+        return (insists or not any(map(names_a_target, _profiles_in(argument)))) and has_code(Path(argument))
+    is_dotted = all(map(str.isidentifier, argument.split("."))) and not argument.lower().endswith((".yaml", ".yml"))
+    return argument.endswith(".py") or (is_dotted and not os.path.exists(argument))
+
+
+def refuse_judging(flags: dict[str, object], package: str) -> None:
+    if flags["raises"] or flags["guard"] is not None:
+        raise SetupError("a package keeps the --raises and --guard of its latest run; give them to `run`", package)
 
 
 def expand(arguments: Iterable[str]) -> list[str]:

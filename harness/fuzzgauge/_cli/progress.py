@@ -91,9 +91,12 @@ class Display:
         if now and not self._is_live:
             self._log(line)
 
+    def found(self, name: str, error: str, where: str) -> None:
+        self._log(f"found {name}: {error} at {where}", "red")
+
     def campaign(self, progress: Progress) -> None:
         for finding in progress.new:
-            self._log(f"found {finding.id}: {finding.error} at {finding.where}", "red")
+            self.found(finding.id, finding.error, finding.where)
         tests, found = counted(progress.tests, "test"), counted(progress.findings, "finding")
         if self._is_live and self._console.width < _WIDE:
             line = f"{progress.seconds:.0f} s {progress.stage}: {progress.findings} found, {tests}"

@@ -1,8 +1,20 @@
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
-from .common import console, ids_argument, json_option, out_option, print_json, profile_argument
+from .._errors import SetupError
+from .common import (
+    console,
+    guard_option,
+    ids_argument,
+    json_option,
+    out_option,
+    print_json,
+    profile_argument,
+    raises_option,
+)
 
 _COLOURS = {
     "fixed": "green",
@@ -17,24 +29,41 @@ _COLOURS = {
 @click.command(epilog="Example: fuzzgauge replay profiles/shipping.yaml f3a91c07")
 @profile_argument
 @ids_argument
+@click.option("--pdb", is_flag=True, help="Open the debugger at the first failure.")
+@raises_option
+@guard_option
 @out_option
 @json_option
-def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -> int:
+def replay(profile: str, ids: tuple[str, ...], pdb: bool, out: str | None, as_json: bool, **judging: Any) -> int:
     """Run the stored findings against today's code. With ids, their tracebacks are shown."""
     from .._api.replay import replay
     from .._render.terminal.layout import say
     from .._render.terminal.screen import Text
     from .._wording import visible
+    from .places import is_code, refuse_judging
     from .progress import Display
+    from .settings import read_settings
 
+    if is_package := is_code(profile, insists=True):
+        refuse_judging(judging, profile)
+    if pdb and as_json:
+        raise SetupError("give --pdb or --json, not both")
+    if pdb and _debug(profile, ids, out, is_package, judging):
+        return 1
     with Display("replaying"):
-        result = replay(profile, ids, out=out)
+        if is_package:
+            from .._api.package.findings import replay_package
+            from .package import place_of
+
+            result = replay_package(place_of(profile, out), ids, read_settings().get("known", ()))
+        else:
+            result = replay(profile, ids, out=out, **judging)
     if as_json:
         print_json(result.to_json())
         return result.exit_code
     screen = console()
     for finding in result.findings:
-        status = f"{finding.status} (known)" if finding.known else finding.status
+        status = finding.status + (" (known)" if finding.known else " (doubtful)" if finding.doubt else "")
         evidence = f"{finding.failing} of {finding.examples} examples fail"
         if finding.status in ("no input", "not reproduced"):
             evidence = "only a new run can tell whether it is fixed"
@@ -45,5 +74,24 @@ def replay(profile: str, ids: tuple[str, ...], out: str | None, as_json: bool) -
             if ids:
                 say(screen, finding.traceback or finding.message, "dim")
     if not result.findings:
-        say(screen, "The campaign has no findings.")
+        say(screen, "The campaign has no findings" + ", doubtful and fixed ones apart" * is_package + ".")
     return result.exit_code
+
+
+def _debug(profile: str, ids: tuple[str, ...], out: str | None, is_package: bool, judging: dict[str, Any]) -> bool:
+    """Says whether anything failed."""
+    from .._api import options
+    from .._api.debug import debug_first
+    from .._store.database import Store, campaign_folder
+    from .._supervision.session import Session
+
+    if is_package:
+        from .._api.package.findings import each_target
+        from .package import place_of
+
+        return any(debug_first(*target) for target in each_target(place_of(profile, out), ids))
+    with (
+        Session(profile, overrides=options.overrides(**judging), plain=True) as session,
+        Store(campaign_folder(session.profile.name, out)) as store,
+    ):
+        return debug_first(session, store, options.chosen(store.campaign.findings, ids))

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import click
 
+from .._errors import SetupError
 from .common import (
     FILE,
     console,
@@ -29,11 +30,14 @@ from .common import (
 @out_option
 @json_option
 def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json: bool, **files: str | None) -> int:
-    """Show the stored campaign of a PROFILE again."""
+    """Show the stored campaign of a PROFILE, a function or a package again."""
     from .._api.report import report
     from .._render.terminal.report import print_report
+    from .places import is_code
     from .progress import Display
 
+    if is_code(profile, insists=True):
+        return final_code(_report_package(profile, whole, out, as_json, files), exit_zero)
     with Display("running the kept inputs under coverage.py" if files["coverage"] else "making the report"):
         result = report(profile, out=out, **files)
     if as_json:
@@ -41,3 +45,18 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
     else:
         print_report(console(), result, whole, labelled(**files))
     return final_code(result.exit_code, exit_zero)
+
+
+def _report_package(source: str, whole: bool, out: str | None, as_json: bool, files: dict[str, str | None]) -> int:
+    from .._api.package.report import stored_report, write_files
+    from . import package
+    from .progress import Display
+    from .settings import read_settings
+
+    if files["coverage"]:
+        raise SetupError("--coverage is for a profile or a function, and this is a package", source)
+    with Display("making the report"):
+        result = stored_report(package.place_of(source, out), read_settings().get("known", ()))
+        write_files(result, files["html"], files["junit"], files["markdown"])
+    package.show(result, as_json, whole, labelled(**files))
+    return result.exit_code

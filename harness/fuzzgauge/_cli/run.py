@@ -13,17 +13,22 @@ from .common import (
     FOLDER,
     cluster_option,
     console,
+    exclude_option,
     exit_zero_option,
     final_code,
+    guard_option,
     html_option,
+    include_option,
     jobs_option,
     json_option,
     junit_option,
     markdown_option,
+    raises_option,
     whole_number,
 )
 
 _OF_ONE_PROFILE = ("html", "corpus", "dictionary", "save_weightings")
+_OF_PACKAGES = ("include", "exclude", "from_tests", "strict")
 
 
 def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
@@ -33,9 +38,9 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
             raise SetupError(f"--{key.replace('_', '-')} is for one profile, and there are {profiles}{instead}")
 
 
-@click.command(epilog="Example: fuzzgauge run profiles/tomllib.yaml --time 1m")
-@click.argument("profiles", nargs=-1, required=True, type=click.Path(readable=False), metavar="PROFILE...")
-@click.option("--time", metavar="TIME", help="How long to test, such as 10s or 5m.  [default: 30s]")
+@click.command(epilog="Example: fuzzgauge run mypackage --time 5m")
+@click.argument("profiles", nargs=-1, required=True, type=click.Path(readable=False), metavar="TARGET...")
+@click.option("--time", metavar="TIME", help="How long to test, such as 10s or 5m.  [default: 30s; a package 1m]")
 @click.option("--tests", type=whole_number, metavar="N", help="How many tests to run in all.")
 @click.option("--until", type=float, metavar="RATE", help="Run the tests that demonstrate this failure rate.")
 @click.option("--plateau", metavar="TIME", help="End the search when nothing new has come for this long.")
@@ -51,6 +56,12 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
 @click.option("--corpus", type=click.Path(exists=True, file_okay=False), help="Given tests, in place of the profile's.")
 @click.option("--dictionary", type=click.Path(dir_okay=False), help="Words for the search, in libFuzzer's format.")
 @click.option("--save-weightings", type=click.Path(dir_okay=False), help="Write the learned weightings as YAML.")
+@raises_option
+@guard_option
+@include_option
+@exclude_option
+@click.option("--from-tests", is_flag=True, help="Of a package, learn the arguments from one run of its pytest suite.")
+@click.option("--strict", is_flag=True, help="Of a package, fail on deliberate exceptions and doubtful findings too.")
 @exit_zero_option
 @html_option
 @junit_option
@@ -63,9 +74,9 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
 )
 @json_option
 def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bool, **flags: Any) -> int:
-    """Run a campaign on each PROFILE: a file, a folder of them, or module:function.
+    """Test each TARGET: a package, a module or a folder; module:function; a profile, or a folder of them.
 
-    The budget is for each profile. Defaults come from [tool.fuzzgauge] in the nearest pyproject.toml.
+    The budget is for each. Defaults come from [tool.fuzzgauge] in the nearest pyproject.toml.
     """
     from .._api.report import write_summaries
     from .._api.run import RunOptions, check
@@ -75,7 +86,15 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     from . import campaigns, places
     from .settings import read_settings, with_defaults
 
-    settings, sources = read_settings(), places.expand(profiles)
+    settings, own = read_settings(), {key: flags.pop(key) for key in _OF_PACKAGES}
+    code = [name for name in profiles if places.is_code(name, any(own.values()))]
+    if code and len(code) < len(profiles):
+        raise SetupError("this names a package, and that needs a command apart from profiles and functions", code[0])
+    if code:
+        return final_code(_run_packages(code, flags, own, settings, out, as_json), exit_zero)
+    for key in filter(own.get, _OF_PACKAGES):
+        raise SetupError(f"--{key.replace('_', '-')} is for a package, a module or a folder of code", profiles[0])
+    sources = places.expand(profiles)
     if len(sources) > 1:
         _refuse_flags_of_one_profile(flags, len(sources))
     flags = with_defaults(flags, settings)
@@ -93,3 +112,39 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     if html:
         campaigns.copy_page(outcomes[0], html)
     return final_code(exit_code(outcomes), exit_zero)
+
+
+def _run_packages(
+    sources: list[str],
+    flags: dict[str, Any],
+    own: dict[str, Any],
+    settings: dict[str, Any],
+    out: str | None,
+    as_json: bool,
+) -> int:
+    from .._api.package.report import write_files
+    from .._api.package.run import PackageOptions
+    from .._api.report import write_summaries
+    from .._api.run import RunOptions, check
+    from .._exit_codes import INTERRUPTED
+    from .._figures.outcome import Outcome, exit_code
+    from . import package
+    from .settings import with_defaults
+
+    package.refuse_flags(flags, sources[0])
+    if len(sources) > 1:
+        _refuse_flags_of_one_profile(flags, len(sources))
+    flags = with_defaults(flags, settings)
+    html, junit, markdown = (flags.pop(key, None) for key in ("html", "junit", "markdown"))
+    given = replace(RunOptions(**flags), until=None, plateau=None)  # the file's are for its profiles
+    check(given)
+    strict, known = own["strict"] or settings.get("strict", False), settings.get("known", ())
+    options = PackageOptions(package.selection_of(own, settings), strict, own["from_tests"], known)
+    reports = []
+    for place in [package.place_of(source, out, len(sources) > 1) for source in sources]:
+        reports.append(package.run_one(place, given, options, as_json))
+        write_files(reports[-1], html, None, markdown)
+        if reports[-1].exit_code == INTERRUPTED:
+            break
+    write_summaries([outcome for report in reports for outcome in report.outcomes], junit, None)
+    return exit_code([Outcome(report.source, report.exit_code) for report in reports])

@@ -12,6 +12,7 @@ from .._files.text import read_text
 
 BUDGET = ("time", "tests", "until", "plateau")
 _OUR_NAME = r"(?i)fuzz[-_]?gauge"  # with its likely misspellings
+OF_PACKAGES = ("include", "exclude", "known", "strict")
 _PATHS = ("out", "junit")
 # The types that each key takes, and an example.
 _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -25,6 +26,10 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "engine": ((str,), '"builtin"'),
     "out": ((str,), '"build/fuzz"'),
     "junit": ((str,), '"build/fuzz.xml"'),
+    "include": ((list,), '["mypackage.parsing"]'),
+    "exclude": ((list,), '["mypackage.cli", "send_*"]'),
+    "known": ((list,), '["f3a91c07"]'),
+    "strict": ((bool,), "true"),
 }
 
 
@@ -72,8 +77,10 @@ def _value(key: str, value: Any, folder: Path) -> Any:
     if types == (int,) and isinstance(value, float) and value.is_integer():  # 1e6
         value = int(value)
     odd_items = isinstance(value, list) and not all(isinstance(item, str) for item in value)
-    if type(value) not in types or value in ("", []) or odd_items:
+    if type(value) not in types or (value in ("", []) and key not in OF_PACKAGES) or odd_items:
         raise SetupError(f"`{key}` cannot be {value!r:.60}; write something like {key} = {example}")
+    if key in OF_PACKAGES:
+        return value
     if key in _PATHS:
         if not value.isprintable() or "\\" in value:
             raise SetupError(f"`{key}` cannot be {value!r:.60}; write the path with forward slashes")
@@ -105,10 +112,10 @@ def read_settings(start: Path | None = None) -> dict[str, Any]:
 
 
 def with_defaults(flags: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
-    """The flags that were given, and the settings for the rest. The setting `out` is left to `places`.
+    """The flags that were given, and the settings for the rest. `out` and those of packages are left out.
 
     One budget flag replaces the file's whole budget, or its `time` would silently cut `--tests` short.
     """
     given = {key: value for key, value in flags.items() if value is not None}
-    dropped = ("out", *BUDGET) if given.keys() & BUDGET else ("out",)
+    dropped = ("out", *OF_PACKAGES, *(BUDGET if given.keys() & BUDGET else ()))
     return {key: value for key, value in settings.items() if key not in dropped} | given

@@ -12,7 +12,7 @@ from .._store.records import Campaign, Hits, Release
 from .criteria import criteria_of, release_tests
 from .findings import findings_of
 from .reliability import goal_of, usage_figures
-from .results import FORMAT, ReleaseResult, Report, StageResult
+from .results import FORMAT, Refusal, ReleaseResult, Report, StageResult
 from .strength import strength_of
 from .verdict import exit_code, notices, verdict
 
@@ -50,6 +50,7 @@ def build_report(store: Store, known: Collection[str]) -> Report:
     findings = findings_of(campaign, known)
     goal = goal_of(release)
     tested = [name for name in setting.declared if name in release.usages and release.usages[name].tests]
+    tested = [] if setting.stopped else tested  # the tests before a stopped one are no fair sample
     profiles = {name: usage_figures(campaign, name, known, criteria) for name in tested}
     stages = {name: release.stages[name] for name in STAGES if name in release.stages}
     return Report(
@@ -75,4 +76,5 @@ def build_report(store: Store, known: Collection[str]) -> Report:
         notices=notices(release, profiles, goal),
         folder=str(store.folder),
         confirm_seconds=round(release.confirm_seconds, 3),
+        refusals=[Refusal(**vars(refusal)) for refusal in release.refusals.values()],
     )

@@ -65,6 +65,7 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
     is_known = stored.id in known and stored.status != "fixed"
     # The class to name is the one in which use fails most. A shrunk input often lies in another.
     by_class: Counter[str] = sum(map(Counter, hits.classes.values()), Counter())
+    status = "doubtful" if stored.doubt and stored.status != "fixed" else stored.status
     return Finding(
         id=stored.id,
         kind=stored.kind,
@@ -73,7 +74,7 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
         call=calls[0],
         stage=stored.stage,
         hits=hits.stages.total(),
-        status="known" if is_known else stored.status,
+        status="known" if is_known else status,
         message=stored.message,
         traceback=stored.traceback,
         output=stored.output,
@@ -82,6 +83,8 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
         replays=stored.replays,
         replays_failed=stored.replays_failed,
         other_calls=calls[1:],
+        doubt=stored.doubt,
+        deliberate=stored.deliberate,
         suspects=_suspects(campaign, hits),
         # A failure between two tests is counted for no draw, so the use tests say nothing of its rate.
         rate=None if hits.stages["use"] > hits.usages.total() + hits.beside.total() else _rate(campaign.release, hits),
@@ -89,11 +92,12 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
 
 
 def findings_of(campaign: Campaign, known: Collection[str]) -> list[Finding]:
-    """New findings, then known ones, then fixed ones. Within each, by their rate in use times their cost."""
+    """New findings, then doubtful and known ones, then fixed ones; each by rate in use times cost."""
 
     def rank(finding: Finding) -> tuple[object, ...]:
         damage = _damage(campaign.release, campaign.hits.get(finding.id, Hits()))
-        return finding.status == "fixed", finding.status == "known", -damage, -finding.hits, finding.id
+        order = finding.status == "fixed", finding.status == "known", not finding.fails_run
+        return *order, -damage, -finding.hits, finding.id
 
     # A finding that has come back under a new id was not fixed.
     renamed = {stored.former for stored in campaign.findings.values()}

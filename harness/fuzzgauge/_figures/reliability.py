@@ -127,5 +127,6 @@ def goal_of(release: Release) -> GoalResult | None:
             return False
         return counts.clean_run >= needed and counts.failures <= rate * counts.tests
 
-    met = not release.strays and all(demonstrates(release.usages.get(name)) for name in setting.declared)
+    is_whole = not release.strays and not setting.stopped
+    met = is_whole and all(demonstrates(release.usages.get(name)) for name in setting.declared)
     return GoalResult(rate, setting.confidence, needed, met)

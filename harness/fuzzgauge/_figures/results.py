@@ -55,7 +55,7 @@ class Finding(Result):
     call: str  # empty where it failed between two tests, and no input is known
     stage: str
     hits: int
-    status: str  # confirmed, flaky, known or fixed; unconfirmed if the run was stopped before the replay
+    status: str  # confirmed, flaky, doubtful, known or fixed; unconfirmed if the run was stopped before the replay
     message: str
     traceback: str
     output: str
@@ -66,10 +66,22 @@ class Finding(Result):
     other_calls: list[str]
     suspects: list[Suspect]
     rate: Estimate | None = None  # in use, under the usage that meets it most; None if use tests cannot tell
+    doubt: str = ""  # why it may be no bug
+    deliberate: str = ""  # the exception's name for `--raises`, if the code seems to raise it on purpose
 
     @property
     def fails_run(self) -> bool:
-        return self.status not in ("known", "fixed")
+        return self.status not in ("known", "fixed", "doubtful")
+
+
+@dataclass(frozen=True)
+class Refusal(Result):
+    """A statement at which the target refuses inputs, though nobody has declared that."""
+
+    error: str
+    where: str
+    message: str
+    reason: str  # why it counts as a refusal
 
 
 @dataclass(frozen=True)
@@ -173,7 +185,7 @@ class Report(Result):
     seed: int
     seconds: float
     engine: str
-    ended: str  # time, tests, goal, missed, plateau, done, interrupted or killed
+    ended: str  # time, tests, goal, missed, plateau, done, stopped, interrupted or killed
     verdict: str
     exit_code: int
     usage_assumed: bool
@@ -188,3 +200,4 @@ class Report(Result):
     notices: list[str]
     folder: str
     confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
+    refusals: list[Refusal] = field(default_factory=list)

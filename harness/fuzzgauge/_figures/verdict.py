@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED
+from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._store.records import Release, Setting
 from .._wording import PERCENT_FROM, counted, rate, rough
 from .results import Finding, GoalResult, ProfileResult
@@ -15,7 +15,10 @@ def _found(target: str, findings: list[Finding]) -> str:
     new = sum(finding.fails_run for finding in findings)
     known = sum(finding.status == "known" for finding in findings)
     if not known:
-        return f"{counted(new, 'finding') if new else 'No finding'} in {target}"
+        doubtful = sum(finding.status == "doubtful" for finding in findings)
+        return f"{counted(new, 'finding') if new else 'No finding'} in {target}" + f" ({doubtful} doubtful)" * bool(
+            doubtful
+        )
     return f"{counted(new, 'finding') if new else 'No new finding'} in {target} ({known} known)"
 
 
@@ -38,6 +41,9 @@ def verdict(
     setting: Setting, findings: list[Finding], profiles: dict[str, ProfileResult], goal: GoalResult | None, per: str
 ) -> str:
     """The sentence that heads every report. `per` is what a rate counts: call or sequence."""
+    if setting.stopped:
+        found = f" Before that: {counted(n, 'finding')}." if (n := sum(each.fails_run for each in findings)) else ""
+        return f"{setting.target} was set aside: {setting.stopped}.{found}"
     if goal and goal.met:
         # No rate is given: a goal is judged one-sided, and the two-sided interval can end a little above it.
         aim = f"at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s"
@@ -55,6 +61,8 @@ def verdict(
 def exit_code(setting: Setting, findings: list[Finding], goal: GoalResult | None) -> int:
     if setting.broken:
         return OUR_FAULT
+    if setting.stopped:
+        return WRONG_SETUP
     if any(finding.fails_run for finding in findings):
         return FINDINGS
     return GOAL_MISSED if goal and not goal.met else PASSED

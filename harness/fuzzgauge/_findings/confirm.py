@@ -33,6 +33,8 @@ class Confirmation:
     replays: int = 0
     failed: int = 0
     class_name: str | None = None
+    grows: bool = False  # a hang that a smaller input turns into a mere delay
+    doubt: str = ""
     tallies: list[Tally] = field(default_factory=list)  # they may hold other faults, met on the way
 
 
@@ -124,7 +126,7 @@ class Confirmer:
             ]
             example, settled = next((tally.answer for tally in reversed(tallies) if tally.answer), (example, False))
             stopped_at = tallies[-1].stopped_at if tallies else None
-            if any(tally.broken for tally in tallies):
+            if any(tally.broken or tally.stopped for tally in tallies):
                 break
             if stopped_at is None:
                 if settled and not skip:
@@ -145,6 +147,7 @@ class Confirmer:
         seen = None if is_hang and fallback.verified and best is self.first else self._replayed(best)
         if seen is None and is_hang and fallback.verified:  # one more replay would take a whole timeout
             result.replays = result.failed = 1
+            result.grows = best is not self.first
         elif seen is None and best is not fallback:  # shrinking was misled by chance, or by state
             result.replays = result.failed = 0
             seen = self._replayed(fallback)

@@ -7,8 +7,10 @@ from collections.abc import Callable
 
 from .._execution.budget import Budget
 from .._execution.observer import Observer
-from .._loading.roots import Roots
+from .._loading.load import Loaded
 from .._messages.tally import Example, Failures, Fault, Stray, Tally
+from .._oracle.intent import Intent
+from .._profile.hints.raises import name_under_raises
 from .._profile.model import Input, InputClass
 from .example_filter import ExampleFilter
 from .grouping.faults import Faults, message_of, traceback_of, wording_of
@@ -33,9 +35,15 @@ def count_failure(tally: Tally, fault: Fault, class_name: str | None) -> None:
 
 
 class Recorder:
-    def __init__(self, roots: Roots, observer: Observer, budget: Budget, find_class: ClassFinder | None) -> None:
+    def __init__(self, loaded: Loaded, observer: Observer, budget: Budget, find_class: ClassFinder | None) -> None:
         """`find_class` is None where the space has one region, so that classes tell no examples apart."""
-        self._faults, self._observer, self._budget, self._find_class = Faults(roots), observer, budget, find_class
+        self._faults, self._observer, self._budget, self._find_class = (
+            Faults(loaded.roots),
+            observer,
+            budget,
+            find_class,
+        )
+        self._intent = Intent(tuple(name.partition(".")[0] for name in loaded.probes.cover))
         self._filters: dict[tuple[str, str], ExampleFilter] = {}  # by fault and stage
         self.wordings: dict[str, str] = {}  # of the messages of the latest failing test, by fault
 
@@ -79,4 +87,5 @@ class Recorder:
             example.message = message_of(error)
             if is_first or is_replay:  # a traceback costs more than a thousand tests
                 example.traceback = traceback_of(error)
+                example.deliberate = name_under_raises(type(error)) if self._intent.reason(error) else ""
             failures_of(tally, fault).examples.append(example)

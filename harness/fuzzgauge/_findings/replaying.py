@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._messages.lanes import LocalLane, call_remotely
+from .._messages.lanes import LocalLane, call_remotely, require_unstopped
 from .._messages.tally import Example, Tally
 from .._profile.model import Profile
 from .._store.database import Store
@@ -44,6 +44,7 @@ def still_failing(lane: LocalLane, finding: StoredFinding, examples: list[Exampl
     def outcome(example: Example) -> list[Tally]:
         for chance in range(chances_of(finding)):
             tallies = replay(lane, example, fresh=not chance)
+            require_unstopped(lane, tallies)
             if any(tally.failures for tally in tallies):
                 break
         return tallies

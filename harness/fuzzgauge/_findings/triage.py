@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 from .._messages.batch import News
@@ -11,20 +11,32 @@ from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
 from . import examples
 from .confirm import Confirmation, Confirmer
+from .doubt import doubt_of
 from .filing import Filing
 from .replaying import still_failing
 from .vetting import Vetter
 
 Outcome = Confirmation | list[Tally]
+_HANG_SECONDS = 1.5  # at least, to tell a hang of a discovered target from a call that is only slow
+_MOST_DOUBTED = 4  # examples that are looked at, for one that is beyond doubt
 
 
 class Triage:
     """The work that `next_work` gives may run in any thread. The rest belongs to the coordinator's."""
 
     def __init__(
-        self, filing: Filing, vetter: Vetter, earlier: dict[str, list[Example]], merge: Callable[[Tally], object]
+        self,
+        filing: Filing,
+        vetter: Vetter,
+        earlier: dict[str, list[Example]],
+        merge: Callable[[Tally], object],
+        settled: Collection[str] = (),
     ) -> None:
-        """`earlier` has the examples of stored findings. `merge` takes each tally that the work brings back."""
+        """`earlier` has the examples of stored findings. `merge` takes each tally that the work brings back.
+
+        The `settled` findings have just been confirmed, in another turn of the same command.
+        """
+        self._settled = settled
         self.filing, self.vetter, self.earlier, self._merge = filing, vetter, earlier, merge
         self._begun: set[str] = set()
         findings = filing.campaign.findings
@@ -41,12 +53,42 @@ class Triage:
             return name, partial(self._recheck, name)
         return None
 
-    def _confirm(self, lane: LocalLane, name: str, candidates: list[Example], seconds: float) -> Confirmation:
-        unprobed, stage = self.vetter.unprobed, self.filing.campaign.findings[name].stage
+    def _share(self, name: str) -> float:
+        """Of the use tests, that show the fault."""
+        campaign = self.filing.campaign
+        use = campaign.release.stages.get("use")
+        return campaign.hits[name].stages["use"] / use.tests if use and use.tests and name in campaign.hits else 0.0
+
+    def _doubt(self, plain: LocalLane, name: str, result: Confirmation) -> str:
+        """One example that is beyond doubt will do, and is then put first."""
+        doubts = []
+        for place, example in enumerate(result.examples[: _MOST_DOUBTED if result.fault.kind == "exception" else 1]):
+            doubts.append(doubt_of(plain, result.fault, example, self._share(name), result.grows))
+            if not doubts[-1]:
+                example.traceback = example.traceback or result.examples[0].traceback
+                result.examples.insert(0, result.examples.pop(place))
+                return "" if result.failed else "it does not fail by itself, so it rests on what earlier tests did"
+        return doubts[0]
+
+    def _confirm(self, lane: LocalLane, name: str, candidates: list[Example], seconds: float) -> Outcome:
+        unprobed, finding = self.vetter.unprobed, self.filing.campaign.findings[name]
+        stage, reads_intent = finding.stage, self.filing.profile.subject.reads_intent
+        if name in self._settled:
+            if not finding.doubt or finding.kind != "exception":
+                return []
+            with self.vetter.plain.borrowed() as plain:
+                fault, share = self.filing.faults[name], self._share(name)
+                varied = examples.most_varied(candidates, _MOST_DOUBTED)
+                if not (candidates := [each for each in varied if not doubt_of(plain, fault, each, share)]):
+                    return []
+        if reads_intent and finding.kind == "hang":
+            seconds = max(seconds, _HANG_SECONDS)
         lane.tell(News(unprobed=unprobed))
         with self.vetter.plain.borrowed() as plain:
             fault, earlier = self.filing.faults[name], self.earlier.get(name, [])
             result = Confirmer(lane, plain, fault, stage, candidates, earlier).confirm(seconds)
+            if reads_intent:
+                result.doubt = self._doubt(plain, name, result)
         result.tallies = [kept for tally in result.tallies for kept in self.vetter.vetted(lane, [tally], unprobed)]
         return result
 
@@ -81,3 +123,4 @@ class Triage:
         finding.examples = [examples.stored(self.filing.profile, example) for example in result.examples]
         finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
         finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output
+        finding.doubt, finding.deliberate = result.doubt, best.deliberate

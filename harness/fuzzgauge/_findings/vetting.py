@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import threading
 from collections import defaultdict
+from collections.abc import Iterable
 from time import monotonic
 
 from .._messages.batch import Given, News
@@ -39,11 +40,11 @@ def _always(answer: bool, tries: int, lane: Lane, fault: Fault, example: Example
 class Vetter:
     """Used from the threads of all lanes."""
 
-    def __init__(self, plain: PlainLanes, sources: dict[str, Source]) -> None:
+    def __init__(self, plain: PlainLanes, sources: dict[str, Source], real: Iterable[str] = ()) -> None:
         self.plain = plain
         self.unprobed: frozenset[str] = frozenset()
         self._modules = {source.path: module for module, source in sources.items()}
-        self._real: set[str] = set()
+        self._real = set(real)
         self._ours: dict[str, int] = {}  # how often each fault has been found to be ours
         self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
         self._changing = threading.Lock()

@@ -10,6 +10,8 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -37,6 +39,15 @@ class Loaded:
     is_harness: bool
     shadows: Shadows
     inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
+
+
+@dataclass
+class Ground:
+    """What has to be in place before the first of the project's code runs. A process has only one."""
+
+    probes: Probes
+    shadows: Shadows
+    fuzzed: list[str] | None  # the packages that a harness fuzzes
 
 
 class _Importer:
@@ -122,18 +133,22 @@ def _exists(module: str) -> bool:
         return False  # importing its package will say what is wrong
 
 
-def load(subject: Subject, watch: Watch | None = None) -> Loaded:
-    """`watch` is started just before the first of the project's code runs."""
+def prepare(subject: Subject, watch: Watch | None = None) -> Ground:
     sys.path[:] = arranged(subject, sys.path)
     shadows = Shadows(subject)
     for name in subject.names:
         shadows.check_name(name)
-    fuzzed = harness.prepare(subject)
+    fuzzed = None if subject.discovery else harness.prepare(subject)
     cover = [name.text for name in subject.cover] or [subject.target.module.partition(".")[0], *(fuzzed or ())]
     probes = Probes(cover, subject.unprobed)
     probes.install()
     if watch:
         watch.start(probes)
+    return Ground(probes, shadows, fuzzed)
+
+
+def load(subject: Subject, ground: Ground) -> Loaded:
+    probes, shadows, fuzzed = ground.probes, ground.shadows, ground.fuzzed
     importer = _Importer(subject, probes, shadows)
     target = importer.function(subject.target)
     # A name that is only re-exported, such as os.path:join, has its code elsewhere.
@@ -145,7 +160,7 @@ def load(subject: Subject, watch: Watch | None = None) -> Loaded:
         and getattr(sys.modules.get(home), "__file__", None)
     ):
         probes.widen(home.partition(".")[0])
-    inferred = refusals_of(target) if subject.bare and fuzzed is None else {}
+    inferred = refusals_of(target) if subject.bare and fuzzed is None and not subject.reads_intent else {}
     refusals = (*map(importer.exception, subject.raises), *inferred.values())
     check, reference = (importer.function(name) if name else None for name in (subject.check, subject.same_as))
     for name in subject.makers:
@@ -153,15 +168,25 @@ def load(subject: Subject, watch: Watch | None = None) -> Loaded:
     for name in subject.cover:
         importer.module(name.text, name)
     shadows.check()
+    probes.warnings.extend(_namesake_notices(subject))
     if reference:
         probes.warnings.extend(references.vet(subject, target, reference))
     named = [subject.target, *filter(None, (subject.check, subject.same_as)), *subject.makers]
     files = tuple(filter(None, (getattr(sys.modules[name.module], "__file__", None) for name in named)))
-    roots = Roots(tuple(root for name in probes.cover for root in _roots_of(name)), files, subject.target.text)
+    roots = Roots(tuple(root for name in probes.cover for root in roots_of(name)), files, subject.target.text)
     return Loaded(probes, target, refusals, check, reference, roots, fuzzed is not None, shadows, tuple(inferred))
 
 
-def _roots_of(name: str) -> list[str]:
+def _namesake_notices(subject: Subject) -> list[str]:
+    """An installed copy goes before the project's `src`, and may be older than what the user is editing."""
+    top = subject.target.module.partition(".")[0]
+    own, loaded = PathFinder.find_spec(top, list(subject.fallbacks)), file_of(sys.modules.get(top))
+    if not own or not own.origin or not os.path.isfile(loaded) or os.path.samefile(own.origin, loaded):
+        return []
+    return [f"`{top}` was imported from {loaded}, and not from the project's {own.origin}."]
+
+
+def roots_of(name: str) -> list[str]:
     module = sys.modules.get(name)
     folders = [os.path.join(folder, "") for folder in getattr(module, "__path__", ())]
     return folders or list(filter(None, [getattr(module, "__file__", None)]))
@@ -173,6 +198,11 @@ def file_of(module: object) -> str:
         return str(object.__getattribute__(module, "__dict__").get("__file__") or "")
     except AttributeError:
         return ""
+
+
+@cache  # forks of one process hold the same code, whatever has become of its files
+def _digest_of(path: Path) -> tuple[str, bytes] | None:
+    return (short_path(str(path)), hashlib.sha256(path.read_bytes()).digest()) if path.is_file() else None
 
 
 def fingerprint(roots: Roots, folders: tuple[str, ...]) -> str:
@@ -190,7 +220,5 @@ def fingerprint(roots: Roots, folders: tuple[str, ...]) -> str:
         homes = tuple(os.path.join(folder, top + end) for folder in folders for end in (".py", os.sep))
         if file.startswith(homes) and top != "fuzzgauge":
             files.add(Path(file))
-    digests = sorted(
-        (short_path(str(path)), hashlib.sha256(path.read_bytes()).digest()) for path in files if path.is_file()
-    )
+    digests = sorted(filter(None, map(_digest_of, files)))
     return hashlib.sha256(ascii(digests or sys.version).encode()).hexdigest()[:16]

@@ -80,7 +80,7 @@ def arranged(subject: Subject, path: Sequence[str]) -> list[str]:
         and not any(os.path.exists(os.path.join(folder, top + end)) for top in named for end in ("", ".py"))
     ]
     first = [folder for folder in subject.folders if folder not in last]
-    return list(dict.fromkeys([*script_roots(subject), *first, *path, *last]))
+    return list(dict.fromkeys([*script_roots(subject), *first, *path, *last, *subject.fallbacks]))
 
 
 def locate(module: str, path: Sequence[str]) -> ModuleSpec | None:

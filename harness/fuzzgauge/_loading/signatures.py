@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from inspect import Parameter
 from typing import Any
 
 from .._annotations import parameters_of
@@ -11,6 +12,7 @@ from .._profile.hints.names import stub_signature
 from .._profile.subject import Signature
 from .._values.literal import literal
 
+_REST = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _HARNESS_INPUT = {"bytes": [0, 4096]}
 
 
@@ -53,7 +55,7 @@ def signature_of(
         if stub is None:
             raise SetupError("Python cannot tell its arguments; list them under `inputs` in a profile") from None
         every = list(stub.parameters.values())
-    named = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)][skip:]
+    named = [p for p in every if p.kind not in _REST][skip:]
     required = [p.name for p in named if p.default is p.empty]
     wanted = _needing_hints([p.name for p in named], required, given)
     hints: dict[str, Any] = {}
@@ -73,6 +75,7 @@ def signature_of(
         defaults={p.name: p.default for p in named if p.name not in required and is_plain(p.default)},
         any_place=any(p.kind is p.VAR_POSITIONAL for p in every),
         any_name=any(p.kind is p.VAR_KEYWORD for p in every),
+        rest=" or ".join(f"`{p.replace(annotation=p.empty)}`" for p in every if p.kind in _REST),
         hints=hints,
         define=define,
         guessed=tuple(guessed),

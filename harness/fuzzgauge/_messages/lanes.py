@@ -42,9 +42,17 @@ class PlainLanes(Protocol):
     def borrowed(self) -> AbstractContextManager[LocalLane]: ...
 
 
+def require_unstopped(lane: LocalLane, tallies: list[Tally]) -> None:
+    """For work that would take a stopped test for one that passed."""
+    for tally in tallies:
+        if tally.stopped:
+            raise SetupError(str(tally.stopped), lane.profile.subject.file)
+
+
 def call_remotely(lane: LocalLane, function: Callable[..., T], *args: Any) -> T:
     """The result of `function(worker, *args)` in a worker. The function, arguments and result must be picklable."""
     tallies = lane.run(RemoteCall(function=function, args=args))
+    require_unstopped(lane, tallies)
     if not tallies or not tallies[-1].last:
         raise SetupError("the target or a generator hung, or ended its process", lane.profile.subject.file)
     answer: T = tallies[-1].answer

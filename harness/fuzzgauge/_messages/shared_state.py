@@ -24,7 +24,8 @@ EXCUSED = 6  # microseconds that do not count against a test's time
 EXCUSED_TEST = 7  # the number of that test
 
 STACK_SIGNAL = signal.SIGURG  # asks for a stack dump; harmless where the target has reset it
-WORN = 1
+WORN, STOPPED = 1, 2  # why a worker has left: it has grown, or the guard has stopped its test
+_LONGEST_ATTEMPT = 1000  # bytes at the end of the memory, for what the guard has stopped
 _LONGEST_EXCUSE = 300  # seconds
 
 
@@ -57,6 +58,14 @@ class SharedState:
 
     def excused_seconds(self, test: int) -> float:
         return self.words[EXCUSED] / 1e6 if self.words[EXCUSED_TEST] == test else 0.0
+
+    def note_attempt(self, attempt: str) -> None:
+        data = attempt.encode(errors="backslashreplace")[:_LONGEST_ATTEMPT]
+        self.memory[-_LONGEST_ATTEMPT:] = data.ljust(_LONGEST_ATTEMPT, b"\0")
+        self.words[ENDED] = STOPPED
+
+    def attempt(self) -> str:
+        return self.memory[-_LONGEST_ATTEMPT:].rstrip(b"\0").decode(errors="replace")
 
     def announced(self) -> list[Input]:
         length = self.words[LENGTH]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._loading.roots import Roots
+from .._oracle.intent import Refusal
 from .._probes.table import Criterion
 from .._profile.model import Input
 from .._profile.subject import Signature
@@ -37,6 +38,7 @@ class Example:
     inside: str | None = None  # the class that holds it, where that was looked for and found
     stage: str = ""  # that ran it
     verified: bool = False  # it has failed in a fresh process without probes too
+    deliberate: str = ""  # the exception's name under `raises`, if the code seems to raise it on purpose
 
 
 @dataclass
@@ -107,6 +109,18 @@ class Kept(NamedTuple):
     fault: str = ""  # its id, if the input is a use test that failed
 
 
+@dataclass(frozen=True)
+class Stopped:
+    """A test that the guard has ended."""
+
+    attempt: str  # such as "delete /etc/hosts"
+    call: str  # empty if no test was running
+    operation: str = ""
+
+    def __str__(self) -> str:
+        return f"the guard stopped {self.call or 'background work'}, which tried to {self.attempt}"
+
+
 @dataclass
 class Tally:
     stage: str
@@ -137,4 +151,6 @@ class Tally:
     worn: bool = False  # the process has grown, and wants replacing
     services: set[str] = field(default_factory=set)  # see `News`
     strays: list[Stray] = field(default_factory=list)
+    stopped: Stopped | None = None
+    refused: list[Refusal] = field(default_factory=list)  # those that nobody declared, each when it is first met
     broken: str = ""  # the traceback of our own error, which ended the batch

@@ -27,6 +27,12 @@ _ITEMS_VIEW: type = type({}.items())
 _CALLING_ITERATOR = type(iter(int, 0))
 _LAZY_ROLES = ("coroutine", "awaitable", "generator", "stream", "iterator")
 _ROLES: dict[type, str] = {}
+_CAPPED_ITEMS = 1000
+CAPS: list[int] = []  # holds a lower limit, where a generator that is the whole result may be endless too
+
+
+def cap_generators() -> None:
+    CAPS[:] = [_CAPPED_ITEMS]
 
 
 def _role_of(kind: type) -> str:
@@ -190,7 +196,7 @@ class _Walk:
     def __init__(self, keep: bool, owner: Any) -> None:
         self.keep, self.given = keep, dict[int, Any]()
         self._seen = {id(owner): owner}  # held, so that no other object gets the id
-        self._items_left = _MOST_NESTED_ITEMS
+        self._items_left = 2 * CAPS[0] if CAPS else _MOST_NESTED_ITEMS
 
     def visit(self, start: Any, depth: int = 0) -> None:
         waiting = [start]
@@ -217,14 +223,14 @@ class _Walk:
         elif depth > _MOST_NESTING:
             CUT_SHORT.add(type(lazy).__name__)
         elif role not in ("coroutine", "awaitable"):
-            self._iterate(lazy, role, depth, endless=not is_whole_result or not hasattr(lazy, "send"))
+            self._iterate(lazy, role, depth, endless=bool(CAPS) or not is_whole_result or not hasattr(lazy, "send"))
         elif not _has_begun(lazy):
             self.given[id(lazy)] = result = run_coroutine(_awaited(lazy))
             self.visit(result, depth + 1)
 
     def _iterate(self, lazy: Any, role: str, depth: int, endless: bool) -> None:
         """`endless` says that it may be, and rightly so."""
-        most = min(MOST_ITEMS, self._items_left) if endless else None
+        most = min(MOST_ITEMS, self._items_left, *CAPS) if endless else None
         items = run_coroutine(_streamed(lazy, most)) if role == "stream" else itertools.islice(lazy, most)
         kept, count = [], 0
         for item in items:
@@ -300,7 +306,7 @@ def finish(result: Any, keep: bool = False, owner: Any = None) -> Any:
     """Runs all that is lazy in the result, except `owner`. With `keep`, gives it back with those parts filled in."""
     if type(result) is types.CoroutineType or _role(result) == "coroutine":
         result = _awaited_fully(result)
-    if _role(result) == "stream" and hasattr(result, "asend"):
+    if _role(result) == "stream" and hasattr(result, "asend") and not CAPS:
         result = unwrapped(result)
     role = _role(result)
     if role == "plain" or (role == "object" and not _parts(result, role)):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from .equality import Incomparable, equal
+from .intent import Intent
 from .lazy import finish, unwrapped
 
 Call = Callable[[], Any]
@@ -89,14 +90,22 @@ def _disagreement(result: Any, expected: Any) -> str:
 class Rules:
     """The methods that take a call give its result. They raise what it raises, or Broken."""
 
-    def __init__(self, refusals: tuple[type[BaseException], ...] = (), check_name: str = "the check") -> None:
-        self.refusals, self.check_name = refusals, check_name
+    def __init__(
+        self,
+        refusals: tuple[type[BaseException], ...] = (),
+        check_name: str = "the check",
+        intent: Intent | None = None,
+    ) -> None:
+        self.refusals, self.check_name, self.intent = refusals, check_name, intent
+        self.on_error: Callable[[BaseException], object] | None = None  # sees each before it is judged
         self.keep_results = False  # lazy parts of a result are then filled in, where else they are only run
         self.why_false: Callable[[Call], str] = lambda _: ""  # tells a check's reasons for False apart
         self._has_refused_step = False  # in the latest sequence
 
     def unexcused(self, error: BaseException, in_named_group: bool = False) -> list[BaseException]:
         """The leaves of the error that are no refusals."""
+        if self.on_error:
+            self.on_error(error)
         named = [kind for kind in self.refusals if isinstance(error, kind)]
         if isinstance(error, BaseExceptionGroup):
             # A group under `raises`, such as a validator's, is a refusal whatever it has collected.
@@ -105,6 +114,8 @@ class Rules:
             return [leaf for part in error.exceptions for leaf in self.unexcused(part, is_named)]
         if type(error) in (Broken, Incomparable) or is_discard(error) or _is_from_fuzzgauge(error, "DrawError"):
             return [error]
+        if not named and self.intent and self.intent.excuses(error):
+            return []
         if isinstance(error, _GRAVE):
             return [] if any(issubclass(kind, _GRAVE) for kind in named) else [error]
         return [] if named or in_named_group else [error]

@@ -20,6 +20,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .background import GRACE, Background
+from .intent import Intent
 from .rules import Broken, Call, Rules, is_discard, not_refused, refused
 
 Test = Callable[[Rules], Any]
@@ -75,8 +76,12 @@ def _run_again(test: types.FrameType, pipe: int) -> subprocess.Popen[bytes] | No
 
 
 class Judge:
-    def __init__(self, refusals: tuple[type[BaseException], ...], check_name: str, timeout: float, memory: int) -> None:
-        self.rules, self.timeout, self.memory = Rules(refusals, check_name), timeout, memory
+    def __init__(
+        self, refusals: tuple[type[BaseException], ...], check_name: str, timeout: float, memory: int, *reading: Any
+    ) -> None:
+        """`reading` has the arguments of `Intent`, if there is to be one."""
+        self.rules = Rules(refusals, check_name, Intent(*reading) if reading else None)
+        self.timeout, self.memory = timeout, memory
         self._seconds = 0.0  # that the slowest call took
         self._unmade: Exception | None = None
 

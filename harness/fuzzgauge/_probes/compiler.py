@@ -32,7 +32,7 @@ def _own_version() -> bytes:
     return sys.version.encode() + b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "fuzzgauge"
 
 
@@ -76,7 +76,7 @@ def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int]
     source = Path(path).read_bytes()
     settings = ascii((module, path, base, list(spared), sys.flags.optimize))
     key = hashlib.sha256(_own_version() + settings.encode() + source)
-    cached = _cache_folder() / key.hexdigest()[:_KEY_LENGTH]
+    cached = cache_folder() / key.hexdigest()[:_KEY_LENGTH]
     with contextlib.suppress(OSError, EOFError, ValueError, TypeError):  # a missing or damaged file is made anew
         code, size, criteria, comparisons, functions, *constants = marshal.loads(cached.read_bytes())
         rows = {slot: Criterion._make(row) for slot, row in criteria.items()}

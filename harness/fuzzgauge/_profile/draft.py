@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+import importlib.util
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +18,7 @@ from .._values.spec import Spec
 from . import keys, units
 from .document import Item, read_document
 from .model import UNCLASSIFIED, Goal
+from .project import deepest_relative_import, import_roots
 from .samples import read_dictionary
 from .specs import SpecReader, weights_of
 from .subject import Name, Subject
@@ -83,9 +87,17 @@ def read_profile(source: str | Path, overrides: dict[str, Any] | None = None) ->
         raise SetupError("give a profile file, or name a function as module:function or file.py:function", source)
     else:
         root, folder = read_document(Path(source)), Path(source).absolute().parent
-    if overrides and isinstance(root.value, dict):
-        root.value.update(Item.of(overrides, root.file).value)
+    override(root, overrides)
     return Draft(root, folder, campaign_name(source))
+
+
+def override(root: Item, overrides: dict[str, Any] | None) -> None:
+    """Replaces top-level keys, and adds to `raises`."""
+    if overrides and isinstance(root.value, dict):
+        own, new = root.value.get("raises"), Item.of(overrides, root.file).value
+        if "raises" in new and own and own.value is not None:
+            new["raises"].value[:0] = own.several()
+        root.value.update(new)
 
 
 class Draft:
@@ -102,6 +114,7 @@ class Draft:
         self.top = top = {k: v for k, v in root.mapping("a profile", keys.PROFILE).items() if v.value is not None}
         if "target" not in top:
             raise root.error("a profile needs a `target`, such as `target: json:loads`")
+        self._roots = list(dict.fromkeys([*import_roots(folder), *import_roots(Path.cwd())]))
         self._scripts: dict[str, str] = {}
         self._tops: dict[str, Path] = {}  # where the top-level module of each script lies
         self._makers: list[Name] = []
@@ -109,6 +122,7 @@ class Draft:
         for key, item in self.reader.define.items():
             self.reader.read(Item({"use": Item(key, item.file, item.line)}, item.file, item.line))
         self.inputs = self._arguments(top.get("inputs"))
+        self.argv = self.reader.read(top["argv"]) if "argv" in top else None
         self.classes = self._classes("classes")
         self.weightings = self._classes("weightings")
         self.usages = self._usages()
@@ -135,8 +149,13 @@ class Draft:
             raise item.error(f"no file {path}; paths are relative to the profile") from None
         parts = [] if path.stem == "__init__" else [re.sub(r"\W|^(?=\d)", "_", path.stem)]
         top = path  # the module's file, or the folder of its outermost package
-        for parent in path.parents:
-            if not (parent / "__init__.py").exists() or not parent.name.isidentifier():
+        levels = deepest_relative_import(path)
+        for depth, parent in enumerate(path.parents):
+            if not (parent / "__init__.py").exists() and depth < levels:
+                # A namespace package has no mark of its own, so it is taken to reach up to the project's folder.
+                inside = [len(path.relative_to(root).parts) - 1 for root in self._roots if root in path.parents]
+                levels = min((n for n in inside if n >= levels), default=levels)
+            if not ((parent / "__init__.py").exists() or depth < levels) or not parent.name.isidentifier():
                 break
             parts.insert(0, parent.name)
             top = parent
@@ -254,21 +273,34 @@ class Draft:
             names.append(Name(text, item.line))
         return tuple(names)
 
+    def _home_of(self, top: str, folders: list[str]) -> list[str]:
+        """The project's folder with this module, where Python would not find it otherwise."""
+        if top in sys.modules or PathFinder.find_spec(top, folders) or importlib.util.find_spec(top):
+            return []
+        return [str(root) for root in self._roots if PathFinder.find_spec(top, [str(root)])][:1]
+
     def _subject(self) -> Subject:
         code = {key: self._code(self.top[key]) for key in ("target", "check", "same_as") if key in self.top}
+        folders = [str(self.folder), str(Path.cwd())]
+        if not code["target"].by_file:
+            folders += self._home_of(code["target"].module.partition(".")[0], folders)
         return Subject(
             file=self.root.file,
             target=code["target"],
-            folders=tuple(dict.fromkeys([str(self.folder), str(Path.cwd())])),
+            folders=tuple(dict.fromkeys(folders)),
+            fallbacks=tuple(str(root) for root in self._roots if str(root) not in folders),
+            guard="guard" in self.top and self.top["guard"].flag(),
             cover=self._dotted("cover", "a module"),
             raises=self._dotted("raises", "an exception"),
             scripts=self._scripts,
             check=code.get("check"),
             same_as=code.get("same_as"),
             makers=tuple(self._makers),
-            bare=self.root.line is None and self.top.keys() <= {"target", "corpus", "dictionary"},
+            bare=self.root.line is None and self.top.keys() <= {"target", "corpus", "dictionary", "raises", "guard"},
         )
 
     def fingerprint(self, hints: object) -> str:
         usage = [(key, self.top[key].data()) for key in sorted(self.top) if key not in _NOT_USAGE]
+        if discovery := self.subject.discovery:
+            usage.append(("discovery", discovery))
         return hashlib.sha256(ascii((usage, hints, self.reader.files.digest())).encode()).hexdigest()[:16]

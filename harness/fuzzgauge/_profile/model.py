@@ -82,6 +82,7 @@ class Profile:
     listed: bool = False  # the inputs were given as a list, so `check` gets them by position
     assumed: bool = False  # nobody declared the usage
     corpus: Path | None = None
+    seeds: list[dict[str, Any]] = field(default_factory=list)  # further given tests, each with its inputs by name
     words: list[str] = field(default_factory=list)
     timeout: float = 2.0
     memory: int = 2**31

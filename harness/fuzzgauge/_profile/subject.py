@@ -24,6 +24,17 @@ class Name:
 
 
 @dataclass(frozen=True)
+class Discovery:
+    """What is known of a target that nobody named. An argument of an operation is called `OPERATION.NAME` here."""
+
+    packages: tuple[str, ...]  # whose own `raise` statements refuse an input
+    strict: bool = False  # it is judged as a named function is
+    expected: tuple[str, ...] = ()  # the exceptions that the project's tests expect; see `_oracle.intent.site`
+    guessed: tuple[str, ...] = ()  # arguments whose type is a guess
+    loose: tuple[str, ...] = ()  # arguments of a known type, with parts that are guesses
+
+
+@dataclass(frozen=True)
 class Subject:
     """All that a worker needs to import the code. Names have the form module:attribute."""
 
@@ -42,6 +53,14 @@ class Subject:
     bare: bool = False  # there is no profile, so the code has to say what it `raises`
     lenient: bool = False  # an argument without a usable hint gets a guess
     unprobed: frozenset[str] = frozenset()  # code that gets no probes; see `Probes`
+    fallbacks: tuple[str, ...] = ()  # folders that are looked in last: the project's `src` and the like
+    guard: bool = False
+    discovery: Discovery | None = None
+
+    @property
+    def reads_intent(self) -> bool:
+        """Whether what the code raises on purpose is a refusal, and a finding may be doubtful."""
+        return self.discovery is not None and not self.discovery.strict
 
     @property
     def names(self) -> tuple[Name, ...]:
@@ -60,11 +79,13 @@ class Signature:
     defaults: dict[str, Any] = field(default_factory=dict)  # those that are plain data
     any_place: bool = True  # takes *args
     any_name: bool = True  # takes **kwargs
+    rest: str = ""  # those two, as they are written
     hints: dict[str, Any] = field(default_factory=dict)  # specs for what the profile leaves out
     define: dict[str, Any] = field(default_factory=dict)
     guessed: tuple[str, ...] = ()  # required arguments whose hints are guesses
     untyped: tuple[str, ...] = ()  # those, and the optional ones of which nothing is known
     raises: tuple[str, ...] = ()  # with no profile, the refusals that the code shows
+    argv: Any = None  # the spec of `sys.argv[1:]`, for a target that reads its command line
     harness: bool = False  # an atheris harness
     methods: dict[str, Signature] = field(default_factory=dict)  # by class
     helpers: dict[str, Signature] = field(default_factory=dict)  # of `check` and `same_as`

@@ -157,13 +157,15 @@ class ProfileItem(pytest.Item):
 
     def _accounts(self, report: Report) -> Iterator[str]:
         from .._figures import summary
+        from .._figures.outcome import Outcome
         from .._render import words
         from .._render.outcome import account, replay_command
 
         failing = summary.failing(report)
         for finding in failing[:_MOST_FINDINGS]:
             head = visible(f"{words.headline(finding)} ({finding.id}, {words.origin(finding, report.per)})")
-            replay = "" if self._is_sample else replay_command(self._source, report, finding)  # a sample is not kept
+            outcome = Outcome(self._source, report.exit_code, report)
+            replay = "" if self._is_sample else replay_command(outcome, report, finding)  # a sample is not kept
             yield f"{head}\n\n{account(finding, replay)}"
         if len(failing) > _MOST_FINDINGS:
             yield f"And {len(failing) - _MOST_FINDINGS} more."

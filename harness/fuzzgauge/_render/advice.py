@@ -14,6 +14,8 @@ def next_step(report: Report) -> str:
     failing, lower = summary.failing(report), summary.next_rate(report)
     if report.exit_code == OUR_FAULT:
         return "This run is incomplete. Report the error in its errors.log, and run again."
+    if report.ended == "stopped":
+        return "Keep the inputs from leading there, or, if that is safe to do, run without the guard."
     if failing:
         is_common = len(failing) > 1 and failing[0].rate and failing[0].rate.value
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."

@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
@@ -20,9 +20,11 @@ from typing import NamedTuple, NoReturn
 import coverage
 
 from .._campaign.given import corpus_examples, from_raw
-from .._constants import IMPORT_SECONDS
+from .._constants import IMPORT_SECONDS, SCRATCH_VARIABLE
 from .._errors import SetupError
 from .._findings.replaying import runnable_examples
+from .._guard.guard import Guard
+from .._loading.load import prepare
 from .._loading.search_path import inherit
 from .._profile.model import Input, Profile
 from .._profile.subject import Name, Signature
@@ -31,8 +33,8 @@ from .._store.restoring import restored
 from .._supervision.process import BOOT, ENVIRONMENT, PACKAGE_ROOT
 from .._supervision.session import Session
 from .._targets.kinds import kind_of
-from .._worker.host import guard
 from .._worker.limits import Growth
+from .._worker.start import tie_to
 from .._worker.worker import as_error
 
 _SLOWDOWN = 5  # of traced code, by which the timeout is stretched
@@ -245,11 +247,18 @@ def _replay(job: _Job, line: Connection) -> None:
     _import_again(job)
     recorder = _Recorder(job)
     os._exit = recorder.leave
+    guard = Guard(str(job.scratch)) if subject.guard else None
+    os.environ[SCRATCH_VARIABLE] = str(job.scratch / "scratch")
     with recorder.context("import"):
-        loaded = kind_of(subject).load(replace(subject, cover=_NO_PROBES))
+        unprobed = replace(subject, cover=_NO_PROBES)
+        loaded = kind_of(subject).load(unprobed, prepare(unprobed))
         for name in subject.cover:
             importlib.import_module(name.text)
-    call = kind_of(subject).caller(job.profile, loaded, job.signature).call
+    call: Callable[[Input], object] = kind_of(subject).caller(job.profile, loaded, job.signature).call
+    if guard:
+        guard.prepare(str(job.scratch / "scratch"))
+        guard.begin_tests(lambda _attempt: recorder.leave())
+        call, folder = guard.around(call), os.getcwd()
     Growth(job.profile.memory).start()
     for case in job.cases:
         os.chdir(folder)
@@ -264,7 +273,7 @@ def child(plain_path: list[str]) -> NoReturn:
     """The child's entry. Its arguments are the descriptors of the line and the lifeline."""
     line_fd, lifeline = map(int, sys.argv[1:])
     del sys.argv[1:]
-    guard(lifeline)
+    tie_to(lifeline)
     os.set_inheritable(line_fd, False)
     line = Connection(line_fd)
     job: _Job = line.recv()

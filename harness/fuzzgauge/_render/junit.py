@@ -35,14 +35,14 @@ def _summary(report: Report) -> str:
 
 
 def _fill_finding(case: Element, finding: Finding, per: str, replay: str) -> None:
-    """A fixed finding is a case that passes, and a known one is skipped."""
+    """A fixed finding is a case that passes, and a known or doubtful one is skipped."""
     text = account(finding, replay)
     if finding.fails_run:
         call = finding.call or NO_INPUT
         message = f"{words.headline(finding)}: {call[:_LONGEST_CALL]}"
         _add(case, "failure", f"{words.origin(finding, per)}\n\n{text}", message=message, type=finding.error)
-    elif finding.status == "known":
-        _add(case, "skipped", text, message=f"known: {words.headline(finding)}")
+    elif finding.status != "fixed":
+        _add(case, "skipped", text, message=f"{finding.status}: {words.headline(finding)}")
 
 
 def _fill_goal(case: Element, goal: GoalResult) -> None:
@@ -60,7 +60,11 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
         return _add(suite, "testcase", classname=outcome.profile, name=name, time=time)
 
     campaign = case("campaign", seconds)
-    if not report or outcome.exit_code == INTERRUPTED:
+    if outcome.skipped:
+        _add(campaign, "skipped", outcome.skipped, message=outcome.skipped.partition("\n")[0])
+    elif report and report.ended == "stopped":
+        _add(campaign, "error", report.verdict, message=report.verdict)
+    elif not report or outcome.exit_code == INTERRUPTED:
         cause = outcome.error or "interrupted"
         _add(campaign, "error", cause, message=cause.partition("\n")[0])
     elif outcome.exit_code == OUR_FAULT:
@@ -70,7 +74,7 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
         for finding in report.findings:
             # No line number in the name: CI follows a test by its name, and the id survives edits.
             name = f"{finding.id} {finding.error}"
-            _fill_finding(case(name), finding, report.per, replay_command(outcome.profile, report, finding))
+            _fill_finding(case(name), finding, report.per, replay_command(outcome, report, finding))
         if report.goal:
             _fill_goal(case("goal"), report.goal)
     _count(suite, ("testcase", "failure", "error", "skipped"))

@@ -1,4 +1,4 @@
-"""A job summary in GitHub's Markdown. Users' text goes in only through `_text` and `_block`."""
+"""A job summary in GitHub's Markdown. Users' text goes in only through `escaped` and `block`."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ _LONGEST_BLOCK = 4000  # characters
 _MOST_BYTES = 900_000  # GitHub drops a step's whole summary if it is over 1 MiB
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     """Escapes what GitHub would take for markup, an emoji, a mention or a link."""
     return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.|^[-+]", r"\\\g<0>", visible(text))
 
 
-def _block(text: str) -> str:
+def block(text: str) -> str:
     text = visible(text, "\n")
     if len(text) > _LONGEST_BLOCK:  # the call is at the start and the exception at the end
         half = _LONGEST_BLOCK // 2
@@ -32,43 +32,43 @@ def _block(text: str) -> str:
     return f"{fence}text\n{text}\n{fence}"
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [[*map(_text, head)], ["---"] * len(head), *([*map(_text, row)] for row in rows)]
+def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [[*map(escaped, head)], ["---"] * len(head), *([*map(escaped, row)] for row in rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
     standing = unfixed(report)
     for finding in standing[:_MOST_FINDINGS]:
-        yield f"#### {_text(f'{finding.id}: {words.headline(finding)}')}"
+        yield f"#### {escaped(f'{finding.id}: {words.headline(finding)}')}"
         origin = words.origin(finding, report.per)
-        yield _text(f"{origin[0].upper()}{origin[1:]}.")
-        yield _block(account(finding, replay_command(outcome.profile, report, finding)))
+        yield escaped(f"{origin[0].upper()}{origin[1:]}.")
+        yield block(account(finding, replay_command(outcome, report, finding)))
     if len(standing) > _MOST_FINDINGS:
         yield f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
 
 
 def _section(outcome: Outcome) -> Iterator[str]:
-    yield f"### {_text(outcome.profile)}"
+    yield f"### {escaped(outcome.profile)}"
     if not (report := outcome.report):
         yield "**No result.**"
-        yield _block(outcome.error)
+        yield block(outcome.error)
         return
-    yield f"**{_text(report.verdict)}**"
+    yield f"**{escaped(report.verdict)}**"
     for name, profile in report.profiles.items():
         title = words.for_usage("Reliability", name, report.profiles)
         basis = f"{counted(profile.tests, 'use test')}, {100 * profile.failure_rate.confidence:g}% intervals"
-        yield _table((title, basis, "source"), words.figures(report, profile))
-    yield _text(f"Next: {advice.next_step(report)}")
-    yield _text(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
-    yield from (f"> {_text(notice.strip())}" for notice in words.notices(report))
+        yield table((title, basis, "source"), words.figures(report, profile))
+    yield escaped(f"Next: {advice.next_step(report)}")
+    yield escaped(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
+    yield from (f"> {escaped(notice.strip())}" for notice in words.notices(report))
     yield from _findings(outcome, report)
 
 
 def render_markdown(outcomes: Sequence[Outcome]) -> str:
     parts = ["## fuzzgauge"]
     if len(outcomes) > 1:
-        parts += [f"**{tally(outcomes)}**", _table(COLUMNS, map(cells, outcomes))]
+        parts += [f"**{tally(outcomes)}**", table(COLUMNS, map(cells, outcomes))]
     room = _MOST_BYTES - len("".join(parts).encode())
     for outcome in outcomes:
         section = "\n\n".join(_section(outcome))

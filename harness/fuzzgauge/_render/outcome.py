@@ -55,8 +55,9 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{counted(len(outcomes), 'profile')}: {parts}."
 
 
-def replay_command(profile: str, report: Report, finding: Finding) -> str:
-    return shlex.join(["fuzzgauge", "replay", profile, finding.id, "--out", near_path(report.folder)])
+def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:
+    source, folder = outcome.package or (outcome.profile, report.folder)
+    return shlex.join(["fuzzgauge", "replay", source, finding.id, "--out", near_path(folder)])
 
 
 def account(finding: Finding, replay: str = "") -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import shlex
 from collections.abc import Callable, Sized
 
 from .._figures import summary
@@ -23,6 +24,7 @@ ENDINGS = {
     "missed": "the goal could no longer be met",
     "plateau": "the search found nothing new, which says nothing of reliability",
     "done": "the stages had no more to do",
+    "stopped": "the guard stopped a test",
     "interrupted": "it was interrupted",
     "killed": "it was killed, or is still running",
 }
@@ -201,6 +203,8 @@ def origin(finding: Finding, per: str) -> str:
         parts.append("no input is known")
     elif finding.status == "flaky":
         parts.append(f"flaky: {finding.replays_failed} of {finding.replays} replays")
+    elif finding.status == "doubtful":
+        parts.append(f"doubtful, since {finding.doubt}")
     elif finding.status != "confirmed":
         parts.append(finding.status)
     return ", ".join(parts)
@@ -223,6 +227,10 @@ def notices(report: Report) -> list[str]:
         found.append(_ONE_SIDED)
     if report.usage_assumed:
         found.append(ASSUMED)
+    if deliberate := {each.id: each.deliberate for each in summary.failing(report) if each.deliberate}:
+        flags = " ".join(f"--raises {shlex.quote(name)}" for name in dict.fromkeys(deliberate.values()))
+        looks = "looks" if len(deliberate) == 1 else "look"
+        found.append(f"{', '.join(deliberate)} {looks} deliberate. If that is how inputs are refused, add `{flags}`.")
     return [*found, *report.notices]
 
 

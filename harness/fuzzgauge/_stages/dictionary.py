@@ -39,8 +39,11 @@ def _in_turns(lists: Sequence[Sequence[T]]) -> list[T]:
     return list(dict.fromkeys(item for items in zip_longest(*lists) for item in items if item is not None))
 
 
-def fill_dictionary(dice: Dice, probes: Probes, own_words: Sequence[str]) -> None:
+def fill_dictionary(dice: Dice, probes: Probes, own_words: Sequence[str], is_lean: bool = False) -> None:
+    """A `lean` one is of the modules that have run, where the others belong to a package's other targets."""
     tables = list(probes.tables.values())
+    if is_lean:
+        tables = [table for table in tables if not probes.live.isdisjoint(table.functions)] or tables
     patterns = _in_turns([table.patterns for table in tables])[:100]
     matches = [text for pattern in patterns for text in matches_of(pattern) if 0 < len(text) <= 60]
     words = _in_turns([own_words, matches, *(table.words for table in tables)])

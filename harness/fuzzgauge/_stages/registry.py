@@ -50,7 +50,7 @@ class Stages:
     def _dice(self) -> Dice:
         """Seeded by the first batch that needs chance. The use stage has streams of its own."""
         dice, profile = Dice(self._seed, self._space.profile.edge_width), self._space.profile
-        fill_dictionary(dice, self._executor.observer.probes, profile.words)
+        fill_dictionary(dice, self._executor.observer.probes, profile.words, profile.subject.discovery is not None)
         return dice
 
     def new_corpus(self) -> Corpus:

@@ -32,6 +32,26 @@ def campaign_folder(name: str, out: str | os.PathLike[str] | None) -> Path:
     return Path(out or Path(DEFAULT_ROOT) / name).absolute()
 
 
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder, and keeps other runs out of it."""
+    with contextlib.ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise SetupError(
+                "another run is using this campaign; wait for it, or choose another --out", folder
+            ) from None
+        except OSError as error:
+            raise _unusable(error, folder) from None
+        yield
+
+
+def _unusable(error: OSError, folder: Path) -> SetupError:
+    return SetupError(f"cannot use the campaign's folder: {error.strerror}; nothing saved before is lost", folder)
+
+
 class Store:
     """A campaign, loaded into `campaign`. To write: change it, name the changed rows with `touch`, then `save`.
 
@@ -50,7 +70,7 @@ class Store:
                         "there is no campaign here; `fuzzgauge run` makes one, and --out names its folder", folder
                     )
                 if write or create:
-                    self._lock()
+                    self._open.enter_context(locked(folder))
                 self._db = self._open.enter_context(
                     contextlib.closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None))
                 )
@@ -68,25 +88,13 @@ class Store:
     def close(self) -> None:
         self._open.close()
 
-    def _lock(self) -> None:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        lock = self._open.enter_context((self.folder / "lock").open("a"))
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise SetupError(
-                "another run is using this campaign; wait for it, or choose another --out", self.folder
-            ) from None
-
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         """Turns errors of the disk and of SQLite into a SetupError with advice."""
         try:
             yield
         except OSError as error:
-            raise SetupError(
-                f"cannot use the campaign's folder: {error.strerror}; nothing saved before is lost", self.folder
-            ) from None
+            raise _unusable(error, self.folder) from None
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorname", "")
             if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_BUSY")):

@@ -25,6 +25,7 @@ class StageCounts:
     tests: int = 0
     seconds: float = 0.0
     failures: int = 0
+    refusals: int = 0
 
 
 @dataclass
@@ -74,9 +75,20 @@ class Setting:
     notices: list[str] = field(default_factory=list)
     entry_names: list[str] = field(default_factory=list)  # of the code that the profile has tests call
     broken: list[str] = field(default_factory=list)  # the stages that an error of ours ended
+    stopped: str = ""  # what the guard has stopped, which ended the run
 
     def w_of(self, criterion: str) -> int:
         return self.ws.get(criterion, self.w)
+
+
+@dataclass
+class StoredRefusal:
+    """A statement at which the target refuses inputs, though nobody has declared that."""
+
+    error: str
+    where: str
+    message: str
+    reason: str
 
 
 @dataclass
@@ -96,6 +108,7 @@ class Release:
     confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
     covered_files: set[str] = field(default_factory=set)  # the short paths of the covered modules, imported or not
     strays: int = 0  # failures between tests, for which some test counted as a pass may be to blame
+    refusals: dict[str, StoredRefusal] = field(default_factory=dict)
 
 
 @dataclass
@@ -123,6 +136,8 @@ class StoredFinding:
     replays: int = 0
     replays_failed: int = 0
     former: str = ""  # see `Fault`
+    doubt: str = ""  # why it may be no bug
+    deliberate: str = ""  # see `Example`
 
 
 @dataclass

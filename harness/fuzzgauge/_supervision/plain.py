@@ -10,7 +10,7 @@ from dataclasses import replace
 from .._probes.importer import EVERYWHERE
 from .._profile.model import Profile
 from .._profile.subject import Subject
-from .process import Closed
+from .process import Closed, Launcher
 from .supervisor import Supervisor
 
 
@@ -21,8 +21,8 @@ def without_probes(subject: Subject) -> Subject:
 class PlainWorkers:
     """Each is started when it is first needed, so a run that finds nothing pays for none."""
 
-    def __init__(self, profile: Profile) -> None:
-        self.profile = profile
+    def __init__(self, profile: Profile, launcher: Launcher | None = None) -> None:
+        self.profile, self._launcher = profile, launcher
         self._all: list[Supervisor] = []
         self._free: list[Supervisor] = []
         self._lock, self._interrupted = threading.Lock(), False
@@ -33,7 +33,7 @@ class PlainWorkers:
             if self._interrupted:
                 raise Closed
             if is_new := not self._free:
-                self._all.append(Supervisor(without_probes(self.profile.subject)))
+                self._all.append(Supervisor(without_probes(self.profile.subject), self._launcher))
             supervisor = self._all[-1] if is_new else self._free.pop()
         if is_new:
             supervisor.survey()

@@ -6,6 +6,7 @@ import contextlib
 import os
 import pickle
 import re
+import secrets
 import select
 import signal
 import socket
@@ -16,11 +17,12 @@ import time
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 from .._constants import IMPORT_SECONDS
 from .._errors import SetupError
 from .._findings.grouping.source import Frame
+from .._guard.scratch import remove
 from .._messages import shared_state
 from .._messages.tally import Survey, Tally
 from .._profile.model import Profile
@@ -41,7 +43,13 @@ sys.path.insert(0, sys.argv.pop(1))
 import fuzzgauge
 del sys.path[0]
 """
-_HOST = BOOT + "from fuzzgauge._worker.host import main; main(plain_path)"
+# For the module of a child's `main`, which is imported only once the project's NumPy has had its chance.
+START = """
+from fuzzgauge._worker.start import meet
+met = meet(plain_path)
+from fuzzgauge._worker.{} import main
+main(*met)
+"""
 # Equal hashes make failures repeat from one process to the next; thread pools would not survive a fork.
 ENVIRONMENT = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -55,19 +63,61 @@ class Death:
     status: int  # as subprocess gives it: negative for a signal
 
 
-def _scratch() -> IO[bytes]:
+def nameless_file() -> IO[bytes]:
     if hasattr(os, "memfd_create"):  # needs no disk
         return open(os.memfd_create("fuzzgauge"), "r+b", buffering=0)
     return tempfile.TemporaryFile(buffering=0)
 
 
+class Host(Protocol):
+    """A child that leads a process group of its own."""
+
+    pid: int
+
+    def poll(self) -> int | None: ...
+
+    def wait(self) -> int: ...
+
+
+class Launcher(Protocol):
+    """Starts hosts sooner than a new interpreter would."""
+
+    def scratch_for(self, subject: Subject) -> str | None:
+        """The folder in which its hosts may write; None if it cannot start one for this subject."""
+
+    def launch(self, subject: Subject, descriptors: list[int]) -> Host: ...
+
+
+def spawn(module: str, descriptors: list[int], output: IO[bytes]) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", BOOT + START.format(module), PACKAGE_ROOT, *map(str, descriptors)],
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=output,
+        pass_fds=descriptors,
+        start_new_session=True,
+        env=ENVIRONMENT | dict(os.environ),
+    )
+
+
+def scratch_name(parent: str | None = None) -> str:
+    """A folder that a child makes if it needs one."""
+    return os.path.join(parent or tempfile.gettempdir(), f"fuzzgauge-{secrets.token_hex(8)}")
+
+
+def own_path() -> list[str]:
+    return [os.path.abspath(folder) for folder in sys.path]
+
+
 class Process:
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, launcher: Launcher | None = None) -> None:
         self.subject = subject
-        self._memory, self._output, self._stacks = _scratch(), _scratch(), _scratch()
+        parent = launcher.scratch_for(subject) if launcher else None
+        self._launcher, self._folder = launcher if parent else None, scratch_name(parent)
+        self._memory, self._output, self._stacks = nameless_file(), nameless_file(), nameless_file()
         self._memory.truncate(shared_state.SIZE)
         self.shared = shared_state.SharedState(self._memory.fileno())
-        self._journal = Journal(_scratch())
+        self._journal = Journal(nameless_file())
         self._line: Connection | None = None
         self._briefing = b""
         self._closed = False
@@ -79,16 +129,9 @@ class Process:
         lifeline, self._lifeline = socket.socketpair()
         passed = [file.fileno() for file in (theirs, lifeline, self._memory, self._output, self._stacks, self._journal)]
         with theirs, lifeline:
-            self._host = subprocess.Popen(
-                [sys.executable, "-P", "-c", _HOST, PACKAGE_ROOT, *map(str, passed)],
-                stdin=subprocess.DEVNULL,
-                stdout=self._output,
-                stderr=self._output,
-                pass_fds=passed,
-                start_new_session=True,
-                env=ENVIRONMENT | dict(os.environ),
-            )
-        self._control.send((self.subject, [os.path.abspath(folder) for folder in sys.path]))
+            launcher = self._launcher
+            self._host = launcher.launch(self.subject, passed) if launcher else spawn("host", passed, self._output)
+        self._control.send((self.subject, own_path(), self._folder))
 
     def survey(self) -> Survey:
         """Waits for the import."""
@@ -245,6 +288,7 @@ class Process:
             self._line.close()
         for file in (self._memory, self._output, self._stacks, self._journal):
             file.close()
+        remove(self._folder)
 
 
 def ending(status: int) -> str:

@@ -11,6 +11,7 @@ from .._messages.lanes import call_remotely
 from .._profile.draft import Draft
 from .._targets.kinds import assemble, read_draft
 from .plain import without_probes
+from .process import Launcher
 from .supervisor import Supervisor
 
 T = TypeVar("T")
@@ -20,14 +21,20 @@ class Session:
     """Call `brief` once, before any batch. A `plain` session has no probes."""
 
     def __init__(
-        self, source: str | Path | Draft, jobs: int = 1, overrides: dict[str, Any] | None = None, plain: bool = False
+        self,
+        source: str | Path | Draft,
+        jobs: int = 1,
+        overrides: dict[str, Any] | None = None,
+        plain: bool = False,
+        launcher: Launcher | None = None,
     ) -> None:
+        self.launcher = launcher
         self.draft = source if isinstance(source, Draft) else read_draft(source, overrides)
         self.supervisors: list[Supervisor] = []
         subject = without_probes(self.draft.subject) if plain else self.draft.subject
         with contextlib.ExitStack() as stack:
             for _ in range(jobs):
-                self.supervisors.append(stack.enter_context(contextlib.closing(Supervisor(subject))))
+                self.supervisors.append(stack.enter_context(contextlib.closing(Supervisor(subject, launcher))))
             self.survey, *_ = [supervisor.survey() for supervisor in self.supervisors]
             self.profile = assemble(self.draft, self.survey.signature)
             self._stack = stack.pop_all()

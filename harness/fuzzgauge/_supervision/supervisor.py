@@ -11,12 +11,13 @@ from time import monotonic
 
 from .._errors import SetupError
 from .._messages.batch import Batch, Explore, Given, News, Shrink, Use
-from .._messages.tally import Example, Failures, Stray, Survey, Tally
+from .._messages.tally import Example, Failures, Stopped, Stray, Survey, Tally
 from .._paths import is_ours
 from .._profile.model import Profile
 from .._profile.subject import Subject
-from .._targets.kinds import show_call
+from .._targets.kinds import kind_of, show_call
 from .._values.spec import same
+from .process import Launcher
 from .watchdog import Stop, Watchdog
 
 _LONG_SECONDS = 0.5  # a test that is cut off after this may well have been a hang
@@ -35,9 +36,9 @@ def _stack_of(stop: Stop) -> str:
 class Supervisor:
     """Of one worker at a time. `run` blocks, so each supervisor is used from a thread of its own."""
 
-    def __init__(self, subject: Subject) -> None:
-        self._watchdog = Watchdog(subject)
-        self._attempt, self._known = self._watchdog.attempt, self._watchdog.known
+    def __init__(self, subject: Subject, launcher: Launcher | None = None) -> None:
+        self._watchdog = Watchdog(subject, launcher)
+        self._known = self._watchdog.known
         self._repeated: set[str] = set()  # hangs and deaths that have come again in a fresh worker
         self._stalls: Counter[str] = Counter()
         self._born, self._retrying, self._idle_deaths = monotonic(), 0.0, 0
@@ -65,6 +66,17 @@ class Supervisor:
 
     def close(self) -> None:
         self._watchdog.process.close()
+
+    def _attempt(self, batch: Batch) -> tuple[list[Tally], Stop | None]:
+        """A test that the guard stops is neither a pass nor a failure, and is not tried again."""
+        tallies, stop = self._watchdog.attempt(batch)
+        if not stop or stop.why != "stopped":
+            return tallies, stop
+        call = operation = ""
+        if stop.values is not None:
+            call = f"{show_call(self.profile, stop.values):.300}"
+            operation = kind_of(self.profile.subject).operation_at(stop.values, stop.begun)
+        return [*tallies, Tally(batch.stage, stopped=Stopped(stop.message, call, operation))], None
 
     def run(self, batch: Batch) -> list[Tally]:
         """Where a worker stops part-way, the tallies cover only the start of the batch."""
@@ -171,7 +183,7 @@ class Supervisor:
             tallies[-1].lost = final.seconds if final.why == "hung" else 0
             for failures in tallies[-1].failures.values():
                 self._describe(failures, final, batch)
-        while done < stop.position and not any(tally.broken for tally in tallies):
+        while done < stop.position and not any(tally.broken or tally.stopped for tally in tallies):
             before = self.run(replace(alone, start=done, stop=stop.position))
             done, tallies = max([done, *(tally.drawn[1] for tally in before)]), before + tallies
         return tallies

@@ -16,7 +16,7 @@ from .._messages.tally import Fault, Survey, Tally
 from .._profile.model import Input, Profile
 from .._profile.subject import Subject
 from .._worker.worker import WorkerError
-from .process import Closed, Death, Process, ending
+from .process import Closed, Death, Launcher, Process, ending
 
 _QUIET_SECONDS = 120  # without a test, after which the worker is stuck in a generator
 _SAMPLES, _SAMPLE_SECONDS = 12, 0.002  # stacks taken of a stalled test, and the time between two
@@ -28,7 +28,7 @@ _OVERTIME = 0.7  # past the cutoff, for a worker that is between tests and may b
 class Stop:
     """How a worker ended in the middle of a batch."""
 
-    why: str  # died, worn, slow (past the batch's patience), hung (past the timeout), or cut (by the budget's end)
+    why: str  # died, worn, stopped (by the guard), slow (past its patience), hung, or cut (by the budget's end)
     values: Input | None  # the test in flight
     position: int
     uncounted: int  # tests that ran before it and are in no tally
@@ -43,8 +43,8 @@ class Stop:
 class Watchdog:
     """Of one worker at a time."""
 
-    def __init__(self, subject: Subject) -> None:
-        self.process = Process(subject)
+    def __init__(self, subject: Subject, launcher: Launcher | None = None) -> None:
+        self.process = Process(subject, launcher)
         self.known = News()  # all that a fresh worker has to be told
         self.output = ""  # of the latest batch that captures it
         self._used = self._interrupted = False
@@ -165,6 +165,8 @@ class Watchdog:
         return stop
 
     def _died(self, death: Death, seconds: float) -> Stop:
+        if self.process.shared.words[shared_state.ENDED] == shared_state.STOPPED:
+            return self._stop("stopped", seconds, self._sites.stalled([])[0], self.process.shared.attempt(), [])
         stacks = self.process.take_stacks()
         frames, how = stacks[-1] if stacks else [], ending(death.status)
         kind, error = ("exit", "Exit") if death.status >= 0 else ("crash", how)

@@ -99,7 +99,7 @@ class Assembly:
     def region(self, specs: dict[str, Spec], when: Item | None = None) -> Spec:
         """Whole inputs: from these specs, and from the top-level ones where these leave an argument out."""
         parts = [specs.get(name) or self.top.get(name) or self._left_out(name) for name in self.parameters.names]
-        parts += [specs[label] for label in self._added]
+        parts += [specs.get(label) or self.top[label] for label in self._added]
         labels = [*self.parameters.names, *self._added.values()]
         whole = with_condition(Tuple(parts, labels), self.draft.top.get("when"), self.parameters, self.signature)
         return with_condition(whole, when, self.parameters, self.signature)
@@ -137,7 +137,7 @@ class Assembly:
             parameters=self.parameters,
             labels=self.labels,
             surroundings=self.surroundings(),
-            fingerprint=draft.fingerprint((signature.hints, signature.define)),
+            fingerprint=draft.fingerprint((signature.hints, signature.define, *filter(None, [signature.argv]))),
             listed=self.listed,
             **own,
             **settings,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,16 +12,20 @@ from .._loading.load import Loaded
 from .._loading.signatures import signature_of
 from .._oracle.equality import Incomparable
 from .._oracle.lazy import SCALARS, finish
+from .._profile.document import Item
 from .._profile.draft import Draft, given_names, is_target
 from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Name, Signature, Subject
-from .._values.literal import arguments, is_name
+from .._values.literal import arguments, is_name, literal
 from .._values.recipes import OMITTED, realise
+from .._values.spec import DrawError
 from .assembly import Assembly
 from .calling import bound, cannot_compare
 from .interface import Caller, T, TargetKind
 from .source import TestSource
+
+ARGV = "(argv)"  # the label of the command line, in stored inputs and in weightings
 
 
 class FunctionCaller(Caller):
@@ -28,11 +33,14 @@ class FunctionCaller(Caller):
         super().__init__(profile, loaded)
         self._defaults = signature.defaults
         self._is_checked = bool(loaded.check or loaded.reference)
+        self._has_argv = ARGV in profile.labels
         # One frame less in each test.
-        self.quick_call = self.call if self._is_checked else self._compiled()  # type: ignore[method-assign]
+        self.quick_call = self.call if self._is_checked or self._has_argv else self._compiled()  # type: ignore[method-assign]
 
     def call(self, values: Input) -> Any:
         parameters, loaded, own = self.profile.parameters, self.loaded, realise(values)
+        if self._has_argv:
+            _set_argv(own[-1])
         if not self._is_checked:
             return finish(bound(loaded.target, parameters, own)(), self.rules.keep_results)
         same_as = loaded.reference and bound(loaded.reference, parameters, realise(values))
@@ -79,6 +87,12 @@ class FunctionCaller(Caller):
         return kind.name if kind else None
 
 
+def _set_argv(words: Any) -> None:
+    if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
+        raise DrawError(f"`argv` has to give a list of texts, and gave {words!r:.60}")
+    sys.argv = ["command", *words]
+
+
 class FunctionKind(TargetKind):
     key, unit = "target", "call"
 
@@ -93,10 +107,19 @@ class FunctionKind(TargetKind):
         return replace(draft.subject, given=given_names(sets))
 
     def signature(self, subject: Subject, loaded: Loaded) -> Signature:
-        return signature_of(loaded.target, subject.given, is_harness=loaded.is_harness, lenient=subject.lenient)
+        signature = signature_of(loaded.target, subject.given, is_harness=loaded.is_harness, lenient=subject.lenient)
+        if subject.bare and not subject.discovery and not loaded.is_harness:
+            from .._profile.hints.command_lines import read_from_sys_argv
+
+            signature = replace(signature, argv=read_from_sys_argv(loaded.target))
+        return signature
 
     def assemble(self, draft: Draft, signature: Signature) -> Profile:
-        assembly, gives_no_input = Assembly(draft, signature, draft.classes), draft.subject.given == ()
+        argv = draft.argv or (signature.argv and draft.reader.read(Item.of(signature.argv, draft.root.file)))
+        assembly = Assembly(draft, signature, draft.classes, {ARGV: "argv"} if argv else None)
+        gives_no_input = draft.subject.given == () and not draft.argv
+        if argv:
+            assembly.top[ARGV] = argv
         classes = assembly.classes()
         profile = assembly.profile(
             classes=classes,
@@ -104,14 +127,20 @@ class FunctionKind(TargetKind):
             counted=classes,
             counted_shares=draft.usages,
             weightings=[assembly.weighting(kind) for kind in draft.weightings],
-            assumed=bool(signature.hints) and gives_no_input,
+            assumed=bool(signature.hints or signature.argv) and gives_no_input,
         )
         names = profile.parameters.names
         if profile.listed:
             assembly.check_helpers(profile, check_places=("result", *names))
         else:
             assembly.check_helpers(profile, check_places=("result",), check_names=names)
-        if all(kind.spec.count() == 1 for kind in classes):
+        if profile.assumed and (unvaried := [f"`{n}`" for n in signature.untyped if n not in signature.guessed]):
+            profile.warnings.append(
+                f"No test passes {', '.join(unvaried)}, since no hint says what that takes. A hint or a profile would."
+            )
+        if draft.subject.bare and signature.rest and not argv and not draft.subject.discovery:
+            profile.warnings.append(f"No test passes {signature.rest}. A profile's `inputs` can.")
+        if all(kind.spec.count() == 1 for kind in classes) and not draft.subject.discovery:
             if gives_no_input and is_target(draft.root.file) and not draft.subject.lenient:
                 advice = (
                     "write a profile that lists its `inputs`, or for a class its `steps`; `fuzzgauge init` drafts one"
@@ -119,6 +148,9 @@ class FunctionKind(TargetKind):
                 raise SetupError(f"its type hints give no argument to vary; {advice}", draft.root.file)
             profile.warnings.append("Each class holds a single input, so the use tests repeat the same calls.")
         return profile
+
+    def misfit(self, profile: Profile, inputs: Mapping[str, Any]) -> str:
+        return f"the input `{ARGV}` is missing" if ARGV in profile.labels and ARGV not in inputs else ""
 
     def caller(self, profile: Profile, loaded: Loaded, signature: Signature) -> Caller:
         return FunctionCaller(profile, loaded, signature)
@@ -128,7 +160,8 @@ class FunctionKind(TargetKind):
         return drawn_from or (kind.name if kind else UNCLASSIFIED)
 
     def show(self, profile: Profile, values: Input) -> str:
-        return f"{profile.subject.target.attribute}({profile.parameters.source(values, set())})"
+        call = f"{profile.subject.target.attribute}({profile.parameters.source(values, set())})"
+        return "; ".join([*_argv_source(profile, values, set()), call])
 
     def export(self, source: TestSource, values: Input) -> list[str]:
         subject, parameters, rules = source.profile.subject, source.profile.parameters, source.free("rules")
@@ -139,9 +172,18 @@ class FunctionKind(TargetKind):
             parts.append(f"same_as={source.call(source.named(subject.same_as), parameters, values)}")
         if subject.check:
             parts.append(f"check={_check_source(source, subject.check, values)}")
+        if setting := _argv_source(source.profile, values, source.imports):
+            source.imports.add("unittest.mock")
+            lines = [*lines, f"{rules}.call({', '.join(parts)})"]
+            words = setting[0].partition(" = ")[2]
+            return [f"with unittest.mock.patch('sys.argv', ['command', *{words}]):", *(f"    {line}" for line in lines)]
         if len(parts) > 1:
             return [*lines, f"{rules}.call(", *(f"    {part}," for part in parts), ")"]
         return [f"{rules}.call({parts[0]})"]
+
+
+def _argv_source(profile: Profile, values: Input, imports: set[str]) -> list[str]:
+    return [f"sys.argv[1:] = {literal(values[-1], imports)}"] if ARGV in profile.labels else []
 
 
 def _check_source(source: TestSource, check: Name, values: Input) -> str:

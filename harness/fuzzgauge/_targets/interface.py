@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, MutableSequence, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableSequence, Sequence
 from typing import Any, TypeVar
 
-from .._loading.footprint.watch import Watch
-from .._loading.load import Loaded, load
+from .._loading.load import Ground, Loaded, load
+from .._oracle.intent import Intent
 from .._oracle.rules import Rules
 from .._profile.draft import Draft
 from .._profile.model import Input, InputClass, Profile
 from .._profile.subject import Signature, Subject
+from .._values.recipes import Path
 from .source import TestSource
 
 T = TypeVar("T")
+
+
+def reading_of(subject: Subject, is_harness: bool) -> tuple[Any, ...] | None:
+    """The arguments of the oracle's `Intent`; None where only `raises` says what a refusal is."""
+    if subject.discovery and subject.reads_intent:
+        return subject.discovery.packages, subject.discovery.expected, True
+    return ((), (), bool(subject.discovery)) if subject.bare and not is_harness else None
 
 
 class Caller(ABC):
@@ -23,7 +31,8 @@ class Caller(ABC):
     def __init__(self, profile: Profile, loaded: Loaded) -> None:
         self.profile, self.loaded = profile, loaded
         check = profile.subject.check
-        self.rules = Rules(loaded.refusals, check.attribute if check else "")
+        reading = reading_of(profile.subject, loaded.is_harness)
+        self.rules = Rules(loaded.refusals, check.attribute if check else "", Intent(*reading) if reading else None)
         # A test of several operations counts those that have begun in `begun[0]`. The executor puts shared memory
         # here, so that the count outlives a crash.
         self.begun: MutableSequence[int] | memoryview = [0]
@@ -67,8 +76,8 @@ class TargetKind(ABC):
     def subject(self, draft: Draft) -> Subject:
         """Checks the keys that depend on the kind, and adds to `draft.subject` what a child has to look up."""
 
-    def load(self, subject: Subject, watch: Watch | None = None) -> Loaded:
-        return load(subject, watch)
+    def load(self, subject: Subject, ground: Ground) -> Loaded:
+        return load(subject, ground)
 
     @abstractmethod
     def signature(self, subject: Subject, loaded: Loaded) -> Signature:
@@ -88,6 +97,14 @@ class TargetKind(ABC):
     @abstractmethod
     def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
         """The class to name beside a finding that this shrunk input shows."""
+
+    def arguments(self, profile: Profile, values: Input) -> Iterator[tuple[str, Path]]:
+        """Each argument of the test, by its name in a `Discovery`, with its place in the input."""
+        return ((name, (place,)) for place, name in enumerate(profile.parameters.names))
+
+    def operation_at(self, values: Input, begun: int) -> str:
+        """The operation that is running when so many have begun; empty if there is none."""
+        return ""
 
     @abstractmethod
     def show(self, profile: Profile, values: Input) -> str:

@@ -21,7 +21,7 @@ from .._profile.specs import lengths_of
 from .._profile.subject import Name, Signature, Subject
 from .._values.lists import Steps
 from .._values.literal import is_name
-from .._values.recipes import OMITTED, realise
+from .._values.recipes import OMITTED, Path, realise
 from .._values.records import Tuple
 from .._values.spec import Const, DrawError
 from .assembly import Assembly, by_name, parameters_for, with_condition
@@ -30,6 +30,7 @@ from .interface import Caller, T, TargetKind
 from .source import TestSource
 
 STEPS = "(steps)"  # the label of the list of steps, in stored inputs and in weightings
+READ = "__getattribute__"  # the method through which an operation reads a property
 
 
 def _operations(profile: Profile) -> dict[str, InputClass]:
@@ -95,6 +96,8 @@ class StepsKind(TargetKind):
 
     def subject(self, draft: Draft) -> Subject:
         lengths_of(draft.top["steps"])  # a mistake is told before anything is imported
+        if draft.argv:
+            raise draft.top["argv"].key_error("`argv` is for a function, and cannot go with `steps`")
         if not draft.classes:
             raise draft.top["steps"].error("`steps` needs `classes`, one for each operation")
         for kind in draft.classes:
@@ -153,11 +156,23 @@ class StepsKind(TargetKind):
         steps = values[-1]
         return str(steps[-1][0]) if steps else None
 
+    def arguments(self, profile: Profile, values: Input) -> Iterator[tuple[str, Path]]:
+        yield from super().arguments(profile, values)
+        operations = _operations(profile)
+        for number, (name, _) in enumerate(values[-1]):
+            for place, argument in enumerate(operations[name].parameters.names):
+                yield f"{name}.{argument}", (len(values) - 1, number, 1, place)
+
+    def operation_at(self, values: Input, begun: int) -> str:
+        return str(values[-1][begun - 1][0]) if begun else ""
+
     def show(self, profile: Profile, values: Input) -> str:
         operations = _operations(profile)
         lines = [f"obj = {profile.subject.target.attribute}({profile.parameters.source(values, set())})"]
         for name, args in values[-1]:
-            lines.append(f"obj.{operations[name].method}({operations[name].parameters.source(args, set())})")
+            method, source = operations[name].method, operations[name].parameters.source(args, set())
+            is_reading = method == READ and len(args) == 1 and isinstance(args[0], str) and is_name(args[0])
+            lines.append(f"obj.{args[0]}" if is_reading else f"obj.{method}({source})")
         return "; ".join(lines)
 
     def export(self, source: TestSource, values: Input) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from .._messages.package import Lead
 from .._profile.document import to_yaml
 from .._profile.subject import Signature
 from .._wording import visible
@@ -115,8 +116,31 @@ def profile_text(target: str, signature: Signature, found: Groups | None, classe
         f"raises: {_flow(list(signature.raises))}" if signature.raises else "# raises: [ValueError]",
         "",
         *_inputs(signature, hints),
+        *([*_pairs({"argv": signature.argv}, 0), ""] if signature.argv else []),
         *(_classes(found, classes, signature.raises) if found else _example_classes(hints)),
         "",
         _OPTIONAL,
     ]
     return "\n".join(lines)
+
+
+def lead_text(lead: Lead) -> str:
+    """A commented profile for a target that was found in a package."""
+    data = dict(lead.profile)
+    lines = [
+        _comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
+        *_pairs({"target": data.pop("target")}, 0),
+        "guard: true  # stops tests that act outside a scratch folder",
+        "",
+        _comment("The exceptions with which the target refuses an input. Any other is a finding."),
+        f"raises: {_flow(list(lead.raises))}" if lead.raises else "# raises: [ValueError]",
+        "",
+    ]
+    if lead.guessed:
+        lines.append(_comment(f"Guesses, since no hint says what they take: {', '.join(lead.guessed)}."))
+    if lead.is_from_tests:
+        lines.append(_comment("Some values come from the project's tests, which are not real use."))
+    for key in sorted(data, key=["inputs", "argv", "steps", "classes", "define"].index):
+        is_mapping = isinstance(data[key], dict) and key != "argv"
+        lines += [f"{key}:", *_pairs(data[key], 2), ""] if is_mapping else [*_pairs({key: data[key]}, 0), ""]
+    return "\n".join([*lines, _OPTIONAL.splitlines()[-1], ""] if lead.is_class else [*lines, _OPTIONAL])

@@ -9,14 +9,14 @@ from .._messages.batch import Batch
 from .._messages.shared_state import SharedState
 from .._messages.tally import Tally
 from .._oracle.background import GRACE, Background
-from .._oracle.lazy import CUT_SHORT, LEFT_ALONE, MOST_ITEMS
+from .._oracle.lazy import CAPS, CUT_SHORT, LEFT_ALONE, MOST_ITEMS
 from .._oracle.loop import UNSETTLED
 from .._oracle.rules import ODD_REFUSALS
 
 _PAUSE, _REPLAY_PAUSE = 0.001, 0.05  # seconds after a careful test, for threads to take up what it has handed them
 _COLLECTING_SHARE = 0.01  # of the time, for full collections
 _STILL_RUNNING = "Tests ended with {} still running in the background, so a pass does not say that it ends well."
-_CUT_SHORT = f"A result held a {{}} that may be endless, so at most {MOST_ITEMS:,} of its items were run."
+_CUT_SHORT = "A result held a {{}} that may be endless, so at most {:,} of its items were run."
 _LEFT_ALONE = "A result held {}. It was not run, so a pass does not say that it ends well; a `check` can run it."
 _NEVER_AWAITED = "The coroutine {} was made but never awaited, so it did not run. An `await` may be missing."
 _ODD_REFUSAL = (
@@ -84,7 +84,7 @@ class Aftermath:
         self._told |= tally.services
         tally.notices.update((text, text) for text in map(_STILL_RUNNING.format, tally.services))
         doubts = (
-            (_CUT_SHORT, CUT_SHORT),
+            (_CUT_SHORT.format(min([MOST_ITEMS, *CAPS])), CUT_SHORT),
             (_LEFT_ALONE, LEFT_ALONE),
             (_NEVER_AWAITED, self._background.never_awaited),
             (_ODD_REFUSAL, ODD_REFUSALS),

@@ -42,9 +42,10 @@ class InProcessExecutor:
         self.growth = limits.Growth(profile.memory)
         expectations = Expectations(space, self.budget)
         find_class = expectations.class_holding if len(space.regions) > 1 else None
-        self.recorder = Recorder(loaded.roots, self.observer, self.budget, find_class)
+        self.recorder = Recorder(loaded, self.observer, self.budget, find_class)
         self._aftermath, self._verdicts = Aftermath(), Verdicts(caller.rules, expectations)
         self.reporter = Reporter(self.observer, self.budget, self.recorder, self._aftermath, self.growth, code)
+        self.reporter.intent = caller.rules.intent
         self._call: Callable[[Input], Any] = caller.call
         loaded.probes.off_the_clock = shared.off_the_clock
         caller.rules.why_false = self._why_false

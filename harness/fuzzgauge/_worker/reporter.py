@@ -10,6 +10,7 @@ from .._execution.budget import Budget
 from .._execution.observer import Observer
 from .._findings.recorder import MOST_FAULTS, Recorder
 from .._messages.tally import Tally
+from .._oracle.intent import Intent
 from .._oracle.rules import is_discard, leaves
 from .aftermath import Aftermath
 from .limits import Growth
@@ -29,6 +30,7 @@ class Reporter:
         self._observer, self._budget, self._recorder = observer, budget, recorder
         self._aftermath, self._growth, self._code = aftermath, growth, code
         self.send: Callable[[Tally], None] = lambda _tally: None
+        self.intent: Intent | None = None
         self._warnings_at_import = len(observer.probes.warnings)  # the survey has told those
         self._since = _clock.now()
 
@@ -44,6 +46,7 @@ class Reporter:
         tally.seconds, tally.last = now - self._since, last
         if tally.stage != "remote":  # the coordinator takes only the answer from those, so the news would be lost
             tally.code = self._code.take()
+            tally.refused = self.intent.take_news() if self.intent else []
         warnings = self._observer.probes.warnings[self._warnings_at_import :]
         tally.notices.update((warning, warning) for warning in warnings)
         if growth := self._growth.notice(self._budget.tests_run):

@@ -16,27 +16,42 @@ from .._loading.threads import Threads
 from .._messages.tally import Code, Source, Survey
 from .._paths import short_path
 from .._probes.importer import EVERYWHERE
+from .._probes.table import ModuleTable
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
 
 
 class CodeNews:
-    """Reports each criterion, module and part of the footprint once."""
+    """Reports each criterion, module and part of the footprint once.
 
-    def __init__(self, loaded: Loaded, watch: Watch | None) -> None:
-        self.probes, self._shadows, self._watch = loaded.probes, loaded.shadows, watch
+    A package has far more code than one of its targets runs. So `lean` news has only the functions that tests enter.
+    """
+
+    def __init__(self, loaded: Loaded, watch: Watch | None, is_lean: bool = False) -> None:
+        self.probes, self._shadows, self._watch, self.is_lean = loaded.probes, loaded.shadows, watch, is_lean
         self._criteria = self._tables = 0
+        self._slots: set[int] = set()
+        self._modules: set[str] = set()
 
     def take(self) -> Code:
         """Raises SetupError if a test has imported the wrong one of two modules with one name."""
         self._shadows.check()
         probes, code = self.probes, Code(footprint=self._watch.take() if self._watch else {})
-        if len(probes.criteria) > self._criteria or len(probes.tables) > self._tables:
+        tables: list[ModuleTable] = []
+        if self.is_lean and len(probes.live) > len(self._slots):
+            code.criteria = [
+                probes.criteria[slot] for slot in sorted(probes.live - self._slots) if slot in probes.criteria
+            ]
+            modules = {criterion.module for criterion in code.criteria} - self._modules
+            tables = [table for table in probes.tables.values() if table.module in modules]
+            self._slots, self._modules = set(probes.live), self._modules | modules
+        elif not self.is_lean and (len(probes.criteria) > self._criteria or len(probes.tables) > self._tables):
             code.criteria, code.at_import = list(probes.criteria.values())[self._criteria :], set(probes.at_import)
-            for table in list(probes.tables.values())[self._tables :]:
-                text = decode_source(Path(table.path).read_bytes())
-                code.sources[table.module] = Source(table.path, short_path(table.path), text)
+            tables = list(probes.tables.values())[self._tables :]
             self._criteria, self._tables = len(probes.criteria), len(probes.tables)
+        for table in tables:
+            text = decode_source(Path(table.path).read_bytes())
+            code.sources[table.module] = Source(table.path, short_path(table.path), text)
         return code
 
 
@@ -58,7 +73,7 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
     except SetupError as error:
         raise error if error.file else SetupError(error.cause, subject.file, subject.target.line) from None
     code = news.take()
-    code.covered_files = _covered_files(loaded, code)
+    code.covered_files = set() if news.is_lean else _covered_files(loaded, code)
     notices = list(loaded.probes.warnings)
     if loaded.inferred:
         signature = replace(signature, raises=loaded.inferred)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .._oracle.intent import is_clean_exit
 from .._oracle.rules import Rules, is_discard, not_refused, refused
 from .._profile.model import Input, InputClass
 from .._values.spec import DrawError
@@ -36,6 +37,8 @@ class Verdicts:
             return Verdict([not_refused(name)]) if name else _PASSED
         unexcused = self.unexcused(errors)
         if not unexcused:
+            if self._rules.intent and is_clean_exit(errors[0]):
+                return _PASSED
             return Verdict(self._wrong_refusal(values, kind, errors[0], thorough), was_refused=True)
         failures = [error for error in unexcused if not is_discard(error)]
         for error in failures:
@@ -47,7 +50,8 @@ class Verdicts:
         self, values: Input, kind: InputClass | None, error: BaseException, thorough: bool
     ) -> list[BaseException]:
         if not self._expectations.some_accept:
-            if not isinstance(error, BaseExceptionGroup):  # the next group may hold other errors
+            # The next group may hold other errors, and the next of an undeclared type may be an accident.
+            if isinstance(error, self._rules.refusals) and not isinstance(error, BaseExceptionGroup):
                 self.plain_refusals.add(type(error))
             return []
         is_wrong = self._expectations.class_that_expects("accept", values, kind, thorough)

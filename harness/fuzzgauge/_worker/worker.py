@@ -16,6 +16,7 @@ from .._errors import SetupError
 from .._execution.budget import Spent
 from .._findings.grouping.tracing import follow_on
 from .._findings.shrink import shrink
+from .._guard.guard import Guard
 from .._loading.load import Loaded
 from .._messages.batch import Batch, Explore, RemoteCall, Shrink
 from .._messages.shared_state import STACK_SIGNAL, SharedState
@@ -54,10 +55,20 @@ class Worker:
     """Made once in the host. Each fork of the host then calls `live`."""
 
     def __init__(
-        self, profile: Profile, loaded: Loaded, signature: Signature, code: CodeNews, shared: SharedState, w: int
+        self,
+        profile: Profile,
+        loaded: Loaded,
+        signature: Signature,
+        code: CodeNews,
+        shared: SharedState,
+        w: int,
+        guard: Guard | None = None,
     ) -> None:
-        self.profile, self.loaded, self.space = profile, loaded, Space(profile)
+        self.profile, self.loaded, self.space, self._guard = profile, loaded, Space(profile), guard
         caller = kind_of(profile.subject).caller(profile, loaded, signature)
+        if guard:
+            vars(caller).update(call=guard.around(caller.call), quick_call=guard.around(caller.quick_call))
+            caller.rules.on_error = guard.mind
         self.executor = InProcessExecutor(caller, self.space, code, shared, w)
         self.stages = Stages(self.executor, self.space, self.executor.budget)
         self.batch = Batch(stage="")  # the one that is running
@@ -66,13 +77,21 @@ class Worker:
     def live(self, line: Connection, output: int, stacks: int) -> NoReturn:
         """Runs the batches that come over the line. `output` and `stacks` are files that the supervisor reads."""
         self.line, self._output, self._stacks = line, output, stacks
-        self._pid, self._folder = os.getpid(), os.getcwd()
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
+        if self._guard:
+            self._guard.begin_tests(self._leave_stopped)
+        self._pid, self._folder = os.getpid(), os.getcwd()
         self.executor.reporter.send = self._send
         faulthandler.enable(self._stacks, all_threads=False)
         self.executor.growth.start()
         self._guarded(self._serve)
         raise AssertionError("a worker only ever exits")
+
+    def _leave_stopped(self, attempt: str) -> None:
+        """An exception would not do, since the target may catch it and carry on as if the call had failed."""
+        if os.getpid() == self._pid:
+            self.executor.shared.note_attempt(attempt)
+            os._exit(0)
 
     def _guarded(self, work: Callable[[], None] | Exception) -> None:
         """Does the work, or tells the coordinator why not and exits."""

@@ -48,6 +48,7 @@ class Paths:
         return replace(
             subject,
             folders=tuple(self.root + os.path.normpath(folder) for folder in subject.folders),
+            fallbacks=tuple(self.root + os.path.normpath(folder) for folder in subject.fallbacks),
             scripts={module: self.root + path for module, path in subject.scripts.items()},
         )
 

@@ -74,8 +74,7 @@ class Exporter:
 
     def __init__(self, lane: LocalLane, path: Path) -> None:
         self.lane, self.path = lane, path.absolute()
-        defaults = lane.signature.defaults
-        self.file = RegressionFile(lane.profile, call_remotely(lane, _refusals), defaults, self.path.parent)
+        self.file = RegressionFile(lane.profile, call_remotely(lane, _refusals), lane.signature, self.path.parent)
 
     def choose(self, found: Found, unchanged: Collection[str]) -> Chosen:
         """`unchanged` names the findings that last failed with today's code and profile."""
@@ -83,7 +82,10 @@ class Exporter:
         written = list(self._written(found, chosen))
         cases = [case for case, _ in written]
         names, timeout = [case.name for case in cases], self.lane.profile.timeout
-        outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout) if cases else {}
+        if is_guarded := self.lane.profile.subject.guard:  # the trial is not, so it runs only what the guard lets pass
+            for case, example in written:
+                still_failing(self.lane, case.finding, [example])
+        outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout, is_guarded) if cases else {}
         failing = {case.finding.id for case in cases if outcomes[case.name]}
         for case, example in written:
             finding, outcome = case.finding, outcomes[case.name]

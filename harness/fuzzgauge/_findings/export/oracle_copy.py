@@ -8,7 +8,8 @@ from importlib import resources
 
 from ... import _oracle
 
-_MODULES = ("loop", "lazy", "equality", "rules", "jobs", "background", "standalone")  # each needs only earlier ones
+# Each needs only earlier ones.
+_MODULES = ("loop", "lazy", "equality", "intent", "rules", "jobs", "background", "standalone")
 
 
 def oracle_copy(name: str) -> str:

@@ -6,11 +6,11 @@ import os
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..._profile.model import Input, Profile
-from ..._profile.subject import Name
+from ..._profile.subject import Name, Signature
 from ..._store.records import StoredFinding
+from ..._targets.interface import reading_of
 from ..._targets.kinds import kind_of
 from ..._targets.source import TestSource
 from .oracle_copy import oracle_copy
@@ -37,9 +37,10 @@ class Case:
 
 
 class RegressionFile:
-    def __init__(self, profile: Profile, refusals: list[Name], defaults: dict[str, Any], folder: Path) -> None:
-        self.profile, self.subject, self.refusals, self.defaults = profile, profile.subject, refusals, defaults
-        self.folder = folder
+    def __init__(self, profile: Profile, refusals: list[Name], signature: Signature, folder: Path) -> None:
+        self.profile, self.subject, self.refusals = profile, profile.subject, refusals
+        self.defaults, self.folder = signature.defaults, folder
+        self._reading = reading_of(profile.subject, signature.harness) or ()
         self._imports: set[str] = set()
 
     def _source(self, may_refuse: bool = False) -> TestSource:
@@ -80,6 +81,7 @@ class RegressionFile:
                 homes.append(Path(script).parents[module.count(".") + script.endswith("__init__.py")])
             else:
                 places = [*map(Path, self.subject.folders), *(Path(path).parent for path in scripts.values())]
+                places += map(Path, self.subject.fallbacks)
                 homes += [
                     place for place in places if (place / f"{top}.py").exists() or any((place / top).rglob("*.py"))
                 ][:1]
@@ -101,6 +103,7 @@ class RegressionFile:
             tests = [self._test(case) for case in cases]
         check, profile, maker = self.subject.check, self.profile, source.free("_judge_class")
         settings = f"({refusals}), {check.attribute if check else ''!r}, {profile.timeout!r}, {profile.memory!r}"
+        settings += "".join(f", {part!r}" for part in self._reading)
         head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
         judge = f"# Refusals, the check's name, timeout and memory.\n{source.free('judge')} = {maker}()({settings})"
         return "\n\n\n".join(["\n".join(head), *tests, f"{_DIVIDER}\n{oracle_copy(maker)}", judge]) + "\n"

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..._constants import IMPORT_SECONDS
+from ..._guard.scratch import Scratch
 
 # Each test runs in a process of its own, and leaves what it raised in a file named after it.
 _RUNNER = """
@@ -53,20 +54,21 @@ _UNFINISHED = "it hung, or ended its process"
 AT_IMPORT = "At the import:\n"
 
 
-def outcomes(text: str, path: Path, names: Sequence[str], timeout: float) -> dict[str, str]:
+def outcomes(text: str, path: Path, names: Sequence[str], timeout: float, in_scratch: bool = False) -> dict[str, str]:
     """For each test the traceback of its failure, or nothing if it passes. `path` is where the file is to lie."""
     seconds = int(timeout) + _SPARE_SECONDS
     # Another hash seed than the workers', since pytest will have another too.
     environment = {"PYTHONHASHSEED": "1"} | dict(os.environ) | {"PYTHONDONTWRITEBYTECODE": "1"}
     given = [entry for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
     environment["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(map(os.path.abspath, [*given, *sys.path])))
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as spare:
+        folder = Scratch(spare, os.getcwd()).work if in_scratch else None
         source = Path(scratch, "tests.py")
         source.write_text(text, encoding="utf-8")
         command = [sys.executable, "-P", "-c", _RUNNER, scratch, str(source), str(path), str(seconds), *names]
         quiet = subprocess.DEVNULL
         with subprocess.Popen(
-            command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
+            command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, cwd=folder, start_new_session=True
         ) as runner:
             try:
                 with contextlib.suppress(subprocess.TimeoutExpired):

@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from types import FrameType
 
 from ... import _clock
+from ..._guard.guard import Guard
 from ..._paths import PACKAGE
 from ..._probes.importer import Probes
 from ..._profile.subject import Subject
@@ -99,8 +100,8 @@ class _Listing:
 class Watch:
     """Each key also goes to the `journal` at once, since the test that brought it up may kill the process."""
 
-    def __init__(self, subject: Subject, journal: int) -> None:
-        self._subject, self._journal, self._folder = subject, journal, os.getcwd()
+    def __init__(self, subject: Subject, journal: int, guard: Guard | None = None) -> None:
+        self._subject, self._journal, self._folder, self._guard = subject, journal, os.getcwd(), guard
         self._news: dict[str, str] = {}
         self._keys: set[str] = set()
         self._seen: set[tuple[str, str]] = set()
@@ -147,6 +148,8 @@ class Watch:
     def on_file(self, access: Access, path: str) -> None:
         if (access, path) in self._seen or getattr(self._inside, "busy", False):
             return
+        if self._guard and not (path := self._guard.outside(path) or ""):
+            return
         if _is_bytecode_cache(path) or self._is_scratch(path) or self._is_one_more_miss(access, path):
             return
         caller = "target" if access == "load" else _caller()
@@ -179,7 +182,13 @@ class Watch:
             return {key: self._places.digest(key) for key in keys}
 
     def take(self) -> dict[str, str]:
-        """What is new since the last time. The first call ends the import."""
+        """What is new since the last time."""
+        self.catch_up()
+        news, self._news = self._news, {}
+        return news
+
+    def catch_up(self) -> None:
+        """The first call ends the import."""
         with self._unseen():
             if len(sys.modules) != self._count:  # another finder may have gone before ours
                 self._count = len(sys.modules)
@@ -188,8 +197,6 @@ class Watch:
             if self._importing:
                 self._end_import()
             self._recheck()
-        news, self._news = self._news, {}
-        return news
 
     def _end_import(self) -> None:
         """Until now the target may have been changing the path, so modules are only now looked up for good."""

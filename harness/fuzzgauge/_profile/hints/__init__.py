@@ -29,7 +29,7 @@ def inputs_from_hints(
     for argument in given:
         if only is None or argument.name in only:
             try:
-                inputs[argument.name] = _copy(inference.argument(argument))
+                inputs[argument.name] = copied(inference.argument(argument))
             except Unusable as error:
                 problems.append(f"`{argument.name}` ({error})")
                 if guessed is not None:
@@ -40,23 +40,28 @@ def inputs_from_hints(
             f"cannot tell what to pass to `{target}` for {' and '.join(problems)}; "
             "add a type hint that says more, or write `inputs` in a profile (`fuzzgauge init` drafts one)"
         )
+    return inputs, definitions_for(inputs, inference)
+
+
+def definitions_for(data: Any, inference: Inference) -> dict[str, Any]:
+    """The named specs that the data refers to."""
     define: dict[str, Any] = {}
-    _gather(inputs, inference.definitions.named, define)
-    return inputs, define
+    _gather(data, inference.definitions.named, define)
+    return define
 
 
-def _copy(data: Any) -> Any:
+def copied(data: Any) -> Any:
     """A deep copy in which no part is used twice, since YAML would write such parts as anchors."""
     if isinstance(data, dict):
-        return {key: _copy(value) for key, value in data.items()}
-    return [_copy(item) for item in data] if isinstance(data, list) else data
+        return {key: copied(value) for key, value in data.items()}
+    return [copied(item) for item in data] if isinstance(data, list) else data
 
 
 def _gather(data: Any, named: dict[str, Any], used: dict[str, Any]) -> None:
     """Copies the named specs that the data refers to."""
     if isinstance(data, dict):
         if isinstance(name := data.get("use"), str) and name in named and name not in used:
-            used[name] = _copy(named[name])
+            used[name] = copied(named[name])
             _gather(used[name], named, used)
         data = list(data.values())
     for item in data if isinstance(data, list) else ():

@@ -32,10 +32,12 @@ class Argument:
     positional_only: bool
     examples: tuple[str, ...] = ()
     is_no_size: bool = False  # its name says that it is one, but the source shows otherwise
+    function: Any = None  # in whose text it stands
+    key: str = ""  # what it is passed by, if that is not its name
 
 
-def arguments(function: Callable[..., Any]) -> list[Argument]:
-    """All but *args and **kwargs."""
+def arguments(function: Callable[..., Any], rest: bool = False) -> list[Argument]:
+    """All but *args and **kwargs. With `rest`, only *args, with the hint of one of them."""
     written = _written(function)
     owner = function if isinstance(function, type) else _owner(function, written)
     module = getattr(written, "__module__", None) or getattr(owner, "__module__", "")
@@ -51,7 +53,7 @@ def arguments(function: Callable[..., Any]) -> list[Argument]:
     examples = examples_of(function, [parameter.name for parameter in parameters])
     found = []
     for place, parameter in enumerate(parameters):
-        if parameter.kind in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD):
+        if parameter.kind is Parameter.VAR_KEYWORD or (parameter.kind is Parameter.VAR_POSITIONAL) != rest:
             continue
         hint, where = parameter.annotation, scope
         if hint is EMPTY and stub and parameter.name in stub.parameters:
@@ -66,7 +68,8 @@ def arguments(function: Callable[..., Any]) -> list[Argument]:
                     break
         default, only = parameter.default, parameter.kind is Parameter.POSITIONAL_ONLY
         is_no_size = names_a_size(parameter.name) and written is function and is_only_tested(written, parameter.name)
-        found.append(Argument(parameter.name, hint, default, where, only, examples.get(parameter.name, ()), is_no_size))
+        shown = examples.get(parameter.name, ())
+        found.append(Argument(parameter.name, hint, default, where, only, shown, is_no_size, written))
     return found
 
 

@@ -25,6 +25,7 @@ class Clues:
     nested: bool = False  # an item of a container
     examples: tuple[str, ...] = ()  # from the docstring
     numeric: bool = False  # text that stands beside float in a union
+    function: Any = None  # whose argument it is
 
     def bounded(self, metadata: Iterable[Any]) -> Clues:
         """These clues with the bounds that `Annotated` metadata declare. Of two bounds, the tighter holds."""

@@ -48,6 +48,8 @@ class Scope:
                     return typing.Union[self._value(left), self._value(right)]  # noqa: UP007
                 case ast.Tuple(items):
                     return tuple(map(self._value, items))
+                case ast.List(items):
+                    return list(map(self._value, items))
                 case ast.Subscript(outer, inner):
                     generic, arguments = self._value(outer), self._value(inner)
                     with suppress(TypeError):  # some classes are generic only in their stubs
@@ -110,6 +112,12 @@ class Scope:
 _TYPESHED = {
     "StrPath": "str | PathLike",
     "StrOrBytesPath": "str | PathLike",
+    "GenericPath": "str | PathLike",
+    "FileDescriptorOrPath": "str | PathLike",
+    "SupportsRead": "TextIO",
+    "SupportsWrite": "TextIO",
+    "SupportsRichComparison": "int",
+    "SupportsRichComparisonT": "int",
     "ReadableBuffer": "bytes",
     "WriteableBuffer": "bytearray",
 }
@@ -202,6 +210,8 @@ def stub_signature(module: str, qualname: str, source_only: bool = False) -> ins
                 annotation=ast.unparse(argument.annotation) if argument.annotation else kinds.empty,
             )
         )
-    parameters += [kinds(given.vararg.arg, kinds.VAR_POSITIONAL)] if given.vararg else []
+    if rest := given.vararg:
+        hint = ast.unparse(rest.annotation) if rest.annotation else kinds.empty
+        parameters.append(kinds(rest.arg, kinds.VAR_POSITIONAL, annotation=hint))
     parameters += [kinds(given.kwarg.arg, kinds.VAR_KEYWORD)] if given.kwarg else []
     return inspect.Signature(sorted(parameters, key=lambda parameter: parameter.kind))

@@ -39,6 +39,12 @@ def _heirs(kind: type) -> Iterator[type]:
         yield from _heirs(heir)
 
 
+def name_under_raises(kind: type) -> str:
+    """Empty for a class that cannot be imported."""
+    name = f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins.")
+    return "" if "<" in name else name
+
+
 def refusals_of(function: Callable[..., Any]) -> dict[str, type[BaseException]]:
     """The exceptions with which the function refuses an input, by their names in a profile.
 
@@ -52,5 +58,5 @@ def refusals_of(function: Callable[..., Any]) -> dict[str, type[BaseException]]:
         if isinstance(kind, type) and issubclass(kind, Exception) and kind not in _TOO_WIDE
     ]
     widest = [kind for kind in found if not any(other in found for other in kind.__mro__[1:])]
-    names = {f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins."): kind for kind in widest}
-    return {name: kind for name, kind in names.items() if "<" not in name}
+    names = {name_under_raises(kind): kind for kind in widest}
+    return {name: kind for name, kind in names.items() if name}

@@ -54,6 +54,24 @@ def file_name() -> dict[str, Any]:
     return {"regex": r"fuzzed_[a-z0-9_-]{0,12}(\.[a-z]{1,4})?"}
 
 
+def names_a_folder(name: str) -> bool:
+    return bool(re.search(r"(?i)(^|_)(dir|directory|folder|root)(_?(name|path))?s?$", name))
+
+
+def path(what: str, as_text: bool = False) -> Any:
+    """The spec of a `file` or `folder` that is there, with drawn contents, or of a `new` name."""
+    if what == "new":
+        return file_name() if as_text else build("pathlib:Path", file_name())
+    content = {"choice": [{"text": [0, 60], "alphabet": "printable"}, {"text": [0, 200]}], "weights": [4, 1]}
+    contents = {"list": content, "length": [0, 3]} if what == "folder" else content
+    return build(f"fuzzgauge.make:{what}{'_name' * as_text}", contents, {"choice": [".txt", ".json", ".csv", ""]})
+
+
+def _any_path(clues: Clues, as_text: bool = False, new: Any = None) -> Any:
+    there = path("folder" if names_a_folder(clues.name) else "file", as_text)
+    return {"choice": [there, new or path("new", as_text)], "weights": [3, 1]}
+
+
 def _mostly(usual: Any, rare: Any) -> dict[str, Any]:
     return {"choice": [usual, rare], "weights": [9, 1]}
 
@@ -158,7 +176,8 @@ def text(clues: Clues) -> Any:
     if names_a_file(clues.name) and not clues.bounds:
         names = [name for name in clues.examples if "/" not in name]
         like = {"join": ["fuzzed_", {"samples": names, "typos": 0.5}]}
-        return {"choice": [like, file_name()]} if names else file_name()
+        new = {"choice": [like, file_name()]} if names else file_name()
+        return new if clues.hashable else _any_path(clues, True, new)
     if re.search("(^|_)(encoding|charset)$", clues.name) and not clues.bounds:
         return {"choice": ["utf-8", "ascii", "latin-1", "utf-16"]}
     if clues.name == "errors" and clues.default in ("strict", "ignore", "replace"):
@@ -242,7 +261,17 @@ def _zone(_: Clues) -> Any:
 
 
 def _path(kind: str) -> Callable[[Clues], Any]:
-    return lambda _: build(f"pathlib:{kind}", file_name())
+    return lambda clues: build(f"pathlib:{kind}", file_name()) if "Pure" in kind else _any_path(clues)
+
+
+def address(version: int) -> Any:
+    return build(f"ipaddress:IPv{version}Address", {"bits": 32 if version == 4 else 128})
+
+
+def network(version: int, kind: str = "Network") -> Any:
+    bits = 32 if version == 4 else 128
+    both = {"tuple": [{"bits": bits}, {"int": [bits - 16, bits]}]}  # small, since the target may list its addresses
+    return build(f"ipaddress:IPv{version}{kind}", both, *[False] * (kind == "Network"))
 
 
 def _text_file(_: Clues) -> Any:
@@ -275,9 +304,21 @@ SCALARS: dict[str, Callable[[Clues], Any]] = {
     "datetime.tzinfo": _zone,
     "decimal.Decimal": decimal,
     "fractions.Fraction": fraction,
+    "io.BufferedIOBase": _binary_file,
+    "io.BufferedReader": lambda clues: build("io:BufferedReader", _binary_file(clues)),
     "io.BytesIO": _binary_file,
+    "io.IOBase": _binary_file,
     "io.StringIO": _text_file,
     "io.TextIOBase": _text_file,
+    "io.TextIOWrapper": lambda _: build(
+        "io:TextIOWrapper",
+        build("io:BytesIO", build("builtins:str.encode", text(Clues()), "utf-8", "replace")),
+        "utf-8",
+    ),
+    "ipaddress.IPv4Address": lambda _: address(4),
+    "ipaddress.IPv4Network": lambda _: network(4),
+    "ipaddress.IPv6Address": lambda _: address(6),
+    "ipaddress.IPv6Network": lambda _: network(6),
     "numbers.Complex": real,
     "numbers.Integral": integer,
     "numbers.Number": real,

@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..._annotations import lazy_part, own_annotations
+from . import arrays, behaviours, command_lines, models
 from . import scalars as scalars
 from .arguments import EMPTY, Argument, arguments, hint_of
 from .clues import Clues, Unusable
@@ -44,18 +45,24 @@ class Inference:
 
     def __init__(self) -> None:
         self.definitions = Definitions()
+        self.guesses = 0  # grows with each part of a hint that leaves the type open, such as `Any`
+        self._open_hints: set[str] = set()  # those with such a part
         self._constructors = 0  # how many ordinary classes the current hint lies within
 
     def argument(self, argument: Argument, hashable: bool = False) -> Any:
         """The argument's spec, as profile data. One with a default may be left out; any other may raise Unusable."""
         default, required = argument.default, argument.default is EMPTY
         name = "" if argument.is_no_size else argument.name
-        clues = Clues(name, default, hashable=hashable, examples=argument.examples)
+        clues = Clues(name, default, hashable=hashable, examples=argument.examples, function=argument.function)
+        if name in command_lines.NAMES and (words := command_lines.passed_as_argument(argument.function)):
+            return words
         if hasattr(default, "is_required") and hasattr(default, "metadata"):  # pydantic's Field() as the default
             clues, required = Clues(argument.name).bounded([default]), True
         hints = [argument.hint] if required else [argument.hint, hint_of(default)]
         if not required and argument.hint in (Any, object):  # such an option wants something special, not anything
             hints = hints[1:]
+        elif not required and re.search(r"Callable(\[.*, (\w+\.)?Any\]|\b(?!\[))", str(argument.hint)):
+            hints = hints[1:]  # and so does a hook whose result has no stated type
         error = Unusable("it has no type hint")
         for hint in hints:
             try:
@@ -71,7 +78,11 @@ class Inference:
     def spec(self, hint: Any, scope: Scope, clues: Clues) -> Any:
         """The hint's spec, as profile data. Raises Unusable if no values follow from it."""
         try:
-            return self._spec(hint, scope, clues)
+            before, spec = self.guesses, self._spec(hint, scope, clues)
+            if self.guesses > before or repr(hint) in self._open_hints:  # a definition is worked out only once
+                self._open_hints.add(repr(hint))
+                self.guesses += 1
+            return spec
         except Unusable:
             raise
         except Exception as error:  # hints are arbitrary objects, and a strange one must spoil only itself
@@ -90,7 +101,9 @@ class Inference:
         if hint is Unresolved:
             raise Unusable("its hint names something that cannot be found")
         if origin is typing.Annotated:
-            return self.spec(args[0], scope, clues.bounded(args[1:]))
+            return models.with_marks(self.spec(args[0], scope, clues.bounded(args[1:])), args[1:])
+        if hint is getattr(sys.modules.get("numpy.typing"), "ArrayLike", EMPTY):
+            return self._array((Any, Any), scope)
         if origin is typing.Union or origin is types.UnionType:
             return self._union(args, scope, clues)
         if form == "Literal":
@@ -131,13 +144,16 @@ class Inference:
     def _variable(self, variable: typing.TypeVar, scope: Scope, clues: Clues) -> Any:
         if variable in scope.variables:
             return self.spec(*scope.variables[variable], clues)
+        self.guesses += not variable.__constraints__ and lazy_part(variable, "bound") is None
         # Every use must agree, so of several constraints only the first is taken.
         hint = lazy_part(variable, "bound") or next(iter(variable.__constraints__), int)
         return self.spec(str if variable is vars(typing)["AnyStr"] else hint, scope, clues)
 
     def _union(self, members: Sequence[Any], scope: Scope, clues: Clues) -> Any:
         if any(label_of(typing.get_origin(member) or member).startswith(("os.Path", "pathlib.")) for member in members):
-            clues = replace(clues, name="path")  # so the text beside it is a file name too
+            clues = replace(
+                clues, name=clues.name if scalars.names_a_file(clues.name) else "path"
+            )  # so the text beside it is a file name too
         if float in members and set(map(label_of, members)) <= _NUMBER_OR_TEXT:
             clues = replace(clues, numeric=True)
         specs, error = [], Unusable("it has no values")
@@ -157,7 +173,15 @@ class Inference:
         label = label_of(kind)
         module, _, name = label.partition(".")
         if label in ("typing.Any", "builtins.object", "collections.Hashable"):
+            self.guesses += 1
             return scalars.anything(clues.hashable or name == "Hashable")
+        if label == "collections.Callable":
+            self.guesses += 1
+            return behaviours.function((Any, *args)[-1], scope, self._part)
+        if module in ("pydantic", "pydantic_core") and name in models.TYPES:
+            return models.TYPES[name](clues)
+        if module in ("numpy", "pandas") and not getattr(kind, "_is_protocol", False):
+            return self._numeric(kind, label, args, scope, clues)
         if label == "typing.IO" and args == (bytes,):
             label = "typing.BinaryIO"
         if label == "re.Pattern" and args == (bytes,):
@@ -180,6 +204,34 @@ class Inference:
         if hasattr(kind, "__required_keys__"):
             return self.definitions.spec(key, kind.__name__, lambda: self._typed_dict(kind, variables))
         return self.definitions.spec(key, kind.__name__, lambda: self._instance(kind, variables, clues.hashable))
+
+    def _part(self, hint: Any, scope: Scope) -> Any:
+        return self.spec(hint, scope, Clues(nested=True))
+
+    def _meant(self, hint: Any, scope: Scope) -> Any:
+        while isinstance(hint, typing.TypeVar) and hint in scope.variables:
+            hint, scope = scope.variables[hint]
+        return getattr(hint, "__value__", hint)
+
+    def _array(self, args: Sequence[Any], scope: Scope) -> Any:
+        shape, dtype = (self._meant(arg, scope) for arg in (*args, Any, Any)[:2])
+        name, sizes = arrays.dtype_of(self._meant((*typing.get_args(dtype), Any)[0], scope)), arrays.sizes_of(shape)
+        self.guesses += not (name and sizes)
+        return arrays.array(name or "float64", sizes or [None])
+
+    def _numeric(self, kind: type, label: str, args: tuple[Any, ...], scope: Scope, clues: Clues) -> Any:
+        if label == "numpy.ndarray":
+            return self._array(args, scope)
+        if "numpy.generic" in map(label_of, kind.__mro__):
+            return arrays.scalar(kind)
+        if label == "pandas.Timestamp":
+            return build("pandas:Timestamp", scalars.datetime(clues))
+        self.guesses += 1
+        if label == "pandas.Series":
+            return arrays.series(arrays.dtype_of((*args, Any)[0]) or "float64")
+        if label == "pandas.DataFrame":
+            return arrays.frame(kind, clues)
+        raise Unusable(f"no values are known for {kind.__name__}")
 
     def _container(self, name: str, args: tuple[Any, ...], scope: Scope, clues: Clues) -> Any:
         first, second = (*args, Any, Any)[:2]
@@ -226,7 +278,8 @@ class Inference:
         if not record and kind.__module__.partition(".")[0] in sys.stdlib_module_names:
             raise Unusable(f"no values are known for {kind.__name__}")
         if getattr(kind, "_is_protocol", False):
-            raise Unusable(f"{kind.__name__} is a protocol")
+            self.guesses += 1
+            return behaviours.protocol(kind, Scope(kind.__module__, owner=kind, variables=variables), self._part)
         if inspect.isabstract(kind):
             heirs: list[type] = type.__subclasses__(kind)[:_MOST_HEIRS]
             if not heirs:
@@ -236,7 +289,7 @@ class Inference:
         maker = next(base for base in kind.__mro__ if {"__init__", "__new__"} & vars(base).keys())
         if maker.__module__ == "builtins" and maker is not object:
             return build(factory, self.spec(str if issubclass(kind, BaseException) else maker, Scope(""), Clues()))
-        given = arguments(kind)
+        given = models.as_fields(kind, arguments(kind))
         positional = any(argument.positional_only and argument.default is EMPTY for argument in given)
         # Objects within objects keep their defaults, or one argument would draw in a whole library.
         brief = positional or (not record and self._constructors > 0)
@@ -253,27 +306,17 @@ class Inference:
                 except Unusable as error:
                     raise Unusable(f"{kind.__name__} needs `{argument.name}`, and {error}") from error
                 if spec != {"default": True}:
-                    args[argument.name] = spec
+                    args[argument.key or argument.name] = spec
         finally:
             self._constructors -= own_level
         return {
             "build": factory,
             "args": list(args.values()) if positional else args,
-            **({} if record and not _validates(kind) else {"may_refuse": True}),
+            **({} if record and not models.validates(kind) else {"may_refuse": True}),
         }
 
 
 _RECORD_MARKS = ("_fields", "__attrs_attrs__", "__pydantic_fields__")
-
-
-def _validates(record: type) -> bool:
-    """Whether making one runs the user's own code, which may refuse values that the fields' hints allow."""
-    decorators = getattr(record, "__pydantic_decorators__", None)
-    return (
-        any(hasattr(record, name) for name in ("__post_init__", "__attrs_post_init__"))
-        or any(field.validator for field in getattr(record, "__attrs_attrs__", ()))
-        or any(getattr(decorators, name, None) for name in ("field_validators", "model_validators"))
-    )
 
 
 def _bind(variables: Sequence[Any], args: Sequence[Any], scope: Scope) -> dict[Any, tuple[Any, Scope]]:

@@ -11,9 +11,10 @@ from markupsafe import Markup
 
 from ..._exit_codes import FINDINGS, OUR_FAULT, PASSED
 from ..._figures import summary
+from ..._figures.package import PackageReport
 from ..._figures.page import Page
 from ..._wording import counted, rate, visible
-from .. import advice, gaps, words
+from .. import advice, gaps, package, words
 from . import calibration, discovery, rates, sieve, source
 
 _HEADER_COLOURS = {PASSED: "green", FINDINGS: "red", OUR_FAULT: "red"}  # any other exit code is amber
@@ -69,4 +70,13 @@ def render_html(page: Page, profile: str, out: str | None, version: str) -> str:
         files=page.files,
         anchors=source.anchors(page.files),
         calibration=calibration.section(page.calibration) if page.calibration else None,
+    )
+
+
+def render_package(report: PackageReport, version: str) -> str:
+    colour = _HEADER_COLOURS.get(report.exit_code, "amber")
+    return (
+        _environment()
+        .get_template("package.html")
+        .render(report=report, package=package, version=version, colour=colour)
     )

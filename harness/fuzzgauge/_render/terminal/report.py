@@ -31,7 +31,7 @@ _NOTABLE_ENDINGS = ("interrupted", "killed", "plateau", "missed")
 _COLOURS = {PASSED: "green", GOAL_MISSED: "yellow", INTERRUPTED: "yellow"}
 
 
-def _colour_of(exit_code: int) -> str:
+def colour_of(exit_code: int) -> str:
     return _COLOURS.get(exit_code, "red")
 
 
@@ -66,7 +66,7 @@ def _print_call(console: Console, call: str) -> None:
         console.print(Text(" " * INDENT + visible(call), "cyan"), soft_wrap=True)
 
 
-def _print_gist(console: Console, finding: Finding) -> None:
+def print_gist(console: Console, finding: Finding) -> None:
     """The call, and one line with the message and, if there is room, the first suspect."""
     call = finding.call
     if len(call) > _LONGEST_CALL:
@@ -81,7 +81,7 @@ def _print_gist(console: Console, finding: Finding) -> None:
         console.print(Text(" " * INDENT + line.strip(), "dim"), no_wrap=True, overflow="ellipsis")
 
 
-def _print_details(console: Console, finding: Finding) -> None:
+def print_details(console: Console, finding: Finding) -> None:
     if not finding.call:
         _indented(console, NO_INPUT)
     for call in [finding.call, *finding.other_calls]:
@@ -101,7 +101,7 @@ def _print_findings(console: Console, report: Report, whole: bool, brief: bool =
     unfixed = summary.unfixed(report)
     most = _MOST_FINDINGS_IN_BRIEF if brief else _MOST_FINDINGS
     shown = report.findings if whole else unfixed[:most]
-    print_body = _print_details if whole else _print_gist
+    print_body = print_details if whole else print_gist
     for finding in shown:
         _print_heading(console, finding, report.per, brief)
         print_body(console, finding)
@@ -237,7 +237,7 @@ def print_report(console: Console, report: Report, whole: bool = False, files: I
 
     `files` are the label and path of each file that was written.
     """
-    files, style = list(files), f"bold {_colour_of(report.exit_code)}"
+    files, style = list(files), f"bold {colour_of(report.exit_code)}"
 
     def show(brief: bool) -> None:
         say(console, report.verdict, style)
@@ -272,6 +272,6 @@ def print_outcomes(console: Console, outcomes: Sequence[Outcome]) -> None:
     columns = 2 if console.width < _NARROW else len(COLUMNS)
     grid = table([row[:columns] for row in rows], COLUMNS[:columns], right=(2,))
     for line, outcome in zip(grid.rows, outcomes):
-        line.style = _colour_of(outcome.exit_code)
+        line.style = colour_of(outcome.exit_code)
     console.print(grid)
     say(console, tally(outcomes), "bold")

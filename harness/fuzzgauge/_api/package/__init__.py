@@ -1,0 +1,1 @@
+"""Each command for a whole package. Only the command line calls these."""

@@ -1,0 +1,226 @@
+"""`fuzzgauge run` on a package."""
+
+from __future__ import annotations
+
+import math
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from time import monotonic
+
+from ..._campaign.coordinator import Coordinator
+from ..._campaign.merger import Merger
+from ..._errors import SetupError
+from ..._figures.package import PackageReport, TargetResult, target_result
+from ..._figures.results import Finding
+from ..._package import recording
+from ..._package.selection import Selection, without_operations
+from ..._package.sharing import Sharing, Yield
+from ..._store import index as stored
+from ..._store.database import Store, locked
+from ..._store.index import Entry, Index
+from ..._wording import counted
+from .. import options
+from ..run import RunOptions, Turn, run_tests
+from .opening import Job, Package, Place, opened
+from .report import leave_page, report_of
+
+DEFAULT_SECONDS = 60.0
+_LEAST_SHRINK, _MOST_SHRINK = 0.25, 2.0  # seconds for the findings of one turn
+_ATHERIS_FROM = 2.0  # seconds; in a shorter turn, starting it costs more than it brings
+_WORTH_OF_FINDING = 5
+_SAVE_SECONDS = 2.0
+_NO_TIME = "the time ended before its turn"
+
+Show = Callable[[str, float | None, Sequence[Finding]], None]  # a line, the share that is done, and new findings
+
+
+@dataclass(frozen=True)
+class PackageOptions:
+    selection: Selection = field(default_factory=Selection)
+    strict: bool = False
+    from_tests: bool = False
+    known: Sequence[str] = ()
+
+
+@dataclass
+class _Target:
+    job: Job
+    result: TargetResult
+    reached: int = 0
+    settled: set[str] = field(default_factory=set)
+
+
+def _entry(job: Job) -> Entry:
+    lead, entry = job.lead, Entry(job.lead.name, profile=job.profile, why=_NO_TIME, obstacle="time")
+    if not job.profile:
+        entry.functions = {name: list(code) for name, code in lead.functions.items()}
+        entry.guessed, entry.unvaried = list(lead.guessed), list(lead.unvaried)
+    return entry
+
+
+class _Run:
+    def __init__(self, package: Package, given: RunOptions, known: Sequence[str], earlier: Index | None) -> None:
+        self.package, self.given, self.known = package, given, known
+        before = {(entry.target, entry.profile): entry for entry in (earlier.entries if earlier else ())}
+        self.targets = [_Target(job, TargetResult(_entry(job))) for job in package.jobs()]
+        for entry in (target.result.entry for target in self.targets):
+            past = before.get((entry.target, entry.profile), Entry(""))
+            entry.seconds, entry.fails = past.seconds, past.fails
+        # Where the time does not go round, what failed before comes first, and then what has been tested least.
+        self.targets.sort(key=lambda target: (not target.result.entry.fails, target.result.entry.seconds > 0))
+        self.asides = [Entry(each.name, why=each.why, obstacle=each.kind) for each in package.imported.skipped]
+        cores = options.job_count(given.jobs)
+        self.threads = max(1, min(cores, len(self.targets)))
+        self.lanes = cores // self.threads
+        seconds = options.seconds(given.time, "--time") or (None if given.tests else DEFAULT_SECONDS)
+        self.sharing = Sharing(len(self.targets), self.threads, seconds, 1 if given.tests else math.inf)
+        self._running: dict[int, Coordinator] = {}
+        self._is_interrupted = False
+
+    def results(self) -> list[TargetResult]:
+        every = [*(target.result for target in self.targets), *map(TargetResult, self.asides)]
+        return sorted(every, key=lambda result: result.entry.target)
+
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+        self.sharing.stop()
+        for coordinator in list(self._running.values()):
+            coordinator.interrupt()
+
+    def _begins(self, coordinator: Coordinator) -> None:
+        self._running[threading.get_ident()] = coordinator
+        if self._is_interrupted:
+            coordinator.interrupt()
+
+    def work(self) -> None:
+        while turn := self.sharing.next_turn():
+            target, started, found = self.targets[turn[0]], monotonic(), Yield(is_done=True)
+            entry = target.result.entry
+            try:
+                found = self._turn(target, turn[1])
+            except SetupError as error:
+                is_too_slow = "budget ended" in error.cause or "had nothing to run" in error.cause
+                obstacle = "time" if is_too_slow else "profile" if target.job.profile else "inputs"
+                if not (is_too_slow and target.result.report):
+                    entry.why, entry.obstacle = str(error) if target.job.profile else error.cause, obstacle
+                found = Yield(was_cut=True, is_done=not is_too_slow)
+            except Exception:
+                entry.why, entry.obstacle = f"fuzzgauge itself failed:\n{traceback.format_exc()}", "error"
+            entry.seconds += monotonic() - started
+            self.sharing.finish(turn[0], monotonic() - started, found)
+
+    def _turn(self, target: _Target, seconds: float) -> Yield:
+        job, entry = target.job, target.result.entry
+        engine = "builtin" if self.given.engine == "auto" and seconds < _ATHERIS_FROM else self.given.engine
+        given = replace(self.given, time=None if seconds == math.inf else seconds, engine=engine)
+        turn = Turn(target.settled, min(_MOST_SHRINK, max(_LEAST_SHRINK, seconds / 4)), self._begins)
+        with self.package.session(job, self.lanes) as session:
+            if not job.profile and all(kind.spec.count() == 1 for kind in session.profile.classes):
+                given = replace(given, tests=2, stages=["use"])  # a second call may meet what the first has left
+            with Store(self.package.place.folder / job.folder, create=True) as store:
+                merger = run_tests(session, store, given, lambda _progress: None, turn=turn)
+                if not merger.tests.total() and not merger.stopped and not merger.filing.faults:
+                    return Yield()  # it was interrupted
+                if self._drops_operation(target, merger):
+                    return Yield(starts_over=True)
+                entry.folder, entry.why = job.folder, merger.setting.stopped
+                entry.obstacle = "guard" if merger.stopped else ""
+                target.result = target_result(entry, store, {*self.known, *session.profile.known})
+        return self._yield(target, merger, given.tests != self.given.tests)
+
+    def _drops_operation(self, target: _Target, merger: Merger) -> bool:
+        """A class goes on without the method that the guard has stopped."""
+        stopped, job = merger.stopped, target.job
+        if not stopped or not stopped.operation or job.profile:
+            return False
+        if not (lead := without_operations(job.lead, {stopped.operation})):
+            return False
+        self.asides.append(Entry(f"{lead.name}.{stopped.operation}", why=str(stopped), obstacle="guard"))
+        job.lead, target.result.entry.functions = lead, _entry(Job(lead)).functions
+        target.settled.clear()
+        return True
+
+    def _yield(self, target: _Target, merger: Merger, has_one_input: bool) -> Yield:
+        report = target.result.report
+        assert report
+        criteria, failing = report.criteria, {finding.id for finding in report.findings if finding.fails_run}
+        gain = criteria.reached - target.reached + _WORTH_OF_FINDING * len(failing - target.settled)
+        target.reached, target.result.entry.fails = criteria.reached, bool(failing)
+        target.settled |= {each.id for each in report.findings if each.status not in ("unconfirmed", "fixed")}
+        is_done = (
+            bool(merger.stopped or merger.setting.broken) or has_one_input or 0 < criteria.total == criteria.exhausted
+        )
+        has_stalled = any(finding.kind in ("hang", "memory") for finding in target.result.findings)
+        was_cut = "cut" in merger.notices and not has_stalled
+        return Yield(0 if has_stalled else gain, criteria.total - criteria.reached, was_cut, is_done)
+
+
+def _test(run: _Run, show: Show, save: Callable[[], None]) -> str:
+    """Gives why it ended."""
+    shown: set[str] = set()
+    saved, ended = monotonic(), "time"
+    with ThreadPoolExecutor(run.threads) as threads:
+        futures = [threads.submit(run.work) for _ in range(run.threads)]
+        while True:
+            try:
+                is_over = not wait(futures, 0.2).not_done
+                results = [target.result for target in run.targets if target.result.report]
+                failing = {each.id: each for result in results for each in result.findings if each.fails_run}
+                line = f"{len(results):,} of {counted(len(run.targets), 'target')}, {counted(len(failing), 'finding')}"
+                show(line, run.sharing.progress(), [each for each in failing.values() if each.id not in shown])
+                shown |= failing.keys()
+                if is_over:
+                    break
+                if monotonic() - saved > _SAVE_SECONDS:
+                    saved = monotonic()
+                    save()
+            except KeyboardInterrupt:
+                ended = "interrupted"
+                run.interrupt()
+            except BaseException:
+                run.interrupt()
+                raise
+        for future in futures:
+            future.result()
+    return ended
+
+
+def _notices(package: Package) -> list[str]:
+    imported, left_out = package.imported, package.place.tree.left_out
+    notices = [*imported.notices, *package.recording.notices]
+    if not imported.forks:
+        notices.append("The import starts a thread, so each target imports the code anew. That takes more of the time.")
+    if left_out:
+        more = f" and {len(left_out) - 6} more" if len(left_out) > 6 else ""
+        notices.append(
+            f"Taken for no part of the product, and tested only when named: {', '.join(left_out[:6])}{more}."
+        )
+    return notices
+
+
+def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show) -> PackageReport:
+    with locked(place.folder):
+        earlier = stored.read_index(place.folder)
+        if own.from_tests:
+            show("running the project's tests", None, ())
+            options.write_file(place.folder / recording.FILE_NAME, recording.record(place.tree, place.source))
+        calls = recording.read_recording(place.folder, place.tree.packages)
+        index = Index(
+            strict=own.strict, guard=given.guard, raises=options.overrides(given.raises, None).get("raises", [])
+        )
+        index.exclude, index.is_from_tests = list(own.selection.exclude), bool(calls.notices)
+        show(f"importing {counted(len(place.tree.modules), 'module')}", None, ())
+        with opened(place, index, calls, own.selection, probed=True) as package:
+            run, started = _Run(package, given, own.known, earlier), monotonic()
+            index.notices = _notices(package)
+
+            def save() -> None:
+                index.entries, index.seconds = [result.entry for result in run.results()], monotonic() - started
+                options.write_file(place.folder / stored.FILE_NAME, index.text())
+
+            index.ended = _test(run, show, save) if run.targets else "done"
+            save()
+        return leave_page(report_of(place, index, run.results()))

@@ -1,0 +1,59 @@
+"""What a nursery is asked to import, and the targets that it finds there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Call:
+    """A call that a test or a doctest made, with the arguments that can be stored."""
+
+    function: str  # as module:qualified_name; for a constructor, the class
+    arguments: dict[str, Any]
+    unstored: tuple[str, ...] = ()  # further arguments that were passed
+    steps: list[Call] = field(default_factory=list)  # for a constructor: the methods then called on the object
+
+
+@dataclass
+class Order:
+    modules: list[str]
+    packages: tuple[str, ...]  # the top-level names of those
+    discovers: bool = False
+    calls: list[Call] = field(default_factory=list)  # recorded from the project's tests
+
+
+@dataclass
+class Skipped:
+    name: str
+    why: str
+    kind: str  # of obstacle: import, guard, inputs, class, time, excluded or error
+
+
+@dataclass
+class Lead:
+    """A public function or class, with a profile for it."""
+
+    name: str  # as module:name, by its shortest public path
+    aliases: tuple[str, ...]  # all its paths
+    profile: dict[str, Any]  # as plain data
+    functions: dict[str, tuple[str, str]]  # the module and name of the code that tests call, by its public name
+    guessed: tuple[str, ...] = ()  # see `Discovery`
+    loose: tuple[str, ...] = ()
+    unvaried: tuple[str, ...] = ()  # arguments that keep their default in every test
+    seeds: list[dict[str, Any]] = field(default_factory=list)  # whole inputs, by name
+    raises: tuple[str, ...] = ()  # what its source raises on purpose
+    is_from_tests: bool = False
+
+    @property
+    def is_class(self) -> bool:
+        return "steps" in self.profile
+
+
+@dataclass
+class Imported:
+    leads: list[Lead] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    forks: bool = True  # the import has started no thread

@@ -1,0 +1,104 @@
+"""Shares one budget of time among a package's targets: a turn for each, and then more for those that still yield."""
+
+from __future__ import annotations
+
+import math
+import threading
+from dataclasses import dataclass
+from time import monotonic
+
+_FIRST_ROUND = 0.55  # of the time
+_SHORTEST, _SHORTEST_LATER, _LONGEST = 0.04, 0.3, 20.0  # seconds of one turn
+_TO_SETTLE_HANG = 2.5  # seconds, in which a test that was cut off can reach its timeout twice
+_WORTH_OF_UNREACHED = 0.1  # where a criterion that has just been reached is worth 1
+
+
+@dataclass
+class Yield:
+    """What a turn has shown."""
+
+    gain: float = 0.0  # criteria and findings that are new
+    unreached: int = 0
+    was_cut: bool = False  # a test was still running at its end
+    is_done: bool = False  # more tests would tell nothing
+    starts_over: bool = False  # the target has changed, so this turn does not count
+
+
+@dataclass
+class _Account:
+    turns: int = 0
+    spent: float = 0.0
+    last: float = 0.0  # seconds that its latest turn was given
+    promise: float = 0.0
+    was_cut: bool = False
+    is_busy: bool = False
+    is_done: bool = False
+
+
+class Sharing:
+    """Each of the `threads` asks for a turn, and calls `finish` when that is over. Targets are numbered from 0."""
+
+    def __init__(self, targets: int, threads: int, seconds: float | None, turns: float = math.inf) -> None:
+        self._accounts, self._threads, self._most_turns = [_Account() for _ in range(targets)], threads, turns
+        self._started, self._seconds = monotonic(), seconds or math.inf
+        self._overheads: list[float] = []  # by turn: the seconds that it took beyond its own
+        self._change = threading.Condition()
+
+    @property
+    def left(self) -> float:
+        return self._started + self._seconds - monotonic()
+
+    def progress(self) -> float:
+        begun = sum(account.turns > 0 for account in self._accounts) / len(self._accounts)
+        return begun if self._seconds == math.inf else min(1.0, 1 - self.left / self._seconds)
+
+    def stop(self) -> None:
+        with self._change:
+            self._seconds = monotonic() - self._started
+            self._change.notify_all()
+
+    def _first_seconds(self, waiting: int) -> float:
+        if self._seconds == math.inf:
+            return math.inf
+        is_only_round = self._most_turns == 1 or len(self._accounts) <= self._threads
+        left = self.left - (0 if is_only_round else (1 - _FIRST_ROUND) * self._seconds)
+        overhead = sum(self._overheads) / max(1, len(self._overheads))
+        return min(self.left, max(_SHORTEST, left * min(1, self._threads / waiting) - overhead))
+
+    def _later_seconds(self, account: _Account) -> float:
+        fair = self.left * self._threads / max(self._threads, 2 * sum(not each.is_done for each in self._accounts))
+        wanted = max(_SHORTEST_LATER, 2 * account.last, fair, _TO_SETTLE_HANG * account.was_cut)
+        return min(wanted, _LONGEST, self.left)
+
+    def next_turn(self) -> tuple[int, float] | None:
+        """A target and its seconds; None when the time is over, or nothing is left to test."""
+        with self._change:
+            while self.left > _SHORTEST:
+                free = [n for n, each in enumerate(self._accounts) if not each.is_busy and not each.is_done]
+                if waiting := [n for n in free if not self._accounts[n].turns]:
+                    number, seconds = waiting[0], self._first_seconds(len(waiting))
+                elif free and self.left > _SHORTEST_LATER:
+                    number = max(free, key=lambda n: self._accounts[n].promise)
+                    seconds = self._later_seconds(self._accounts[number])
+                elif any(each.is_busy and not each.turns for each in self._accounts):  # it may start over
+                    self._change.wait(0.2)
+                    continue
+                else:
+                    break
+                self._accounts[number].is_busy, self._accounts[number].last = True, seconds
+                return number, seconds
+        return None
+
+    def finish(self, number: int, seconds: float, found: Yield) -> None:
+        """`seconds` is how long the turn took in all."""
+        with self._change:
+            account = self._accounts[number]
+            account.is_busy, account.spent = False, account.spent + seconds
+            if not found.starts_over:
+                self._overheads += [max(0.0, seconds - account.last)] * (not account.turns)
+                account.turns += 1
+            account.was_cut = found.was_cut and account.last < _TO_SETTLE_HANG
+            worth = found.gain + _WORTH_OF_UNREACHED * found.unreached + 10 * account.was_cut + 0.01
+            account.promise = worth / account.spent
+            account.is_done = found.is_done or account.turns >= self._most_turns
+            self._change.notify_all()
