@@ -146,7 +146,7 @@ def test_a_stopped_call_is_neither_a_finding_nor_a_pass_even_if_the_target_catch
     project.profile(WIPER.format(victim=str(victim)), "guard: true\ninputs: {n: {int: [1, 501]}}")
     report = project.json("run", "p.yaml", "--tests", 50_000, "--jobs", 1, "--seed", 1, exit_code=2)
     assert (report["ended"], report["findings"], report["profiles"]) == ("stopped", [], {})
-    assert f"f(n=501), which tried to delete {victim}" in report["verdict"]
+    assert f"an attempt to delete {victim}, in f(n=501)" in report["verdict"]
     assert victim.exists()
 
 
@@ -164,7 +164,7 @@ def test_a_replay_that_is_stopped_does_not_pass_for_a_fix(project, victim):
     project.write("subject.py", f"import os\ndef f(n): os.remove({str(victim)!r})")
     for command in ("replay", "export"):
         done = project.cli(command, "p.yaml")
-        assert done.returncode == 2 and "tried to delete" in done.stderr
+        assert done.returncode == 2 and "attempt to delete" in done.stderr
     assert victim.exists()
 
 

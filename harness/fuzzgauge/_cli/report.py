@@ -55,8 +55,9 @@ def _report_package(source: str, whole: bool, out: str | None, as_json: bool, fi
 
     if files["coverage"]:
         raise SetupError("--coverage is for a profile or a function, and this is a package", source)
+    known = read_settings().get("known", ())
     with Display("making the report"):
-        result = stored_report(package.place_of(source, out), read_settings().get("known", ()))
+        result = stored_report(package.place_of(source, out), known, as_json or bool(files["junit"]))
         write_files(result, files["html"], files["junit"], files["markdown"])
     package.show(result, as_json, whole, labelled(**files))
     return result.exit_code

@@ -139,7 +139,9 @@ def _run_packages(
     given = replace(RunOptions(**flags), until=None, plateau=None)  # the file's are for its profiles
     check(given)
     strict, known = own["strict"] or settings.get("strict", False), settings.get("known", ())
-    options = PackageOptions(package.selection_of(own, settings), strict, own["from_tests"], known)
+    options = PackageOptions(
+        package.selection_of(own, settings), strict, own["from_tests"], known, as_json or bool(junit)
+    )
     reports = []
     for place in [package.place_of(source, out, len(sources) > 1) for source in sources]:
         reports.append(package.run_one(place, given, options, as_json))

@@ -41,10 +41,24 @@ def _constructor(item: Any) -> Any:
     return next(filter(None, own), None)
 
 
+def _is_method(item: Any) -> bool:
+    """Any other member is read as a property."""
+    kind = type(item).__name__
+    return callable(item) and (
+        "function" in kind or kind in ("method_descriptor", "wrapper_descriptor", "_lru_cache_wrapper")
+    )
+
+
+def _is_incomplete(kind: type) -> bool:
+    """It is meant to be used only through its subclasses."""
+    return inspect.isabstract(kind) or kind.__name__.lower().endswith("mixin")
+
+
 def _code(name: str, item: Any) -> dict[str, tuple[str, str]]:
     """See `Lead.functions`. Empty for what has no Python code, and so no probe to show that it ran."""
     code = getattr(code_of(item), "__code__", None)
-    return {name: (str(code_of(item).__globals__.get("__name__")), code.co_name)} if code else {}
+    is_probed = code and inspect.isfunction(code_of(item)) and code.co_name != "<lambda>"
+    return {name: (str(code_of(item).__globals__.get("__name__")), code.co_name)} if code and is_probed else {}
 
 
 def _raised_by(functions: list[Any]) -> tuple[str, ...]:
@@ -85,7 +99,7 @@ class Finder:
     def _leads_of(self, path: str, item: Any) -> Iterator[tuple[str, Lead]]:
         parts: list[tuple[str, Any]] = [("", item)]
         if isinstance(item, type):
-            own = self._own_members(item)
+            own = {} if _is_incomplete(item) else self._own_members(item)
             parts += [
                 (f".{name}", getattr(item, name)) for name in own if isinstance(own[name], staticmethod | classmethod)
             ]
@@ -107,7 +121,7 @@ class Finder:
         return {
             name: item
             for name, item, base in members_of(kind, self._packages)
-            if base is kind or inspect.isabstract(base) or base.__name__[0] == "_" or not self._is_public(base)
+            if base is kind or _is_incomplete(base) or base.__name__[0] == "_" or not self._is_public(base)
         }
 
     def _is_public(self, kind: type) -> bool:
@@ -142,10 +156,10 @@ class Finder:
         is_written = inspect.isfunction(code_of(maker)) and not code_of(maker).__code__.co_filename.startswith("<")
         if getattr(kind, "_is_protocol", False) or not (has_methods or is_written):
             return None
-        if inspect.isabstract(kind):
+        if _is_incomplete(kind):
             concrete = [name for name, item in own.items() if not getattr(item, "__isabstractmethod__", False)]
-            if concrete and all(map(inspect.isabstract, type.__subclasses__(kind))):
-                raise Unusable("it is abstract, and the package has no subclass to test it through")
+            if concrete and all(map(_is_incomplete, type.__subclasses__(kind))):
+                raise Unusable("it is abstract or a mixin, and the package has no subclass to test it through")
             return None
         if issubclass(kind, enum.Enum):
             if has_methods:
@@ -154,7 +168,7 @@ class Finder:
         members = {
             name: item
             for name, item, _ in members_of(kind, self._packages)
-            if not isinstance(item, staticmethod | classmethod)
+            if not isinstance(item, staticmethod | classmethod) and (name[0] != "_" or _is_method(item))
         }
         return self._with_steps(path, kind, members, own) if members else self._function(path, kind)
 
@@ -167,7 +181,7 @@ class Finder:
         classes: dict[str, Any] = {}
         lead = Lead(path, (path,), {"target": path, "steps": _STEPS, "classes": classes}, {})
         for name, item in members.items():
-            if not callable(item) or not (inspect.isroutine(item) or hasattr(item, "__wrapped__")):
+            if not _is_method(item):
                 classes[name] = {"call": READ, "inputs": [name]}
             else:
                 try:
@@ -179,6 +193,8 @@ class Finder:
             if name in own:
                 classes[name]["weight"] = 3
                 lead.functions |= _code(f"{path}.{name}", item)
+        if not classes:
+            raise Unusable("Python cannot tell the arguments of any of its methods")
         for call in made:
             steps = [
                 (step.function, every[step.function].values(step)) for step in call.steps if step.function in every

@@ -21,6 +21,7 @@ from .._profile.hints.models import as_fields
 from .._profile.hints.names import Scope
 from .._profile.hints.types import Inference
 from .._profile.specs import SpecReader
+from .._profile.subject import REST
 from .._values.recipes import OMITTED
 from .._values.spec import same
 from . import guesses, shapes
@@ -109,14 +110,15 @@ class Drafter:
         spec = self._hinted(argument, argument.hint)
         if spec is None and (hint := guesses.documented(argument)):
             spec = self._hinted(argument, hint)
+        if spec is not None and any(spec == scalars.anything(hashable) for hashable in (False, True)):
+            spec = None  # `Any` by another name
         is_loose = self.inference.guesses > before
         shape = _like(seen, argument) if seen else None
         if spec is not None:
             into.loose += [label] * is_loose
             return spec if shape is None else {"choice": [spec, shape]}
         if shape is not None:
-            # Items of several types were seen, but perhaps never together.
-            into.loose += [label] * ("'weights'" in repr(shape) and any(type(v) in (list, dict, tuple) for v in seen))
+            into.loose += [label] * shapes.is_mixed(seen)
             return shape
         spec = self._guess(argument)
         (into.unvaried if spec is None else into.guessed).append(label)
@@ -170,3 +172,4 @@ class Drafter:
             into.rest_labels.append(label := named[place] if place < len(named) else f"arg{place}")
             into.specs[label] = {"choice": [LEFT_OUT, self._spec(rest, seen, label, into)], "weights": [1, 3]}
             into.defaults[label] = None
+        into.loose.append(REST)

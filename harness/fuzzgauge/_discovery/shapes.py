@@ -98,6 +98,16 @@ def _of_one_type(values: list[Any], clues: Clues, depth: int) -> Any:
     return _as_seen(values)
 
 
+def is_mixed(values: Sequence[Any]) -> bool:
+    """Whether they, or their items, are of several types. Those may never have been meant to meet."""
+    kinds = {value.factory if type(value) is Built else type(value) for value in values if value is not None}
+    containers = (
+        value.values() if type(value) is dict else value for value in values if type(value) in (list, dict, tuple, set)
+    )
+    items = [item for container in containers for item in container]
+    return len(kinds) > 1 or (bool(items) and is_mixed(items))
+
+
 def like(values: Sequence[Any], clues: Clues, depth: int = 0) -> Any:
     """Each type keeps its share. The values are plain data and recipes, and there is at least one."""
     groups = defaultdict(list)

@@ -38,8 +38,11 @@ def _release(store: Store, release: Release) -> ReleaseResult:
     return ReleaseResult(release.number, release.started, release_tests(release), len(hits), rates)
 
 
-def build_report(store: Store, known: Collection[str]) -> Report:
-    """The report of the current release. `known` is the profile's list. An empty campaign raises SetupError."""
+def build_report(store: Store, known: Collection[str], with_rates: bool = True) -> Report:
+    """The report of the current release. `known` is the profile's list. An empty campaign raises SetupError.
+
+    The figures of the usages take most of the time, and a package's page does without them.
+    """
     campaign = store.campaign
     if not campaign.current:
         raise SetupError("no test has been saved here yet; `fuzzgauge run` fills the campaign", store.path)
@@ -50,7 +53,7 @@ def build_report(store: Store, known: Collection[str]) -> Report:
     findings = findings_of(campaign, known)
     goal = goal_of(release)
     tested = [name for name in setting.declared if name in release.usages and release.usages[name].tests]
-    tested = [] if setting.stopped else tested  # the tests before a stopped one are no fair sample
+    tested = tested if with_rates and not setting.stopped else []  # the tests before a stopped one are no fair sample
     profiles = {name: usage_figures(campaign, name, known, criteria) for name in tested}
     stages = {name: release.stages[name] for name in STAGES if name in release.stages}
     return Report(

@@ -45,8 +45,8 @@ class TargetResult:
         return FINDINGS if any(finding.fails_run for finding in self.findings) else PASSED
 
 
-def target_result(entry: Entry, store: Store, known: Collection[str]) -> TargetResult:
-    campaign, report = store.campaign, build_report(store, known)
+def target_result(entry: Entry, store: Store, known: Collection[str], with_rates: bool = False) -> TargetResult:
+    campaign, report = store.campaign, build_report(store, known, with_rates)
     entered = {(each.module, each.what) for name, each in campaign.criteria.items() if name in campaign.counts}
     unentered = [
         name for name, (module, own) in entry.functions.items() if (module, f"{own}() is called") not in entered
@@ -85,13 +85,15 @@ class PackageReport:
 
     @cached_property
     def findings(self) -> list[Shared]:
-        """Each once, those that fail the run first, and of them the most frequent."""
-        by_id = defaultdict(list)
+        """One for each error and statement: those that fail the run first, and of them the most frequent."""
+        by_place = defaultdict(list)
         for result in self.results:
             for finding in result.findings:
-                by_id[finding.id].append((finding, result.entry.target, result.report.per if result.report else ""))
-        ranked = (sorted(each, key=lambda shown: _rank(shown[0])) for each in by_id.values())
-        shared = [Shared(*first, [target for _, target, _ in rest]) for first, *rest in ranked]
+                by_place[finding.error, finding.where].append(
+                    (finding, result.entry.target, result.report.per if result.report else "")
+                )
+        ranked = (sorted(each, key=lambda shown: _rank(shown[0])) for each in by_place.values())
+        shared = [Shared(*first, sorted({target for _, target, _ in rest} - {first[1]})) for first, *rest in ranked]
         return sorted(shared, key=lambda each: _rank(each.finding))
 
     @property

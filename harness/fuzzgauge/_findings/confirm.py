@@ -142,7 +142,9 @@ class Confirmer:
         """`seconds` are for shrinking. With none left, the finding is still replayed."""
         started, result, fallback = monotonic(), self.result, self._fallback
         is_hang, self._hurried = self.fault.kind == "hang", seconds <= 0
-        has_others = not is_hang and len(self.candidates) > 1  # they get half of the time
+        # A package has many findings, so there the other examples are kept as they came.
+        is_brief = self.lane.profile.subject.discovery is not None
+        has_others = not is_hang and not is_brief and len(self.candidates) > 1  # they get half of the time
         best = self._shrunk(self.first, started + (seconds / 2 if has_others else seconds))
         seen = None if is_hang and fallback.verified and best is self.first else self._replayed(best)
         if seen is None and is_hang and fallback.verified:  # one more replay would take a whole timeout
@@ -155,11 +157,11 @@ class Confirmer:
         if is_hang or result.failed < result.replays:  # replays would take too long, or prove nothing
             result.examples += [e for e in self.earlier if not same(e.values, result.examples[0].values)][: KEPT - 1]
         elif self.earlier or len(self.candidates) > 1:
-            if seen and (probed := self._with_path(seen)):
+            if seen and not is_brief and (probed := self._with_path(seen)):
                 seen.path = probed.path
             for example in self.earlier:
                 self._add(self._with_path(example))
-            self._add_others(started + seconds)
+            self._add_others(0 if is_brief else started + seconds)
         answers = self.plain.run(RemoteCall(function=_class_of, args=(result.examples[0],)))
         result.class_name = answers[-1].answer if answers else None
         return result
@@ -169,7 +171,8 @@ class Confirmer:
         result, started, first = self.result, monotonic(), None
         fewest = 1 if self.fault.kind == "hang" else 2
         is_steady = True  # every replay has failed
-        while result.replays < (_REPLAYS if is_steady else _FLAKY_REPLAYS):
+        enough = fewest if self.lane.profile.subject.discovery else _REPLAYS
+        while result.replays < (enough if is_steady else _FLAKY_REPLAYS):
             fresh = first is None and result.replays % _REPLAYS == 0
             seen = self._failing(replay(self.plain, example, fresh))
             if seen and not first:

@@ -18,7 +18,8 @@ from .vetting import Vetter
 
 Outcome = Confirmation | list[Tally]
 _HANG_SECONDS = 1.5  # at least, to tell a hang of a discovered target from a call that is only slow
-_MOST_DOUBTED = 4  # examples that are looked at, for one that is beyond doubt
+_LEAST_SECONDS = 0.3  # for any other of its findings, since doubt is judged on the shrunk input
+_MOST_DOUBTED = 6  # examples that are looked at, for one that is beyond doubt
 
 
 class Triage:
@@ -59,38 +60,45 @@ class Triage:
         use = campaign.release.stages.get("use")
         return campaign.hits[name].stages["use"] / use.tests if use and use.tests and name in campaign.hits else 0.0
 
-    def _doubt(self, plain: LocalLane, name: str, result: Confirmation) -> str:
-        """One example that is beyond doubt will do, and is then put first."""
-        doubts = []
-        for place, example in enumerate(result.examples[: _MOST_DOUBTED if result.fault.kind == "exception" else 1]):
-            doubts.append(doubt_of(plain, result.fault, example, self._share(name), result.grows))
-            if not doubts[-1]:
-                example.traceback = example.traceback or result.examples[0].traceback
-                result.examples.insert(0, result.examples.pop(place))
-                return "" if result.failed else "it does not fail by itself, so it rests on what earlier tests did"
-        return doubts[0]
-
     def _confirm(self, lane: LocalLane, name: str, candidates: list[Example], seconds: float) -> Outcome:
         unprobed, finding = self.vetter.unprobed, self.filing.campaign.findings[name]
-        stage, reads_intent = finding.stage, self.filing.profile.subject.reads_intent
-        if name in self._settled:
-            if not finding.doubt or finding.kind != "exception":
-                return []
-            with self.vetter.plain.borrowed() as plain:
-                fault, share = self.filing.faults[name], self._share(name)
-                varied = examples.most_varied(candidates, _MOST_DOUBTED)
-                if not (candidates := [each for each in varied if not doubt_of(plain, fault, each, share)]):
-                    return []
-        if reads_intent and finding.kind == "hang":
-            seconds = max(seconds, _HANG_SECONDS)
+        if name in self._settled and (not finding.doubt or finding.kind != "exception"):
+            return []
         lane.tell(News(unprobed=unprobed))
         with self.vetter.plain.borrowed() as plain:
             fault, earlier = self.filing.faults[name], self.earlier.get(name, [])
-            result = Confirmer(lane, plain, fault, stage, candidates, earlier).confirm(seconds)
-            if reads_intent:
-                result.doubt = self._doubt(plain, name, result)
+            if not self.filing.profile.subject.reads_intent:
+                result = Confirmer(lane, plain, fault, finding.stage, candidates, earlier).confirm(seconds)
+            elif judged := self._judged(lane, plain, name, candidates, seconds):
+                result = judged
+            else:
+                return []
         result.tallies = [kept for tally in result.tallies for kept in self.vetter.vetted(lane, [tally], unprobed)]
         return result
+
+    def _judged(
+        self, lane: LocalLane, plain: LocalLane, name: str, candidates: list[Example], seconds: float
+    ) -> Confirmation | None:
+        """For a finding that may be doubtful. One input that is beyond doubt will do, and is then the one shown."""
+        fault, stage, share = self.filing.faults[name], self.filing.campaign.findings[name].stage, self._share(name)
+        seconds = max(seconds, _HANG_SECONDS if fault.kind == "hang" else _LEAST_SECONDS)
+
+        def confirmed(starts: list[Example]) -> Confirmation:
+            result = Confirmer(lane, plain, fault, stage, starts, self.earlier.get(name, [])).confirm(seconds)
+            result.doubt = doubt_of(plain, result.fault, result.examples[0], share, result.grows)
+            if not result.doubt and not result.failed:
+                result.doubt = "it does not fail by itself, so it rests on what earlier tests did"
+            return result
+
+        first = None if name in self._settled else confirmed(candidates)
+        if fault.kind != "exception" or (first and not first.doubt):
+            return first
+        others = examples.most_varied(candidates, _MOST_DOUBTED)
+        if not (sure := [example for example in others if not doubt_of(plain, fault, example, share)]):
+            return first
+        second = confirmed(sure)
+        second.tallies += first.tallies if first else []
+        return second
 
     def _recheck(self, name: str) -> list[Tally]:
         """Of a finding that this run has not shown."""

@@ -32,7 +32,7 @@ _KEPT = {
     *("signal", "zoneinfo"),
 }
 # What we import after the target. C code among these would take the project's modules out of `sys.modules`.
-_LATE = ("asyncio", "concurrent.futures.process", "concurrent.futures.thread", "logging", "multiprocessing.pool")
+LATE = ("asyncio", "concurrent.futures.process", "concurrent.futures.thread", "logging", "multiprocessing.pool")
 
 
 def _top(module: str) -> str:
@@ -70,7 +70,7 @@ class Shadows:
         self._ours: dict[str, dict[str, ModuleType]] = {}
         if self.rivals:
             with self._as_before(""):
-                for name in _LATE:
+                for name in LATE:
                     importlib.import_module(name)
         self._ours = {name: _take_out(name) for name in self.rivals - _KEPT}
         # Python itself would not have these on its path, so the order among them is our doing.

@@ -118,7 +118,7 @@ class Stopped:
     operation: str = ""
 
     def __str__(self) -> str:
-        return f"the guard stopped {self.call or 'background work'}, which tried to {self.attempt}"
+        return f"the guard stopped an attempt to {self.attempt}, in {self.call or 'background work'}"
 
 
 @dataclass

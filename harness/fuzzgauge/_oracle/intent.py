@@ -28,7 +28,7 @@ _BY_PROTOCOL: dict[str, tuple[type[BaseException], ...]] = {
     **dict.fromkeys(("__getitem__", "__setitem__", "__delitem__", "pop", "popitem", "popleft"), (KeyError, IndexError)),
     "remove": (KeyError, ValueError),
     "index": (ValueError,),
-    "__next__": (StopIteration,),
+    **dict.fromkeys(("__next__", "next", "peek", "send"), (StopIteration,)),
     "__anext__": (StopAsyncIteration,),
 }
 _LOOKUPS = ("__getitem__", "__delitem__", "__missing__", "__getattr__")
@@ -130,7 +130,8 @@ class Intent:
             return "a usage error"
         if not self._packages or isinstance(error, _ACCIDENTS[1:]):
             return ""
-        if _CANNOT_HAPPEN.search(_text(error)) or _CANNOT_HAPPEN.search(type(error).__name__):
+        words = [type(error).__name__, *(arg[:300] for arg in error.args if type(arg) is str)]
+        if any(map(_CANNOT_HAPPEN.search, words)):
             return ""
         if isinstance(error, SystemExit) and _is_a(error.__context__, "click", "ClickException"):
             return "raised on purpose"
@@ -155,15 +156,21 @@ class Intent:
             return "the docstring names it"
         if isinstance(error, _ACCIDENTS):
             return ""
-        first, code = own[0].tb_frame.f_code, last.tb_frame.f_code
+        codes = [link.tb_frame.f_code for link in own]
+        first, code = (
+            next((each for each in codes if "<locals>" not in each.co_qualname), codes[0]),
+            last.tb_frame.f_code,
+        )
         if "." in first.co_qualname and isinstance(error, _BY_PROTOCOL.get(first.co_name, ())):
             return "Python's own containers do the same"
-        if last is not own[-1]:
-            return ""
+        # Only a `raise` makes one of the package's own classes, though it may hand on another's traceback.
+        is_own_class = type(error).__module__.partition(".")[0] in self._packages
+        if is_own_class or last is not own[-1]:
+            return "raised on purpose" if is_own_class else ""
         if isinstance(error, SystemExit):
             return "it exits on purpose"
         # The package's own `table[key]` is an accident, whichever class the table has.
-        is_lookup = code.co_name in _LOOKUPS and len(own) > 1 and type(error).__module__ == "builtins"
+        is_lookup = code.co_name in _LOOKUPS and len(own) > 1
         return "raised on purpose" if code.co_code[last.tb_lasti] == _RAISE and not is_lookup else ""
 
     def excuses(self, error: BaseException) -> bool:

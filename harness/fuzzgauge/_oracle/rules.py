@@ -136,7 +136,9 @@ class Rules:
     def start(self, call: Call) -> Any:
         """Makes the object of a sequence of steps."""
         self._has_refused_step = False
-        return unwrapped(call())
+        made = call()
+        is_own_generator = hasattr(type(made), "__next__") and not hasattr(type(made), "gi_frame")
+        return made if is_own_generator else unwrapped(made)
 
     def step(
         self,

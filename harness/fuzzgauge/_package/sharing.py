@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from time import monotonic
 
 _FIRST_ROUND = 0.55  # of the time
-_SHORTEST, _SHORTEST_LATER, _LONGEST = 0.04, 0.3, 20.0  # seconds of one turn
+_SHORTEST, _SHORTEST_LATER, _LONGEST = 0.04, 0.4, 20.0  # seconds of one turn
 _TO_SETTLE_HANG = 2.5  # seconds, in which a test that was cut off can reach its timeout twice
 _WORTH_OF_UNREACHED = 0.1  # where a criterion that has just been reached is worth 1
 
@@ -98,7 +98,8 @@ class Sharing:
                 self._overheads += [max(0.0, seconds - account.last)] * (not account.turns)
                 account.turns += 1
             account.was_cut = found.was_cut and account.last < _TO_SETTLE_HANG
-            worth = found.gain + _WORTH_OF_UNREACHED * found.unreached + 10 * account.was_cut + 0.01
+            # Roots, so that a large class does not outweigh many small functions.
+            worth = math.sqrt(max(0, found.gain) + _WORTH_OF_UNREACHED * found.unreached) + account.was_cut + 0.1
             account.promise = worth / account.spent
             account.is_done = found.is_done or account.turns >= self._most_turns
             self._change.notify_all()

@@ -103,7 +103,7 @@ def override(root: Item, overrides: dict[str, Any] | None) -> None:
 class Draft:
     """Get one from `_targets.kinds.read_draft`, which adds what depends on the kind of target."""
 
-    def __init__(self, root: Item, folder: Path, name: str) -> None:
+    def __init__(self, root: Item, folder: Path, name: str, is_generated: bool = False) -> None:
         self.root, self.folder, self.name = root, folder, name
         if isinstance(root.value, dict) and "format" in root.value:
             version = root.value["format"].whole("format", 1)
@@ -114,11 +114,13 @@ class Draft:
         self.top = top = {k: v for k, v in root.mapping("a profile", keys.PROFILE).items() if v.value is not None}
         if "target" not in top:
             raise root.error("a profile needs a `target`, such as `target: json:loads`")
-        self._roots = list(dict.fromkeys([*import_roots(folder), *import_roots(Path.cwd())]))
+        starts = () if is_generated else dict.fromkeys([folder, Path.cwd()])
+        self._roots = list(dict.fromkeys(root for start in starts for root in import_roots(start)))
         self._scripts: dict[str, str] = {}
         self._tops: dict[str, Path] = {}  # where the top-level module of each script lies
         self._makers: list[Name] = []
         self.reader = SpecReader(folder, top["define"].named("define") if "define" in top else {}, self._maker)
+        self.reader.alike = {} if is_generated else None
         for key, item in self.reader.define.items():
             self.reader.read(Item({"use": Item(key, item.file, item.line)}, item.file, item.line))
         self.inputs = self._arguments(top.get("inputs"))

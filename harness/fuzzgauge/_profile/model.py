@@ -18,7 +18,7 @@ from .subject import Subject
 Input = tuple[Any, ...]  # one value for each of the profile's `labels`
 
 UNCLASSIFIED = "(unclassified)"
-_LARGEST_BLOCK = 2048  # draws
+_LARGEST_BLOCK, _DISCOVERED_BLOCK = 2048, 128  # draws; a discovered target may get few
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,8 @@ class Profile:
     @property
     def block(self) -> int:
         """Draws are made so many at a time, whoever runs them, so that a seed always gives the same stream."""
-        return min(kind.spec.block(_LARGEST_BLOCK) for kind in self.classes)
+        most = _DISCOVERED_BLOCK if self.subject.discovery else _LARGEST_BLOCK
+        return min(kind.spec.block(most) for kind in self.classes)
 
     def check_usage(self, usage: str) -> None:
         if usage not in self.usages:

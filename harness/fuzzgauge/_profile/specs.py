@@ -81,10 +81,18 @@ class SpecReader:
         self._defined: dict[tuple[str, int | None], Spec] = {}
         self._open: dict[str, Recursion] = {}  # the definitions being read
         self._recursive: dict[str, Recursion] = {}  # those found to refer to themselves
+        self.alike: dict[str, Spec] | None = None  # if set, equal specs are one object, whose edges are found once
         self._levels: int | None = None  # levels of recursion left, while unrolling
 
     def read(self, item: Item) -> Spec:
         """The spec that the item describes. Raises a SetupError that points to the line of a mistake."""
+        if self.alike is None or item.is_scalar or "'use'" in (text := repr(item.data())):
+            return self._read(item)
+        if text not in self.alike:
+            self.alike[text] = self._read(item)
+        return self.alike[text]
+
+    def _read(self, item: Item) -> Spec:
         if item.is_scalar:
             return Const(item.value)
         if isinstance(item.value, list):

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+REST = "*args"  # in a `Discovery`: how many values go there
+
 
 @dataclass(frozen=True)
 class Name:

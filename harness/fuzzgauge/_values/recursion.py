@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from .corner import Corner
 from .dice import Dice, Edge
-from .spec import Const, Keeps, Spec
+from .spec import YES, Const, Keeps, Spec
 from .wrappers import Wrapper
 
 DEEPEST = 12  # the nesting that mutation stops at, far below Python's own limit
@@ -71,7 +71,10 @@ class Recursion(Wrapper):
 
     def shrink(self, value: Any) -> Iterator[Any]:
         children = _children(value)
-        yield from filter(self.contains, children + [item for child in children for item in _children(child)])
+        for part in children + [item for child in children for item in _children(child)]:
+            # A factory may have made anything, as far as `contains` knows, so "maybe" does not do for another type.
+            if (degree := self.contains(part)) == YES or (degree and type(part) is type(value)):
+                yield part
         yield from self.base.shrink(value)
 
     def _narrow(self, value: Any, keeps: Keeps, dice: Dice) -> Spec:

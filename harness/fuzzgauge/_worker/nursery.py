@@ -16,6 +16,7 @@ from .._discovery.finder import Finder
 from .._loading import import_errors
 from .._loading.load import fingerprint, roots_of
 from .._loading.roots import Roots
+from .._loading.shadows import LATE
 from .._messages.package import Imported, Order, Skipped
 from .._profile.subject import Subject
 from . import host
@@ -86,6 +87,8 @@ def main(control: Connection, _descriptors: list[int], subject: Subject, path: l
     try:
         footing = host.set_up(subject, path, folder, journal)
         imported = _import(control, order, footing, subject)
+        for name in LATE:  # or each host would import them
+            importlib.import_module(name)
         if footing.watch:
             footing.watch.catch_up()
         covered = tuple(root for name in subject.cover for root in roots_of(name.text))

@@ -74,9 +74,9 @@ class Package:
             return read_draft(job.profile, options.overrides(index.raises, index.guard or None))
         root = Item.of(lead.profile | _LIMITS, lead.name)
         override(root, options.overrides(index.raises, index.guard is not False))
-        draft = with_kind(Draft(root, Path.cwd(), lead.name.replace(":", ".")))
+        draft = with_kind(Draft(root, Path.cwd(), lead.name.replace(":", "."), is_generated=True))
         discovery = Discovery(tree.packages, index.strict, self.recording.expected, lead.guessed, lead.loose)
-        draft.subject = replace(draft.subject, folders=_folders(tree), fallbacks=(), bare=True, discovery=discovery)
+        draft.subject = replace(draft.subject, folders=_folders(tree), bare=True, discovery=discovery)
         draft.settings["seeds"] = lead.seeds
         return draft
 

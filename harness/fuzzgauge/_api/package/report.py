@@ -70,8 +70,8 @@ def write_files(report: PackageReport, html: str | None, junit: PathLike | None,
         _write_page(html, report)
 
 
-def stored_report(place: Place, known: Sequence[str]) -> PackageReport:
-    """Nothing is imported."""
+def stored_report(place: Place, known: Sequence[str], with_rates: bool) -> PackageReport:
+    """Nothing is imported. Only JSON and JUnit show the rates of each target."""
     index, results, is_stale = index_of(place), [], False
     for entry in index.entries:
         if not entry.folder:
@@ -79,7 +79,7 @@ def stored_report(place: Place, known: Sequence[str]) -> PackageReport:
             continue
         own = read_draft(entry.profile).settings.get("known", ()) if Path(entry.profile).is_file() else ()
         with Store(place.folder / entry.folder) as store:
-            results.append(target_result(entry, store, {*known, *own}))
+            results.append(target_result(entry, store, {*known, *own}, with_rates))
             is_stale = is_stale or has_changed(store.campaign)
     index.notices += ["The code has changed since this run, so this report is of the earlier code."] * is_stale
     return report_of(place, index, results)

@@ -25,11 +25,13 @@ from ..._wording import counted
 from .. import options
 from ..run import RunOptions, Turn, run_tests
 from .opening import Job, Package, Place, opened
-from .report import leave_page, report_of
+from .report import leave_page, report_of, stored_report
 
 DEFAULT_SECONDS = 60.0
 _LEAST_SHRINK, _MOST_SHRINK = 0.25, 2.0  # seconds for the findings of one turn
 _ATHERIS_FROM = 2.0  # seconds; in a shorter turn, starting it costs more than it brings
+# A shorter turn than this would go to starting the stages, so it is a glance: a few use tests.
+_GLANCE_SECONDS, _GLANCE_TESTS, _TESTS_PER_CLASS = 0.3, 60, 8
 _WORTH_OF_FINDING = 5
 _SAVE_SECONDS = 2.0
 _NO_TIME = "the time ended before its turn"
@@ -43,6 +45,7 @@ class PackageOptions:
     strict: bool = False
     from_tests: bool = False
     known: Sequence[str] = ()
+    with_rates: bool = False  # see `stored_report`
 
 
 @dataclass
@@ -73,8 +76,9 @@ class _Run:
         self.targets.sort(key=lambda target: (not target.result.entry.fails, target.result.entry.seconds > 0))
         self.asides = [Entry(each.name, why=each.why, obstacle=each.kind) for each in package.imported.skipped]
         cores = options.job_count(given.jobs)
-        self.threads = max(1, min(cores, len(self.targets)))
-        self.lanes = cores // self.threads
+        # A turn often waits, for the disk or a replay, so a few more than there are cores keep those busy.
+        self.threads = max(1, min(given.jobs or cores + cores // 2, len(self.targets)))
+        self.lanes = max(1, cores // self.threads)
         seconds = options.seconds(given.time, "--time") or (None if given.tests else DEFAULT_SECONDS)
         self.sharing = Sharing(len(self.targets), self.threads, seconds, 1 if given.tests else math.inf)
         self._running: dict[int, Coordinator] = {}
@@ -118,8 +122,11 @@ class _Run:
         given = replace(self.given, time=None if seconds == math.inf else seconds, engine=engine)
         turn = Turn(target.settled, min(_MOST_SHRINK, max(_LEAST_SHRINK, seconds / 4)), self._begins)
         with self.package.session(job, self.lanes) as session:
-            if not job.profile and all(kind.spec.count() == 1 for kind in session.profile.classes):
+            if has_one_input := not job.profile and all(kind.spec.count() == 1 for kind in session.profile.classes):
                 given = replace(given, tests=2, stages=["use"])  # a second call may meet what the first has left
+            elif seconds < _GLANCE_SECONDS and not given.tests and not given.stages:
+                tests = _GLANCE_TESTS + _TESTS_PER_CLASS * len(session.profile.counted) + len(job.lead.seeds)
+                given = replace(given, time=_GLANCE_SECONDS, tests=tests, stages=["given", "use"])
             with Store(self.package.place.folder / job.folder, create=True) as store:
                 merger = run_tests(session, store, given, lambda _progress: None, turn=turn)
                 if not merger.tests.total() and not merger.stopped and not merger.filing.faults:
@@ -129,7 +136,7 @@ class _Run:
                 entry.folder, entry.why = job.folder, merger.setting.stopped
                 entry.obstacle = "guard" if merger.stopped else ""
                 target.result = target_result(entry, store, {*self.known, *session.profile.known})
-        return self._yield(target, merger, given.tests != self.given.tests)
+        return self._yield(target, merger, has_one_input)
 
     def _drops_operation(self, target: _Target, merger: Merger) -> bool:
         """A class goes on without the method that the guard has stopped."""
@@ -147,20 +154,22 @@ class _Run:
         report = target.result.report
         assert report
         criteria, failing = report.criteria, {finding.id for finding in report.findings if finding.fails_run}
-        gain = criteria.reached - target.reached + _WORTH_OF_FINDING * len(failing - target.settled)
-        target.reached, target.result.entry.fails = criteria.reached, bool(failing)
+        reached = sum(row.status != "unreached" and bool(row.function) for row in criteria.rows)
+        gain = reached - target.reached + _WORTH_OF_FINDING * len(failing - target.settled)
+        target.reached, target.result.entry.fails = reached, bool(failing)
         target.settled |= {each.id for each in report.findings if each.status not in ("unconfirmed", "fixed")}
         is_done = (
             bool(merger.stopped or merger.setting.broken) or has_one_input or 0 < criteria.total == criteria.exhausted
         )
         has_stalled = any(finding.kind in ("hang", "memory") for finding in target.result.findings)
         was_cut = "cut" in merger.notices and not has_stalled
-        return Yield(0 if has_stalled else gain, criteria.total - criteria.reached, was_cut, is_done)
+        unreached = sum(row.status == "unreached" and bool(row.function) for row in criteria.rows)
+        return Yield(0 if has_stalled else gain, unreached + 3 * len(target.result.unentered), was_cut, is_done)
 
 
 def _test(run: _Run, show: Show, save: Callable[[], None]) -> str:
     """Gives why it ended."""
-    shown: set[str] = set()
+    shown: set[tuple[str, str]] = set()
     saved, ended = monotonic(), "time"
     with ThreadPoolExecutor(run.threads) as threads:
         futures = [threads.submit(run.work) for _ in range(run.threads)]
@@ -168,9 +177,11 @@ def _test(run: _Run, show: Show, save: Callable[[], None]) -> str:
             try:
                 is_over = not wait(futures, 0.2).not_done
                 results = [target.result for target in run.targets if target.result.report]
-                failing = {each.id: each for result in results for each in result.findings if each.fails_run}
+                failing = {
+                    (each.error, each.where): each for result in results for each in result.findings if each.fails_run
+                }
                 line = f"{len(results):,} of {counted(len(run.targets), 'target')}, {counted(len(failing), 'finding')}"
-                show(line, run.sharing.progress(), [each for each in failing.values() if each.id not in shown])
+                show(line, run.sharing.progress(), [each for place, each in failing.items() if place not in shown])
                 shown |= failing.keys()
                 if is_over:
                     break
@@ -223,4 +234,5 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
 
             index.ended = _test(run, show, save) if run.targets else "done"
             save()
-        return leave_page(report_of(place, index, run.results()))
+        report = stored_report(place, own.known, True) if own.with_rates else report_of(place, index, run.results())
+        return leave_page(report)

@@ -13,7 +13,7 @@ Function = ast.FunctionDef | ast.AsyncFunctionDef
 _DEEPEST = 2  # helpers within helpers
 
 
-@lru_cache(8)
+@lru_cache(64)
 def functions_in(file: str) -> dict[int, Function]:
     """By their first lines, decorators included."""
     try:

@@ -280,7 +280,7 @@ class Inference:
         if getattr(kind, "_is_protocol", False):
             self.guesses += 1
             return behaviours.protocol(kind, Scope(kind.__module__, owner=kind, variables=variables), self._part)
-        if inspect.isabstract(kind):
+        if inspect.isabstract(kind) or (kind.__name__.startswith("_Base") and type.__subclasses__(kind)):
             heirs: list[type] = type.__subclasses__(kind)[:_MOST_HEIRS]
             if not heirs:
                 raise Unusable(f"{kind.__name__} is abstract")

@@ -1,0 +1,267 @@
+"""`fuzzgauge run` on a package, and the commands that follow it."""
+
+import json
+import shlex
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+QUICK = "--tests", 150, "--jobs", 2, "--seed", 1, "--stages", "given,use,boundary"
+
+
+def lines_of(project, *args, exit_code):
+    done = project.cli(*args, "--json")
+    assert done.returncode == exit_code, done.stderr
+    return {line["target"]: line for line in map(json.loads, done.stdout.splitlines())}
+
+
+def outcomes(line):
+    return sorted((finding["error"], finding["status"]) for finding in line["findings"])
+
+
+@pytest.fixture
+def shop(project):
+    project.write("pyproject.toml", "[project]\nname = 'shop'")
+    project.write("src/shop/__init__.py", "from .prices import share, Cart")
+    project.write(
+        "src/shop/prices.py",
+        """
+        def share(total: int, people: int):
+            if total < 0:
+                raise ValueError("<b>negative</b>")
+            return total // people
+        def label(thing):
+            return thing.upper()
+        def _private(n: int):
+            return 1 // n
+        class Cart:
+            def __init__(self):
+                self.prices = []
+            def add(self, price: int):
+                self.prices.append(price)
+            @property
+            def last(self):
+                return self.prices[-1]
+            @classmethod
+            def empty(cls):
+                return cls()
+        """,
+    )
+    return project
+
+
+def test_one_command_tests_every_public_target_and_the_others_build_on_it(shop):
+    shop.write("src/shop/extra.py", "import not_installed")
+    shop.write("src/shop/tests/test_nothing.py", "raise SystemExit")
+    lines = lines_of(shop, "run", "shop", *QUICK, "--junit", "j.xml", "--markdown", "m.md", exit_code=1)
+    assert list(lines) == ["shop.extra", "shop.prices:label", "shop:Cart", "shop:Cart.empty", "shop:share"]
+    assert outcomes(lines["shop:share"]) == [("ZeroDivisionError", "confirmed")]
+    assert [(each["error"], each["reason"]) for each in lines["shop:share"]["refusals"]] == [
+        ("ValueError", "raised on purpose")
+    ]
+    assert lines["shop:share"]["usage_assumed"] and lines["shop:share"]["profiles"]["default"]["tests"]
+    assert lines["shop:Cart"]["findings"][0]["call"] == "obj = Cart(); obj.last"
+    assert outcomes(lines["shop.prices:label"]) == [("AttributeError", "doubtful")]
+    assert lines["shop.prices:label"]["exit_code"] == 0
+    assert "not_installed" in lines["shop.extra"]["skipped"]
+    junit = ElementTree.parse("j.xml")
+    assert (len(junit.findall(".//failure")), len(junit.findall(".//skipped"))) == (2, 2)
+    assert "2 findings in shop" in (shop.folder / "m.md").read_text()
+    page = (shop.folder / ".fuzzgauge/shop-package/report.html").read_text()
+    assert "&lt;b&gt;negative" in page and "<b>negative" not in page
+
+    report = shop.cli("report", "shop")
+    assert report.returncode == 1
+    assert report.stdout.startswith("2 findings in shop (1 doubtful); 4 of 5 targets tested.")
+    assert "AttributeError" not in report.stdout and "AttributeError" in shop.cli("report", "shop", "--all").stdout
+
+    exported = shop.json("export", "shop", "-o", "regressions", exit_code=0)
+    assert len(exported["files"]) == 2 and not exported["left_out"]
+    pytest_line = [sys.executable, "-m", "pytest", "-q", "-p", "no:fuzzgauge", "regressions"]
+    assert "passed" not in subprocess.run(pytest_line, capture_output=True, text=True).stdout.splitlines()[-1]
+    assert [each["fails"] for each in shop.json("replay", "shop", exit_code=1)["findings"]] == [True, True]
+
+    # To refuse the input on purpose is a fix too.
+    path = shop.folder / "src/shop/prices.py"
+    path.write_text(path.read_text().replace("total < 0", "total < 0 or not people").replace("[-1]", "[-1:]"))
+    assert {each["status"] for each in shop.json("replay", "shop", exit_code=0)["findings"]} == {"fixed"}
+    assert subprocess.run(pytest_line, capture_output=True).returncode == 0
+
+
+def test_the_strict_reading_fails_on_what_is_deliberate_or_doubtful(shop):
+    lines = lines_of(shop, "run", "shop", *QUICK, "--strict", "--exclude", "Cart", exit_code=1)
+    assert outcomes(lines["shop:share"]) == [("ValueError", "confirmed"), ("ZeroDivisionError", "confirmed")]
+    assert outcomes(lines["shop.prices:label"]) == [("AttributeError", "confirmed")]
+
+
+def test_targets_are_chosen_in_pyproject_and_on_the_command_line(shop):
+    shop.write("pyproject.toml", "[tool.fuzzgauge]\nexclude = ['shop.prices.sha*', 'Cart.last', 'shop.boom']")
+    shop.write("src/shop/boom.py", "import os; os.abort()")
+    assert list(lines_of(shop, "run", "shop", *QUICK, "--exclude", "label", exit_code=0)) == [
+        "shop:Cart",
+        "shop:Cart.empty",
+    ]
+    wrong = shop.cli("run", "shop", "--include", "lable")
+    assert wrong.returncode == 2 and "did you mean `label`" in wrong.stderr
+
+
+def test_a_target_that_acts_outside_is_set_aside_with_the_line_that_allows_it(project):
+    victim = project.write("kept.txt", "precious")
+    project.write(
+        "tidy.py",
+        f"""
+        import os
+        class Store:
+            def size(self, n: int):
+                return 1 // n
+            def wipe(self):
+                if os.path.exists({str(victim)!r}):
+                    os.remove({str(victim)!r})
+        """,
+    )
+    project.write("loud.py", f"open({str(victim)!r}, 'w')")
+    lines = lines_of(project, "run", ".", *QUICK, exit_code=1)
+    assert victim.read_text() == "precious"
+    assert outcomes(lines["tidy:Store"]) == [("ZeroDivisionError", "confirmed")]
+    assert f"write {victim}" in lines["loud"]["skipped"]
+    assert f"delete {victim}" in lines["tidy:Store.wipe"]["skipped"]
+    project.cli(*shlex.split(lines["tidy:Store.wipe"]["remedy"])[1:], *QUICK)
+    assert not victim.exists()
+
+
+def test_a_module_that_ends_the_process_or_starts_a_thread_spoils_no_other(project):
+    project.write("pkg/__init__.py", "")
+    project.write("pkg/dies.py", "import os; os._exit(3)")
+    project.write("pkg/exits.py", "import sys; sys.exit('usage')")
+    project.write(
+        "pkg/pool.py",
+        """
+        from concurrent.futures import ThreadPoolExecutor
+        pool = ThreadPoolExecutor(1)
+        pool.submit(int).result()
+        def f(n: int):
+            return 1 // pool.submit(abs, n).result()
+        """,
+    )
+    lines = lines_of(project, "run", "pkg", *QUICK, exit_code=1)
+    assert "exit status 3" in lines["pkg.dies"]["skipped"] and "SystemExit" in lines["pkg.exits"]["skipped"]
+    assert outcomes(lines["pkg.pool:f"]) == [("ZeroDivisionError", "confirmed")]
+
+
+def test_it_is_no_pass_when_nothing_could_be_tested(project):
+    project.write("pkg/__init__.py", "import not_installed")
+    done = project.cli("run", "pkg")
+    assert done.returncode == 2 and "Nothing in pkg could be tested" in done.stdout and "not_installed" in done.stdout
+
+
+def test_init_drafts_profiles_that_the_run_then_uses(shop):
+    drafts = shop.json("init", "shop", "--exclude", "label", exit_code=0)
+    assert sorted(drafts["files"]) == ["fuzz/shop.Cart.empty.yaml", "fuzz/shop.Cart.yaml", "fuzz/shop.share.yaml"]
+    assert "raises: [ValueError]" in (shop.folder / "fuzz/shop.share.yaml").read_text()
+    shop.write("fuzz/shop.share.yaml", "target: shop.prices:share\ninputs: {total: {int: [-5, 5]}, people: 2}")
+    lines = lines_of(shop, "run", "shop", *QUICK, "--exclude", "label", exit_code=1)
+    assert lines["shop:share"]["profile"] == "fuzz/shop.share.yaml"
+    assert outcomes(lines["shop:share"]) == [("ValueError", "confirmed")]
+    assert outcomes(lines["shop:Cart"]) == [("IndexError", "confirmed")]
+    assert shop.json("init", "shop", "--exclude", "label", exit_code=0)["files"] == []
+
+
+def test_the_projects_tests_give_shapes_objects_and_expected_exceptions(project):
+    project.write("pytest.ini", "[pytest]\npythonpath = lib")
+    project.write(
+        "lib/orders.py",
+        """
+        class Order:
+            def __init__(self, lines):
+                self.lines = lines
+            def add(self, line):
+                self.lines.append(line)
+        def unit_price(order):
+            return [line["price"] / line["count"] for line in order.lines]
+        def rate(country):
+            return {"DE": 19}[country]
+        def broken(name):
+            return name.nothing
+        """,
+    )
+    project.write(
+        "tests/test_orders.py",
+        """
+        import pytest
+        from orders import *
+        def test_price():
+            assert unit_price(Order([{"price": 6, "count": 2}])) == [3]
+            Order([]).add({"price": 1, "count": 1})
+        def test_rate():
+            assert rate("DE") == 19
+            with pytest.raises(KeyError):
+                rate("XX")
+        def test_broken():
+            broken("a")
+        """,
+    )
+    lines = lines_of(project, "run", "orders", *QUICK, "--from-tests", exit_code=1)
+    (finding,) = lines["orders:unit_price"]["findings"]
+    assert (finding["error"], finding["status"]) == ("ZeroDivisionError", "confirmed")
+    assert finding["call"].startswith("unit_price(order=orders.Order(lines=[{")
+    assert not lines["orders:rate"]["findings"]
+    assert lines["orders:rate"]["refusals"][0]["reason"] == "the tests expect it"
+    assert lines["orders:Order"]["stages"]["given"]["tests"] == 1 and not lines["orders:Order"]["guessed"]
+    assert lines["orders:broken"]["guessed"] == ["name"] and not lines["orders:broken"]["refusals"]
+    assert any("not real use" in notice for notice in lines["orders:rate"]["notices"])
+    assert project.json("replay", "orders", exit_code=1)["findings"][0]["id"] == finding["id"]
+
+    record = project.folder / ".fuzzgauge/orders-package/tests.json"
+    record.write_text(record.read_text().replace("Built('orders:Order'", "Built('os:getcwd'"))
+    tampered = project.cli("replay", "orders")
+    assert tampered.returncode == 2 and "`os:getcwd` is no factory" in tampered.stderr
+
+
+def test_each_finding_is_judged_by_what_it_needs(project):
+    project.write(
+        "mixed.py",
+        """
+        import itertools, json
+        def doctested(words):
+            '''
+            >>> doctested(["a", "b"])
+            'a'
+            '''
+            return words[0]
+        def documented(n):
+            ''':param int n: a number'''
+            return 1 // n
+        def beside_a_guess(unknown, n: int):
+            return 1 // n
+        def overflows(x: int):
+            return 2.0 ** x
+        def hands_on(text: str):
+            return json.loads(text)
+        def slips(numbers: list[int]):
+            return max(numbers)
+        def endless(start: int):
+            yield from itertools.count(start)
+        """,
+    )
+    lines = lines_of(project, "run", "mixed.py", *QUICK, exit_code=1)
+    statuses = {name.removeprefix("mixed:"): {status for _, status in outcomes(line)} for name, line in lines.items()}
+    assert statuses == {
+        **dict.fromkeys(["doctested", "documented", "beside_a_guess", "slips"], frozenset({"confirmed"})),
+        **dict.fromkeys(["overflows", "hands_on"], frozenset({"doubtful"})),
+        "endless": set(),
+    }
+
+
+def debugged(project, *args, typed):
+    command = [sys.executable, "-P", "-m", "fuzzgauge", "replay", *args, "--pdb"]
+    return subprocess.run(command, input=typed, capture_output=True, text=True, timeout=100)
+
+
+@pytest.mark.parametrize("failure", ["return 1 // n", "while not n: pass"])
+def test_the_debugger_opens_at_the_failure(project, failure):
+    project.profile(f"def f(n):\n    mark = 41 + 1\n    {failure}", "inputs: {n: 0}\ntimeout: 200ms")
+    project.json("run", "p.yaml", "--tests", 1, "--jobs", 1, exit_code=1)
+    done = debugged(project, "p.yaml", typed="p ('seen', mark, n)\nq\n")
+    assert done.returncode == 1 and "('seen', 42, 0)" in done.stdout, done.stderr
