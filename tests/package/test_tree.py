@@ -11,10 +11,12 @@ from fuzzgauge._targets.kinds import read_draft
 @pytest.fixture
 def layout(project):
     project.write("pyproject.toml", "[tool.pytest.ini_options]\npythonpath = ['lib']")
-    for name in ["src/shop/__init__.py", "src/shop/cart.py", "src/shop/_impl.py", "src/shop/tests/test_cart.py"]:
+    for name in ("__init__.py", "cart.py", "_impl.py", "tests/test_cart.py"):
+        project.write(f"src/shop/{name}", "")
+    for name in ("lib/helper.py", "acme/base.py", "setup.py", "docs/conf.py", "tests/test_x.py"):
         project.write(name, "")
-    for name in ["lib/helper.py", "acme/base.py", "setup.py", "docs/conf.py", "tests/test_x.py", "env/pyvenv.cfg", "env/lib/x.py"]:
-        project.write(name, "")
+    for name in ("pyvenv.cfg", "lib/x.py"):
+        project.write(f"env/{name}", "")
     project.write("acme/tools/calc.py", "from ..base import *")
     project.write("harness.py", "import atheris")
     return project

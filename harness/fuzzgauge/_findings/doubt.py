@@ -27,7 +27,8 @@ ABSURD = "it needs an absurd size"
 _ACCIDENTS = (LookupError, AttributeError, ArithmeticError, AssertionError, NameError, RecursionError, StopIteration)
 _OF_TYPES = (TypeError, AssertionError, UnboundLocalError)  # their messages need not name the type that was wrong
 _WAITS = re.compile(
-    r"\b(sleep|wait|wait_for|acquire|select|poll|input|recv|accept)\(|\.(join|get)\((\)|timeout|block)|^\s*(async )?with .*lock",
+    r"\b(sleep|wait|wait_for|acquire|select|poll|input|recv|accept)\("
+    r"|\.(join|get)\((\)|timeout|block)|^\s*(async )?with .*lock",
     re.I,
 )
 _OF_SHAPES = re.compile(r"\b(shapes?|dimensions?|dimensional|axis|unpack)\b")
@@ -36,7 +37,8 @@ _TOO_LARGE = re.compile(
 )
 # Python says these with a ValueError, though they are slips of the code as much as a wrong index is.
 _SLIPS = re.compile(
-    r"(?i)(arg|argument|iterable) is (an )?empty|unpack|math domain|not in list|not found|for month|NaN|zero-size|raised StopIteration"
+    r"(?i)(arg|argument|iterable) is (an )?empty|unpack|math domain|not in list|not found"
+    r"|for month|NaN|zero-size|raised StopIteration"
 )
 _MATCHES = re.compile(r"\.(match|fullmatch|search|sub|subn|findall|finditer)\(")
 _FRAME = re.compile(r'File "(.*)", line (\d+)')
