@@ -1,6 +1,6 @@
 """A fuzzer for Python that says how reliable the code is.
 
-The names in `__all__`, `fuzzgauge.stats` and `fuzzgauge.make` are the public API. Everything else is private.
+The names in `__all__`, and those in the `__all__` of `stats` and `make`, are the public API. All else is private.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any, NoReturn
 
 if TYPE_CHECKING:
-    from . import stats
+    from . import make, stats
     from ._api.calibrate import Calibration, calibrate
     from ._api.export import Export, export
     from ._api.fit import Fit, fit
@@ -45,6 +45,7 @@ __all__ = [
     "export",
     "fit",
     "init",
+    "make",
     "measure",
     "plan",
     "record",
@@ -99,8 +100,8 @@ def _public(home: str, name: str) -> Any:
 
 
 def __getattr__(name: str) -> Any:
-    if name == "stats":
-        return importlib.import_module(".stats", __name__)
+    if name in ("stats", "make"):
+        return importlib.import_module(f".{name}", __name__)
     for home, names in _HOMES.items():
         if name in names:
             return _public(home, name)

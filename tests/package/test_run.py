@@ -28,10 +28,10 @@ def shop(project):
     project.write(
         "src/shop/prices.py",
         """
-        def share(total: int, people: int):
-            if total < 0:
+        def share(amount: int, people: int):
+            if amount < 0:
                 raise ValueError("<b>negative</b>")
-            return total // people
+            return amount // people
         def label(thing):
             return thing.upper()
         def _private(n: int):
@@ -85,7 +85,7 @@ def test_one_command_tests_every_public_target_and_the_others_build_on_it(shop):
 
     # To refuse the input on purpose is a fix too.
     path = shop.folder / "src/shop/prices.py"
-    path.write_text(path.read_text().replace("total < 0", "total < 0 or not people").replace("[-1]", "[-1:]"))
+    path.write_text(path.read_text().replace("amount < 0", "amount < 0 or not people").replace("[-1]", "[-1:]"))
     assert {each["status"] for each in shop.json("replay", "shop", exit_code=0)["findings"]} == {"fixed"}
     assert subprocess.run(pytest_line, capture_output=True).returncode == 0
 
@@ -160,7 +160,7 @@ def test_init_drafts_profiles_that_the_run_then_uses(shop):
     drafts = shop.json("init", "shop", "--exclude", "label", exit_code=0)
     assert sorted(drafts["files"]) == ["fuzz/shop.Cart.empty.yaml", "fuzz/shop.Cart.yaml", "fuzz/shop.share.yaml"]
     assert "raises: [ValueError]" in (shop.folder / "fuzz/shop.share.yaml").read_text()
-    shop.write("fuzz/shop.share.yaml", "target: shop.prices:share\ninputs: {total: {int: [-5, 5]}, people: 2}")
+    shop.write("fuzz/shop.share.yaml", "target: shop.prices:share\ninputs: {amount: {int: [-5, 5]}, people: 2}")
     lines = lines_of(shop, "run", "shop", *QUICK, "--exclude", "label", exit_code=1)
     assert lines["shop:share"]["profile"] == "fuzz/shop.share.yaml"
     assert outcomes(lines["shop:share"]) == [("ValueError", "confirmed")]
@@ -234,7 +234,7 @@ def test_each_finding_is_judged_by_what_it_needs(project):
             ''':param int n: a number'''
             return 1 // n
         def beside_a_guess(unknown, n: int):
-            return 1 // n
+            return 1 // (n % 2)
         def overflows(x: int):
             return 2.0 ** x
         def hands_on(text: str):

@@ -167,7 +167,7 @@ def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile, 
 def _of_surroundings(error: BaseException) -> str:
     if isinstance(error, ModuleNotFoundError):
         return "it needs a module that is not installed"
-    if isinstance(error, EOFError) or (isinstance(error, SystemExit) and isinstance(error.__context__, EOFError)):
+    if isinstance(error, EOFError):
         return "it reads more input than the test has"
     if isinstance(error, OSError) and error.errno:
         return "it needs a file other than the made-up one"

@@ -31,6 +31,7 @@ _BY_PROTOCOL: dict[str, tuple[type[BaseException], ...]] = {
     **dict.fromkeys(("__next__", "next", "peek", "send"), (StopIteration,)),
     "__anext__": (StopAsyncIteration,),
 }
+_CLICK = ("click", "typer", "rich_click")  # they exit with 2 on a usage error, and with 0 when all is well
 _LOOKUPS = ("__getitem__", "__delitem__", "__missing__", "__getattr__")
 
 
@@ -81,11 +82,8 @@ def is_clean_exit(error: BaseException) -> bool:
 def _is_usage_exit(error: BaseException, links: list[TracebackType]) -> bool:
     if not isinstance(error, SystemExit):
         return _is_a(error, "click", "UsageError")
-    last = _module(links[-1]).split(".")
-    if last[0] in ("argparse", "optparse"):
-        return True
-    is_clicks = last[0] in ("click", "typer", "rich_click")
-    return is_clicks and (is_clean_exit(error) or _is_a(error.__context__, "click", "UsageError"))
+    last = _module(links[-1]).partition(".")[0]
+    return last in ("argparse", "optparse") or (last in _CLICK and error.code in (0, 2))
 
 
 def _names(docstring: str, kind: type) -> bool:
@@ -133,7 +131,7 @@ class Intent:
         words = [type(error).__name__, *(arg[:300] for arg in error.args if type(arg) is str)]
         if any(map(_CANNOT_HAPPEN.search, words)):
             return ""
-        if isinstance(error, SystemExit) and _is_a(error.__context__, "click", "ClickException"):
+        if isinstance(error, SystemExit) and _module(links[-1]).partition(".")[0] in _CLICK:
             return "raised on purpose"
         key = type(error), *((link.tb_frame.f_code.co_filename, link.tb_lineno, link.tb_lasti) for link in links)
         if key not in self._reasons:

@@ -64,7 +64,7 @@ TYPES = {
     **{kind.__name__: {kind} for kind in (dt.date, dt.datetime, dt.time, dt.timedelta, list, dict, tuple, frozenset)},
     "Optional[int]": {int, type(None)},
     "int | str": {int, str},
-    "Union[int, Callable[[], int]]": {int},
+    "Union[int, Callable[[], int]]": {int, type(lambda: 0)},
     "NewType('Id', int)": {int},
     "TypeVar('T', bound=str)": {str},
     "AnyStr": {str},
@@ -86,7 +86,9 @@ HOLDS = {
     "tuple[()]": lambda x: x == (),
     "Mapping[Sequence[int], Set[Any]]": lambda x: all((type(k), type(v)) == (tuple, set) for k, v in x.items()),
     "Literal['no', 1, b'b', None]": lambda x: x in ("no", 1, b"b", None),
-    "str | os.PathLike[str]": lambda x: Path(x).name == str(x) and str(x).startswith("fuzzed_"),
+    "str | os.PathLike[str]": lambda x: (
+        Path(x).stem == "fuzzed" if Path(x).is_absolute() else str(x).startswith("fuzzed_")
+    ),
     "Annotated[int, Is(gt=0, lt=20), Is(multiple_of=5)]": lambda x: x in (5, 10, 15),
     "Annotated[int | None, Is(metadata=[Is(ge=5000)])]": lambda x: x is None or x >= 5000,
     "Annotated[int, Is(lt=-5000)]": lambda x: x < -5000,
