@@ -70,7 +70,7 @@ CASES = {
         @click.option("--mode", type=click.Choice(["fast", "careful"]))
         @click.argument("count", type=int)
         def f(mode, count):
-            if mode == "careful" and count > 500:
+            if mode == "careful" and count > 50:
                 raise KeyError
     """,
 }
