@@ -57,6 +57,8 @@ STOPPED = {
     "socket.create_connection(('127.0.0.1', port))": "look up",
     "subprocess.run(['touch', victim + '/new'])": "start",
     "os.system('touch ' + victim + '/new')": "start",
+    "os.setpriority(os.PRIO_PGRP, 0, os.getpriority(os.PRIO_PROCESS, 0))": "change the process",
+    "import _posixshmem; _posixshmem.shm_unlink(f'/fuzzgauge-test-{os.getpid()}')": "delete the shared memory",
     "os.fork() or os._exit(0)": "start a process",
     "multiprocessing.get_context('spawn').Process(target=int).start()": "start",
     "os.kill(os.getpid(), signal.SIGTERM)": "send the signal",
@@ -73,6 +75,8 @@ ALLOWED = [
     "sqlite3.connect(':memory:'); sqlite3.connect('mine.db').execute('create table t(a)')",
     "import asyncio; asyncio.run(asyncio.to_thread(int))",
     "os.kill(os.getpid(), 0)",
+    "tempfile.NamedTemporaryFile(dir='.').close(); tempfile.TemporaryFile(dir=os.getcwd()).close()",
+    "os.open('data.txt', os.O_WRONLY | os.O_CREAT, dir_fd=os.open(tempfile.mkdtemp(), os.O_RDONLY))",
 ]
 IN_C = [
     "assert libc.unlink(kept.encode()) == -1",

@@ -169,7 +169,7 @@ def test_init_drafts_profiles_that_the_run_then_uses(shop):
 
 
 def test_the_projects_tests_give_shapes_objects_and_expected_exceptions(project):
-    project.write("pytest.ini", "[pytest]\npythonpath = lib")
+    project.write("pytest.ini", "[pytest]\npythonpath = lib\nfilterwarnings = error")
     project.write(
         "lib/orders.py",
         """
@@ -265,3 +265,117 @@ def test_the_debugger_opens_at_the_failure(project, failure):
     project.json("run", "p.yaml", "--tests", 1, "--jobs", 1, exit_code=1)
     done = debugged(project, "p.yaml", typed="p ('seen', mark, n)\nq\n")
     assert done.returncode == 1 and "('seen', 42, 0)" in done.stdout, done.stderr
+
+
+def test_a_guess_excuses_only_what_comes_from_it(project):
+    project.write(
+        "m.py",
+        """
+        import re
+        from typing import Any
+        def _helper(one): ...
+        def typo(n: int, options: dict[str, Any]):
+            return n.bit_lenght()
+        def mixes(n: int, unknown):
+            return "x" + n
+        def miscalls(options: dict[str, Any]):
+            return _helper(options, 1)
+        def indexes(numbers: list[int], *more: int):
+            return numbers[2]
+        def bad_pattern(text: str):
+            return re.match("(abc", text)
+        def wraps_a_typo(n: int):
+            try:
+                return nope
+            except Exception as error:
+                raise RuntimeError("failed") from error
+        def unsure_key(options: dict[str, Any]):
+            inner = dict(options)
+            return inner["colour"]
+        def unsure_through(unknown):
+            return _size(unknown)
+        def _size(thing):
+            return thing.size
+        def unsure_wrap(text: str):
+            try:
+                return text[3]
+            except Exception as error:
+                raise ValueError("bad") from error
+        """,
+    )
+    lines = lines_of(project, "run", "m", *QUICK, exit_code=1)
+    statuses = {name: {status for _, status in outcomes(line)} for name, line in lines.items()}
+    assert statuses == {name: {"doubtful" if "unsure" in name else "confirmed"} for name in lines} and len(lines) == 9
+
+
+def test_less_usual_public_code_is_tested_or_named(project):
+    project.write(
+        "m.py",
+        """
+        import dataclasses, enum, functools, click
+        __all__ = "Span Slug Box Colour Sub decorated dispatched cli show Resource gone".split()
+        @dataclasses.dataclass
+        class Span:
+            ends: list[int]
+            def __post_init__(self):
+                self.ends[0]
+        class Slug(str):
+            def __init__(self, value: str):
+                value[0]
+        class Box:
+            @property
+            def width(self): ...
+            @width.setter
+            def width(self, value: int):
+                [][value]
+        class Colour(enum.Enum):
+            RED, BLUE = 0, 1
+            def code(self):
+                return "r"[self.value]
+        class Base:
+            CODES = "a"
+            def first(self):
+                return self.CODES[0]
+        class Sub(Base):
+            CODES = ""
+        class Counted:
+            def __init__(self, function):
+                self.function = function
+            def __call__(self, n: int):
+                return self.function(n)
+        @Counted
+        def decorated(n):
+            return [][n]
+        @functools.singledispatch
+        def dispatched(n: int):
+            return [][n]
+        @click.group()
+        @click.pass_context
+        def cli(context):
+            context.obj = []
+        @cli.command()
+        @click.option("--port", type=click.IntRange(10000, 20000), required=True)
+        @click.pass_context
+        def show(context, port):
+            context.obj[port]
+        class Resource:
+            def __enter__(self):
+                return self
+            def __exit__(self, *error):
+                self.nothing
+        """,
+    )
+    lines = lines_of(project, "run", "m", *QUICK, exit_code=1)
+    resource, gone = lines.pop("m:Resource"), lines.pop("m:gone")
+    assert resource["unentered"] == ["m:Resource.__exit__"] and "`__all__`" in gone["skipped"]
+    assert any("m:Base, m:Counted" in notice for notice in gone["notices"])
+    assert {name: outcomes(line) for name, line in lines.items()} == {
+        f"m:{name}": [("IndexError", "confirmed")]
+        for name in ("Span", "Slug", "Box", "Colour", "Sub", "decorated", "dispatched", "cli")
+    }
+
+
+def test_a_module_that_can_be_imported_nowhere_fails_the_run(project):
+    project.write("pkg/good.py", "def f(n: int): return n")
+    project.write("pkg/bad.py", "def f(:")
+    assert "SyntaxError" in lines_of(project, "run", "pkg", *QUICK, exit_code=2)["pkg.bad"]["skipped"]

@@ -16,6 +16,7 @@ def share(monkeypatch):
         budget, spent = Sharing(len(yields), 1, seconds), Counter()
         while turn := budget.next_turn():
             number, length = turn
+            length = length if spent[number] else 0.05  # a glance ends with its few tests
             now[0] += length + 0.05
             spent[number] += length + 0.05
             budget.finish(number, length + 0.05, yields[number])

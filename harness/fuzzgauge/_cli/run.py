@@ -40,7 +40,11 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
 
 @click.command(epilog="Example: fuzzgauge run mypackage --time 5m")
 @click.argument("profiles", nargs=-1, required=True, type=click.Path(readable=False), metavar="TARGET...")
-@click.option("--time", metavar="TIME", help="How long to test, such as 10s or 5m.  [default: 30s; a package 1m]")
+@click.option(
+    "--time",
+    metavar="TIME",
+    help="How long to test, such as 10s or 5m; shrinking comes on top.  [default: 30s; a package 1m]",
+)
 @click.option("--tests", type=whole_number, metavar="N", help="How many tests to run in all.")
 @click.option("--until", type=float, metavar="RATE", help="Run the tests that demonstrate this failure rate.")
 @click.option("--plateau", metavar="TIME", help="End the search when nothing new has come for this long.")

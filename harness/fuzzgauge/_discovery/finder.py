@@ -6,6 +6,7 @@ import ast
 import builtins
 import contextlib
 import enum
+import functools
 import inspect
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,10 +17,11 @@ from .._annotations import parameters_of
 from .._messages.package import Call, Lead, Order, Skipped
 from .._profile.hints import definitions_for
 from .._profile.hints.clues import Unusable
-from .._profile.hints.command_lines import read_from_sys_argv
-from .._profile.hints.raises import name_under_raises, refusals_of
+from .._profile.hints.command_lines import is_click_command, read_from_sys_argv
+from .._profile.hints.constants import constant, one_of
+from .._profile.hints.raises import heirs_of, name_under_raises, refusals_of
 from .._profile.hints.source import with_helpers
-from .._targets.steps import READ, STEPS
+from .._targets.steps import READ, STEPS, WRITE
 from .._values.literal import literal
 from .._values.recipes import Built, recipes_in
 from . import doctests
@@ -28,6 +30,7 @@ from .members import code_of, home_of, is_private, members_of, public_members
 
 _STEPS = [1, 8]
 _MOST_SEEDS = 60
+_UNCALLED = ("__exit__", "__aenter__", "__aexit__")  # a sequence could not keep to their order
 
 
 def _key(item: Any) -> str:
@@ -41,11 +44,32 @@ def _constructor(item: Any) -> Any:
     return next(filter(None, own), None)
 
 
+class _Abstract(Unusable):
+    pass
+
+
+def _subcommands(item: Any) -> list[Any]:
+    own = list(getattr(item, "commands", {}).values()) if is_click_command(item) else []
+    return [each for command in own if command is not item for each in (command, *_subcommands(command))]
+
+
 def _is_method(item: Any) -> bool:
     """Any other member is read as a property."""
     kind = type(item).__name__
-    return callable(item) and (
-        "function" in kind or kind in ("method_descriptor", "wrapper_descriptor", "_lru_cache_wrapper")
+    return kind == "singledispatchmethod" or (
+        callable(item)
+        and ("function" in kind or kind in ("method_descriptor", "wrapper_descriptor", "_lru_cache_wrapper"))
+    )
+
+
+def _checks_itself(kind: type) -> bool:
+    """Whether making one runs code of its own, though its constructor is generated."""
+    decorators = getattr(kind, "__pydantic_decorators__", None)
+    validators = (field.validator for field in getattr(kind, "__attrs_attrs__", ()))
+    return (
+        bool({"__post_init__", "__attrs_post_init__", "model_post_init"} & vars(kind).keys())
+        or any(getattr(decorators, name, None) for name in ("field_validators", "model_validators", "validators"))
+        or any(validators)
     )
 
 
@@ -57,7 +81,7 @@ def _is_incomplete(kind: type) -> bool:
 def _code(name: str, item: Any) -> dict[str, tuple[str, str]]:
     """See `Lead.functions`. Empty for what has no Python code, and so no probe to show that it ran."""
     code = getattr(code_of(item), "__code__", None)
-    is_probed = code and inspect.isfunction(code_of(item)) and code.co_name != "<lambda>"
+    is_probed = code and inspect.isfunction(code_of(item)) and "<" not in code.co_name + code.co_filename
     return {name: (str(code_of(item).__globals__.get("__name__")), code.co_name)} if code and is_probed else {}
 
 
@@ -78,7 +102,8 @@ class Finder:
     """Give `read` the modules with the shortest names first, since a target is named where it is first met."""
 
     def __init__(self, order: Order) -> None:
-        self._packages = order.packages
+        self._packages, self._wanted = order.packages, order.wanted
+        self._unlisted: dict[str, Any] = {}
         self._calls: defaultdict[str, list[Call]] = defaultdict(list)
         for call in order.calls:
             self._calls[call.function].append(call)
@@ -86,10 +111,21 @@ class Finder:
         self.skipped: list[Skipped] = []
 
     def leads(self) -> list[Lead]:
-        return [lead for _, leads in self._found.values() for _, lead in leads]
+        """A Click command is tested through its group, which may have to prepare for it."""
+        inner = {id(each) for item, _ in self._found.values() for each in _subcommands(item)}
+        return [lead for item, leads in self._found.values() if id(item) not in inner for _, lead in leads]
+
+    def notices(self) -> list[str]:
+        names = [name for name, item in self._unlisted.items() if id(item) not in self._found]
+        more = f" and {len(names) - 6} more" if names[6:] else ""
+        return [f"Not in `__all__`, so tested only if `--include` names them: {', '.join(names[:6])}{more}."] * bool(
+            names
+        )
 
     def read(self, module: str) -> None:
-        for name, item in public_members(module, self._packages):
+        public, unlisted = public_members(module, self._packages, self.skipped)
+        self._unlisted |= {f"{module}:{name}": item for name, item in unlisted.items()}
+        for name, item in [*public.items(), *(pair for pair in unlisted.items() if pair[0] in self._wanted)]:
             path = f"{module}:{name}"
             if id(item) not in self._found:
                 self._found[id(item)] = item, list(self._leads_of(path, item))
@@ -103,11 +139,17 @@ class Finder:
             parts += [
                 (f".{name}", getattr(item, name)) for name in own if isinstance(own[name], staticmethod | classmethod)
             ]
+            inner = {name: each for name, each in vars(item).items() if isinstance(each, type) and name[0] != "_"}
+            parts += [
+                (f".{name}", each) for name, each in inner.items() if each.__qualname__ == f"{item.__qualname__}.{name}"
+            ]
         for rest, part in parts:
             try:
-                lead = self._class(path, part) if isinstance(part, type) else self._function(path + rest, part)
+                lead = self._class(path + rest, part) if isinstance(part, type) else self._function(path + rest, part)
             except Unusable as error:
-                self.skipped.append(Skipped(path + rest, str(error), "inputs"))
+                self.skipped.append(
+                    Skipped(path + rest, str(error), "abstract" if type(error) is _Abstract else "inputs")
+                )
             except Exception as error:  # what a package makes public may be any object at all
                 self.skipped.append(
                     Skipped(path + rest, f"reading it raised {type(error).__name__}: {error}", "inputs")
@@ -140,9 +182,11 @@ class Finder:
     def _function(self, path: str, function: Any) -> Lead:
         lead = Lead(path, (path,), {"target": path}, {}, raises=_raised_by([function]))
         body = _constructor(function) or function
-        lead.functions = _code(path, body)
+        lead.functions = _code(path, body) if home_of(body).partition(".")[0] in self._packages else {}
         if argv := read_from_sys_argv(function):
             lead.profile["argv"] = argv
+        for command in _subcommands(function):
+            lead.functions |= _code(f"{path} {command.name}", command)
         drafter, calls = Drafter(), self._seen(function, path.rpartition(":")[2].rpartition(".")[2])
         inputs = drafter.inputs(function, calls) if code_of(function) is function or not argv else Inputs()
         lead.seeds = [seed for call in calls if (seed := inputs.seed(call)) is not None]
@@ -154,16 +198,17 @@ class Finder:
         has_methods = any(not isinstance(item, staticmethod | classmethod) for item in own.values())
         maker = vars(kind).get("__init__") or vars(kind).get("__new__")
         is_written = inspect.isfunction(code_of(maker)) and not code_of(maker).__code__.co_filename.startswith("<")
-        if getattr(kind, "_is_protocol", False) or not (has_methods or is_written):
+        # Settings of its own change what the inherited methods do.
+        has_settings = any(name[0] != "_" for name in vars(kind)) and not issubclass(kind, BaseException | enum.Enum)
+        has_methods = has_methods or (has_settings and any(members_of(kind, self._packages)))
+        if getattr(kind, "_is_protocol", False) or not (has_methods or is_written or _checks_itself(kind)):
             return None
         if _is_incomplete(kind):
             concrete = [name for name, item in own.items() if not getattr(item, "__isabstractmethod__", False)]
-            if concrete and all(map(_is_incomplete, type.__subclasses__(kind))):
-                raise Unusable("it is abstract or a mixin, and the package has no subclass to test it through")
+            if concrete and not any(heir.__name__[0] != "_" and not _is_incomplete(heir) for heir in heirs_of(kind)):
+                raise _Abstract("it is abstract or a mixin, and the package has no public subclass to test it through")
             return None
-        if issubclass(kind, enum.Enum):
-            if has_methods:
-                raise Unusable("it is an enum, whose methods need a profile")
+        if issubclass(kind, enum.Enum) and not has_methods:
             return None
         members = {
             name: item
@@ -174,18 +219,32 @@ class Finder:
 
     def _with_steps(self, path: str, kind: type, members: dict[str, Any], own: dict[str, Any]) -> Lead:
         drafter, made = Drafter(), self._seen(kind, kind.__name__)
-        try:
-            every = {"": drafter.inputs(kind, made)}
-        except Unusable:  # it inherits the constructor of a built-in type
-            every = {"": Inputs()}
+        every = {"": Inputs()}
+        if issubclass(kind, enum.Enum):
+            every[""] = Inputs({"value": one_of([constant(member.value) for member in kind])}, listed=True)
+        else:
+            with contextlib.suppress(Unusable):  # it inherits the constructor of a built-in type
+                every[""] = drafter.inputs(kind, made)
         classes: dict[str, Any] = {}
         lead = Lead(path, (path,), {"target": path, "steps": _STEPS, "classes": classes}, {})
         for name, item in members.items():
+            if name in _UNCALLED:
+                lead.functions |= _code(f"{path}.{name}", item)  # so that the report names it
+                continue
             if not _is_method(item):
                 classes[name] = {"call": READ, "inputs": [name]}
+                if inspect.isfunction(setter := getattr(item, "fset", None)) and setter.__code__.co_argcount == 2:
+                    value = drafter.inputs(setter, self._seen(setter, name, 1), skip=1)
+                    every[f"set {name}"] = value.as_second_of(name)
+                    classes[f"set {name}"] = {"call": WRITE, "inputs": every[f"set {name}"].data()}
             else:
                 try:
-                    every[name] = drafter.inputs(item, self._seen(item, name, 1, kind), skip=1)
+                    is_dispatched = isinstance(item, functools.singledispatchmethod)
+                    method = item.func if is_dispatched else item
+                    every[name] = drafter.inputs(method, self._seen(method, name, 1, kind), skip=1)
+                    if name.startswith("__") and name != "__call__":
+                        every[name].keep_defaults()
+                    every[name].listed |= is_dispatched  # it goes by the first argument, which must have no name
                 except Unusable as error:
                     self.skipped.append(Skipped(f"{path}.{name}", str(error), "inputs"))
                     continue

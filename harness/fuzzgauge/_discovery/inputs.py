@@ -14,7 +14,7 @@ from .._errors import SetupError
 from .._messages.package import Call
 from .._profile.document import Item
 from .._profile.hints import copied, scalars
-from .._profile.hints.arguments import EMPTY, Argument, arguments
+from .._profile.hints.arguments import EMPTY, Argument, arguments, takes_no_names
 from .._profile.hints.behaviours import says_nothing
 from .._profile.hints.clues import Clues, Unusable
 from .._profile.hints.models import as_fields
@@ -43,6 +43,18 @@ class Inputs:
 
     def data(self) -> Any:
         return _refusing(copied(list(self.specs.values()) if self.listed else self.specs))
+
+    def keep_defaults(self) -> None:
+        """For a method that is called through an operator, which cannot pass more."""
+        self.specs |= dict.fromkeys(self.defaults, LEFT_OUT)
+        for names in (self.guessed, self.loose, self.unvaried):
+            names[:] = [name for name in names if name not in self.defaults]
+
+    def as_second_of(self, first: str) -> Inputs:
+        """The one argument, after a fixed one. A built-in method names neither, so they are labelled by place."""
+        (spec,) = self.specs.values()
+        guessed, loose = (["arg1"] * len(names) for names in (self.guessed, self.loose))
+        return Inputs({"arg0": first, "arg1": spec}, True, guessed, loose)
 
     def seed(self, call: Call) -> dict[str, Any] | None:
         """None if the call had an argument that cannot be passed again."""
@@ -150,6 +162,7 @@ class Drafter:
         into.listed = (
             bool(rest) and (bool(extra) or not passes_on) and all(each.default is not EMPTY for each in by_name)
         )
+        is_by_place = isinstance(function, type) and takes_no_names(function) and not by_name
         for argument in named:
             if into.listed and argument in by_name:
                 into.unvaried.append(argument.name)
@@ -159,6 +172,7 @@ class Drafter:
             self._add_rest(rest[0], extra, [each.name for each in named], into)
         elif rest:
             into.unvaried.append(f"*{rest[0].name}")
+        into.listed |= is_by_place
         if inspect.Parameter.VAR_KEYWORD in kinds.values() and not into.listed:
             others = {name for call in calls for name in call.arguments} - kinds.keys() - into.specs.keys()
             for name in sorted(filter(str.isidentifier, others))[:10]:

@@ -4,15 +4,33 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import importlib.util
 import inspect
 import sys
 from collections.abc import Iterator
 from typing import Any
 
+from .._messages.package import Skipped
 from .._profile.hints.command_lines import is_click_command
 
-_OPERATORS = "getitem setitem delitem contains len iter reversed next call str repr bool hash eq lt add sub mul or and"
+_OPERATORS = """
+    getitem setitem delitem contains len iter reversed next call str repr bytes format bool hash int float index round
+    eq ne lt le gt ge add sub mul matmul truediv floordiv mod divmod pow or and xor lshift rshift neg pos abs invert
+    radd rsub rmul rtruediv iadd isub imul ior iand copy enter
+    exit aenter aexit
+"""
 _DUNDERS = {f"__{name}__" for name in _OPERATORS.split()}
+
+
+def _held_function(item: object) -> Any:
+    """What a decorator that is a class has wrapped; None for anything else."""
+    if not callable(item) or isinstance(item, type) or inspect.isroutine(item):
+        return None
+    with contextlib.suppress(AttributeError):
+        held = [each for each in object.__getattribute__(item, "__dict__").values() if inspect.isfunction(each)]
+        # A decorator takes the function's place under its name.
+        return next((each for each in held if each.__globals__.get(each.__name__) is item), None)
+    return None
 
 
 def code_of(item: Any) -> Any:
@@ -22,8 +40,9 @@ def code_of(item: Any) -> Any:
         for name in () if isinstance(item, type) else ("__func__", "fget", "__wrapped__"):
             with contextlib.suppress(Exception):
                 inner = inner or getattr(item, name, None)
-        if isinstance(item, functools.partial | functools.cached_property):
+        if isinstance(item, functools.partial | functools.cached_property | functools.singledispatchmethod):
             inner = item.func
+        inner = inner or _held_function(item)
         if not callable(inner):
             break
         item = inner
@@ -44,25 +63,37 @@ def _is_function(item: object) -> bool:
     kind = type(item)
     if is_click_command(item) or "function" in kind.__name__.lower() or kind.__name__ in ("method", "partial"):
         return callable(item)
-    return callable(item) and inspect.getattr_static(item, "__wrapped__", None) is not None
+    return callable(item) and (inspect.getattr_static(item, "__wrapped__", None) or _held_function(item)) is not None
 
 
-def public_members(name: str, packages: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
-    """The functions and classes in `__all__`; without that, those with a public name that are the module's own."""
-    module = sys.modules[name]
-    listed = getattr(module, "__all__", None)
-    is_listed = isinstance(listed, list | tuple | set)
-    names = sorted(map(str, listed or ())) if is_listed else [key for key in vars(module) if key[:1] != "_"]
-    for key in filter(str.isidentifier, names):
+def _home_if_target(item: object) -> str:
+    with contextlib.suppress(Exception):
+        return home_of(item) if issubclass(type(item), type) or _is_function(item) else ""
+    return ""
+
+
+def public_members(
+    name: str, packages: tuple[str, ...], skipped: list[Skipped]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The module's public functions and classes, and those with a public name that its `__all__` leaves out."""
+    module, listed, own = sys.modules[name], {}, {}
+    names = getattr(module, "__all__", None)
+    for key in sorted(filter(str.isidentifier, map(str, names))) if isinstance(names, list | tuple | set) else ():
         try:
-            item = getattr(module, key)
-            home = home_of(item) if issubclass(type(item), type) or _is_function(item) else ""
-        except Exception:
-            continue
+            listed[key] = getattr(module, key)
+        except Exception as error:
+            if not (hasattr(module, "__path__") and importlib.util.find_spec(f"{name}.{key}")):  # no submodule
+                skipped.append(
+                    Skipped(f"{name}:{key}", f"it is in `__all__`, but getting it raised {error!r}", "import")
+                )
+    listed = {key: item for key, item in listed.items() if _home_if_target(item).partition(".")[0] in packages}
+    for key, item in list(vars(module).items()):
+        home = _home_if_target(item) if key.isidentifier() and key[0] != "_" else ""
         # A package hands on what its modules define, and a module what a private one beside it does.
-        is_own = is_listed or home == name or home.startswith(f"{name}.") or is_private(home)
-        if is_own and home.partition(".")[0] in packages:
-            yield key, item
+        is_own = home == name or (not listed and (home.startswith(f"{name}.") or is_private(home)))
+        if is_own and key not in listed and home.partition(".")[0] in packages:
+            own[key] = item
+    return (listed, own) if listed else (own, {})
 
 
 def members_of(kind: type, packages: tuple[str, ...]) -> Iterator[tuple[str, Any, type]]:

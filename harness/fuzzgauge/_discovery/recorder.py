@@ -132,18 +132,19 @@ class Recorder:
             elif event == "return" and latest and arg is None and not _returns_normally(frame, latest[2]):
                 self._calls = [each for each in self._calls if each is not call]
                 if is_outer:
-                    self._raised.add(site(latest[0], self._innermost(latest[1])))
+                    self._raised.add(site(latest[0], self._own_links(latest[1])))
             if event == "return":
                 latest.clear()
             return follow
 
         return follow
 
-    def _innermost(self, link: TracebackType) -> TracebackType:
-        last, following = link, link.tb_next
-        while following:
-            last, following = following if self._owns(following.tb_frame) else last, following.tb_next
-        return last
+    def _own_links(self, first: TracebackType) -> list[TracebackType]:
+        links, link = [first], first.tb_next
+        while link:
+            links += [link] * self._owns(link.tb_frame)
+            link = link.tb_next
+        return links
 
     def _safely(self, frame: FrameType, event: str, arg: object) -> Any:
         try:
@@ -195,6 +196,8 @@ def main(plain_path: list[str]) -> None:
     """The arguments are the file to write, and as JSON the packages and the folders to import them from."""
     output, (packages, folders) = sys.argv[1], json.loads(sys.argv[2])
     sys.path[:], sys.argv[:] = [*folders, *plain_path], ["pytest"]
+    # pytest would warn that our own plugin is imported already, and many projects make warnings errors.
+    sys.modules["fuzzgauge"].__doc__ = "PYTEST_DONT_REWRITE"
     recorder = Recorder(tuple(packages))
     options = ["-q", "--tb=line", "--continue-on-collection-errors"]
     code = int(pytest.main(options, plugins=[recorder]))

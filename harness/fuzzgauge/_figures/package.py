@@ -17,7 +17,7 @@ from .build import build_report
 from .outcome import Outcome, exit_code
 from .results import FORMAT, Finding, Refusal, Report
 
-_OBSTACLE_CODES = {"profile": WRONG_SETUP, "error": OUR_FAULT}  # any other obstacle fails no run
+_OBSTACLE_CODES = {"profile": WRONG_SETUP, "broken": WRONG_SETUP, "error": OUR_FAULT}  # any other obstacle fails no run
 
 
 @dataclass(frozen=True)
@@ -130,14 +130,17 @@ class PackageReport:
             return self.command("run", *only, "--no-guard")
         if entry.obstacle == "time":
             return self.command("run", "--time", f"{max(2, round(self.seconds / 20))}m")
+        if entry.obstacle == "abstract":
+            return "fuzzgauge run SUBCLASS.py"
         if entry.obstacle == "inputs":
             return (
                 f"fuzzgauge init {shlex.quote(entry.target)}"
                 if self.is_from_tests
                 else self.command("run", "--from-tests")
             )
-        if entry.obstacle == "import":
-            return shlex.join(["python", "-c", f"import {entry.target}"])
+        if entry.obstacle in ("import", "broken"):
+            module, _, name = entry.target.partition(":")
+            return shlex.join(["python", "-c", f"import {module}; {module}.{name}" if name else f"import {module}"])
         return shlex.join(["fuzzgauge", "run", entry.profile]) if entry.profile else self.command("run", *only)
 
     @property

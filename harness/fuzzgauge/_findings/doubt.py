@@ -6,14 +6,15 @@ import ast
 import linecache
 import math
 import re
-import traceback
 from collections.abc import Iterator
 from decimal import Decimal
+from types import TracebackType
 from typing import Any
 
 from .._messages.batch import RemoteCall
 from .._messages.lanes import LocalLane
 from .._messages.tally import Example, Fault
+from .._oracle.intent import links_of, module_of, wrapped_accident
 from .._oracle.rules import Broken
 from .._profile.model import Input, Profile
 from .._profile.subject import REST
@@ -21,7 +22,8 @@ from .._targets.kinds import kind_of
 from .._values.recipes import OMITTED, Built, Path, leaf_at, leaves, recipes_in, with_leaf
 from .._values.spec import same
 from .grouping.faults import message_of
-from .grouping.source import Frame, enclosing, own_nodes
+from .grouping.source import Frame, enclosing, names_in, own_nodes
+from .taint import may_come_from
 
 ABSURD = "it needs an absurd size"
 _ACCIDENTS = (LookupError, AttributeError, ArithmeticError, AssertionError, NameError, RecursionError, StopIteration)
@@ -41,9 +43,12 @@ _SLIPS = re.compile(
     r"|for month|NaN|zero-size|raised StopIteration"
 )
 _MATCHES = re.compile(r"\.(match|fullmatch|search|sub|subn|findall|finditer)\(")
+_WRONG_CALL = re.compile(
+    r"takes (from \d+ to )?\d+ positional|missing \d+ required (positional|keyword)|an unexpected keyword"
+)
 _FRAME = re.compile(r'File "(.*)", line (\d+)')
 _LARGE, _HUGE, _LONG = 16, 10**6, 100  # two sizes of numbers, and a length
-_COMMON = 0.02  # of the use tests
+_NEARLY_ALL = 0.9  # of the use tests
 
 
 def _size(value: Any) -> float:
@@ -69,11 +74,11 @@ def _is_long(value: Any) -> bool:
 def _passed(profile: Profile, values: Input, names: tuple[str, ...]) -> Iterator[tuple[str, Path]]:
     for name, path in kind_of(profile.subject).arguments(profile, values):
         if name in names and leaf_at(values, path) is not OMITTED:
-            yield name.rpartition(".")[2], path
+            yield name, path
 
 
-def _guess(name: str) -> str:
-    return f"the type of `{name}` is a guess"
+def _guess(label: str) -> str:
+    return f"the type of `{label.rpartition('.')[2]}` is a guess"
 
 
 def _failure(worker: Any, values: Input) -> tuple[str, BaseException] | None:
@@ -99,22 +104,58 @@ def _needs_size(worker: Any, values: Input, fault: str, least: float) -> bool:
     return again is None or again[0] != fault
 
 
+def _own_links(error: BaseException, profile: Profile) -> list[TracebackType]:
+    packages = profile.subject.discovery.packages if profile.subject.discovery else ()
+    return [link for link in links_of(error) if module_of(link).partition(".")[0] in packages]
+
+
+def _is_of_content(error: BaseException, own: list[TracebackType], name: str) -> bool:
+    """Whether other items, or other results, might have avoided it."""
+    if isinstance(error, AttributeError) and error.obj is not None and "has no attribute" in message_of(error):
+        is_hinted = type(error.obj).__name__ in ("ndarray", "Series") or (
+            type(error.obj) in (list, dict, set, tuple)
+            and any(link.tb_frame.f_locals.get(name) is error.obj for link in own[:2])
+        )
+        return not is_hinted
+    is_in_library = module_of(links_of(error)[-1]).partition(".")[0] in ("numpy", "pandas")
+    return (
+        isinstance(error, TypeError | AttributeError | KeyError)
+        or is_in_library
+        or bool(_OF_SHAPES.search(message_of(error)))
+    )
+
+
+def _unpacks(link: TracebackType) -> bool:
+    """Whether the statement passes `*` or `**` arguments, whose number may come from the input."""
+    around = enclosing(Frame(link.tb_frame.f_code.co_filename, link.tb_lineno))[1]
+    nodes = own_nodes(around[-1]) if around else ()
+    return any(isinstance(node, ast.Starred) or (isinstance(node, ast.keyword) and not node.arg) for node in nodes)
+
+
 def _of_guesses(worker: Any, values: Input, fault: str, error: BaseException) -> str:
     profile: Profile = worker.profile
-    discovery = profile.subject.discovery
+    discovery, own = profile.subject.discovery, _own_links(error, profile)
     assert discovery
+    if isinstance(error, TypeError) and _WRONG_CALL.search(message_of(error)) and own and not _unpacks(own[-1]):
+        return ""
     operation = kind_of(profile.subject).operation_at(values, worker.executor.caller.begun[0])
-    for name, path in _passed(profile, values, discovery.guessed):
+
+    def reaches(label: str) -> bool:
+        owner, _, name = label.rpartition(".")
+        # An earlier call of the same operation may have left it in the object, too.
+        return (owner == operation and may_come_from(own, name)) or (bool(operation) and may_come_from(own, None))
+
+    for label, path in _passed(profile, values, discovery.guessed):
         others = (with_leaf(values, path, other) for other in (None, 1, "a", [1], {"a": 1}))
-        if isinstance(error, _OF_TYPES) or not all(_fails_alike(worker, other, fault, error) for other in others):
-            return _guess(name)
-    if f"{operation}.{REST}".lstrip(".") in discovery.loose and isinstance(error, TypeError | IndexError):
-        return f"how many `{REST}` it takes is a guess"
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    home = str(frames[-1].f_globals.get("__name__")).partition(".")[0] if frames else ""
-    is_of_content = isinstance(error, TypeError | AttributeError | KeyError) or _OF_SHAPES.search(message_of(error))
-    if is_of_content or home in ("numpy", "pandas"):
-        for name, _ in _passed(profile, values, discovery.loose):
+        if reaches(label) and (
+            isinstance(error, _OF_TYPES) or not all(_fails_alike(worker, other, fault, error) for other in others)
+        ):
+            return _guess(label)
+    rest = f"{operation}.{REST}".lstrip(".")
+    if rest in discovery.loose and isinstance(error, TypeError | IndexError) and may_come_from(own, REST):
+        return "the number of its arguments is a guess"
+    for label, _ in _passed(profile, values, discovery.loose):
+        if _is_of_content(error, own, name := label.rpartition(".")[2]) and reaches(label):
             return f"what `{name}` holds or gives is a guess"
     return ""
 
@@ -124,7 +165,7 @@ def _of_exception(worker: Any, values: Input, share: float) -> str | None:
     if not (failure := _failure(worker, values)):
         return None
     fault, error = failure
-    if doubt := _of_surroundings(error) or _of_guesses(worker, values, fault, error):
+    if doubt := _of_surroundings(error, worker.profile) or _of_guesses(worker, values, fault, error):
         return doubt
     if isinstance(error, RecursionError) and _is_long(values):
         return ABSURD
@@ -132,21 +173,45 @@ def _of_exception(worker: Any, values: Input, share: float) -> str | None:
     may_be_size = is_of_size or (_TOO_LARGE.search(message_of(error)) and not isinstance(error, LookupError))
     if may_be_size and _needs_size(worker, values, fault, _LONG if is_of_size else _HUGE):
         return ABSURD
-    if isinstance(error, (*_ACCIDENTS, TypeError)) and type(error) is not LookupError:
+    if (cause := wrapped_accident(error)) is not None:
+        return (
+            ""
+            if isinstance(cause, NameError)
+            else f"the code has wrapped `{type(cause).__name__}` under `except Exception`"
+        )
+    is_of_text = type(error) is LookupError or "ConversionSyntax" in message_of(error)  # an encoding, or a decimal
+    if (isinstance(error, (*_ACCIDENTS, TypeError)) and not is_of_text) or _SLIPS.search(message_of(error)):
         return ""
-    if not _SLIPS.search(message_of(error)) and _is_anothers_refusal(error, values, worker.profile, share):
-        return "a function that it calls refuses the input, which may be meant"
-    return ""
+    if isinstance(error, ImportError) or not _is_anothers_refusal(error, values, worker.profile):
+        return ""
+    if share > _NEARLY_ALL and all(_fails_alike(worker, other, fault, error) for other in _plainer(values)):
+        return ""  # what is refused is no part of the input
+    return "a function that it calls refuses the input, which may be meant"
 
 
-def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile, share: float) -> bool:
+def _plainer(values: Input) -> Iterator[Input]:
+    """With the simplest texts and numbers."""
+    for text, number in ("1", 1), ("a", 0), ("", -1):
+        other = values
+        for path, leaf in leaves(values):
+            simple = {str: text, bytes: text.encode(), int: number, float: float(number)}
+            # With steps, the name of each operation is a text too.
+            is_operation = (
+                len(path) == 3 and path[0] == len(values) - 1 and path[2] == 0 and _is_step(leaf_at(values, path[:2]))
+            )
+            other = other if is_operation else with_leaf(other, path, simple.get(type(leaf), leaf))
+        yield other
+
+
+def _is_step(value: Any) -> bool:
+    return type(value) is tuple and len(value) == 2 and type(value[1]) is tuple
+
+
+def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile) -> bool:
     """Much code leaves the checking of its input to the function that it hands the input to."""
-    packages = profile.subject.discovery.packages if profile.subject.discovery else ()
-    frames = list(traceback.walk_tb(error.__traceback__))
-    own = [(frame, n) for frame, n in frames if str(frame.f_globals.get("__name__")).partition(".")[0] in packages]
-    if not own:
+    if not (own := _own_links(error, profile)):
         return True
-    frame, line = own[-1]
+    frame, line = own[-1].tb_frame, own[-1].tb_lineno
     around = enclosing(Frame(frame.f_code.co_filename, line))[1]
     tries = [each for each in around if isinstance(each, ast.Try) and each.handlers]
     if any(line < each.handlers[0].lineno for each in tries):
@@ -159,13 +224,15 @@ def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile, 
     ]
     if not all(isinstance(node, ast.Name | ast.Constant | ast.Call | ast.Attribute) for node in given):
         return False  # it has worked out what it passes
-    passed = [leaf for node in given if isinstance(node, ast.Name) for _, leaf in leaves(frame.f_locals.get(node.id))]
-    is_handed_on = any(leaf is not None and same(leaf, part) for leaf in passed for _, part in leaves(values))
-    return is_handed_on or frames[-1][0] is not frame or share >= _COMMON
+    names = names_in(*calls) & frame.f_locals.keys()
+    passed = [leaf for name in names for _, leaf in leaves(frame.f_locals[name]) if leaf is not None]
+    is_handed_on = any(same(leaf, part) for leaf in passed for _, part in leaves(values))
+    return is_handed_on or (bool(names) and own[-1].tb_next is not None)
 
 
-def _of_surroundings(error: BaseException) -> str:
-    if isinstance(error, ModuleNotFoundError):
+def _of_surroundings(error: BaseException, profile: Profile) -> str:
+    packages = profile.subject.discovery.packages if profile.subject.discovery else ()
+    if isinstance(error, ModuleNotFoundError) and (error.name or "").partition(".")[0] not in packages:
         return "it needs a module that is not installed"
     if isinstance(error, EOFError):
         return "it reads more input than the test has"

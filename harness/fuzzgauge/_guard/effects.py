@@ -45,7 +45,8 @@ def _on(words: str, path: Any, folder: Any = None, follows: bool = True) -> Iter
 
 def opening(path: Any, flags: int, folder: Any = None) -> Iterator[Effect]:
     if flags & WRITING and not isinstance(path, int) and not (isinstance(path, str) and path in _STREAMS):
-        yield from (effect for effect in _on("write", path, folder) if effect.path != os.devnull)
+        # A folder cannot be written to, though `tempfile` names one in this way.
+        yield from (e for e in _on("write", path, folder) if e.path != os.devnull and not os.path.isdir(e.path or ""))
 
 
 def making(path: Any, folder: Any = None) -> Iterator[Effect]:
@@ -76,6 +77,10 @@ def _signalling(_whom: int, number: int) -> list[Effect]:
     return [Effect(f"send the signal {int(number)}")] if number else []  # 0 only asks whether it lives
 
 
+def _on_process(whom: int, *_: object) -> list[Effect]:
+    return [Effect(f"change the process {whom}")] if whom not in (0, os.getpid()) else []
+
+
 EVENTS: dict[str, Callable[..., Any]] = {
     "open": lambda path, _mode, flags: opening(path, flags),
     "os.mkdir": lambda path, _mode, folder: making(path, folder),
@@ -99,6 +104,7 @@ EVENTS: dict[str, Callable[..., Any]] = {
         f"socket.{name}": _always("look up the host", 0)
         for name in ("getaddrinfo", "getnameinfo", "gethostbyname", "gethostbyaddr")
     },
+    "resource.prlimit": lambda whom, _which, limits: _on_process(whom) if limits else (),
     "syslog.syslog": _always("write to the system's log"),
     "subprocess.Popen": _always("start", 1),
     **dict.fromkeys(("os.system", "os.exec", "os.posix_spawn", "webbrowser.open"), _always("start", 0)),
@@ -107,9 +113,16 @@ EVENTS: dict[str, Callable[..., Any]] = {
 }
 # The functions that raise no event, or one that lacks the folder. Each has its modules, and a reader of its arguments.
 UNANNOUNCED: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
-    "open": (("os",), lambda path, flags, mode=0, *, dir_fd=None: opening(path, flags, dir_fd) if dir_fd else ()),
+    "open": (("os",), lambda path, flags, mode=0, *, dir_fd=None: opening(path, flags, dir_fd)),
     "mkfifo": (("os",), lambda path, *_, dir_fd=None, **__: making(path, dir_fd)),
     "mknod": (("os",), lambda path, *_, dir_fd=None, **__: making(path, dir_fd)),
+    "setpriority": (("os",), lambda which, who, priority: _on_process(who if which == os.PRIO_PROCESS else -1)),
+    **dict.fromkeys(("sched_setaffinity", "sched_setscheduler", "sched_setparam"), (("os",), _on_process)),
+    "shm_open": (
+        ("_posixshmem",),
+        lambda path, flags, mode=0: [Effect(f"write the shared memory {path}")] * bool(flags & WRITING),
+    ),
+    "shm_unlink": (("_posixshmem",), _always("delete the shared memory", 0)),
     "fork_exec": (("_posixsubprocess",), _always("start", 0)),
     "raise_signal": (("signal", "_signal"), lambda number: _signalling(0, number)),
     "pidfd_send_signal": (("signal", "_signal"), lambda whom, number, *_: _signalling(whom, number)),

@@ -5,13 +5,15 @@ from __future__ import annotations
 import contextlib
 import errno
 import functools
-import importlib
+import importlib.util
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from types import FrameType
 from typing import Any
 
+from .._oracle.intent import is_raised, links_of
 from .._paths import PACKAGE
 from .._values.recipes import Discard
 from . import effects, kernel
@@ -64,14 +66,14 @@ class Guard:
         self.attempts: list[str] = []
         self.on_stop: Callable[[str], object] = self.attempts.append
         self._scratch: Scratch | None = None
-        self._has_written = False
+        self._needs_clearing = False
         self._own_descriptors: set[int] = set()
         sys.dont_write_bytecode = True
         use_as_temporary(os.path.join(self._root, "import"))
         # The locks of `multiprocessing` are files in /dev/shm.
         self.gaps = kernel.confine([*self._allowed, os.devnull, "/dev/shm"])
         for name, (modules, read) in effects.UNANNOUNCED.items():
-            for module in map(importlib.import_module, modules):
+            for module in map(importlib.import_module, filter(importlib.util.find_spec, modules)):
                 if real := getattr(module, name, None):
                     setattr(module, name, checked := _Checked(real, read, self))
                     if real in os.supports_dir_fd:
@@ -79,16 +81,30 @@ class Guard:
         sys.addaudithook(self._hook())
 
     def _hook(self) -> Callable[[str, tuple[Any, ...]], None]:
-        events = effects.EVENTS
+        events = effects.EVENTS | {"os.chdir": self._note_move}
 
         def hook(event: str, args: tuple[Any, ...]) -> None:
             if event not in events or (event in _OWN_EVENTS and _is_ours(sys._getframe().f_back)):
                 return
-            if event == "open" and isinstance(args[0], int) and args[0] in self._own_descriptors:
+            if event == "open" and isinstance(args[0], int) and self._is_own(args[0]):
                 raise Discard  # a drawn number that is one of our own files, which the target would close
-            self.judge(events[event](*args))
+            caller = sys._getframe().f_back
+            if event != "open" or not caller or caller.f_code is not _Checked.__call__.__code__:  # which has judged it
+                self.judge(events[event](*args))
 
         return hook
+
+    def _is_own(self, descriptor: int) -> bool:
+        """Lines to helpers are opened later on, and no target opens a socket as a file."""
+        with contextlib.suppress(OSError, OverflowError):
+            return descriptor in self._own_descriptors or (
+                descriptor > 2 and stat.S_ISSOCK(os.fstat(descriptor).st_mode)
+            )
+        return False
+
+    def _note_move(self, _path: object) -> list[Effect]:
+        self._needs_clearing = True  # so that the next test starts in the scratch folder again
+        return []
 
     def judge(self, found: Iterable[Effect]) -> None:
         for words, path in found:
@@ -96,7 +112,7 @@ class Guard:
             if scratch and path and (path in scratch.links or (path == scratch.work and words != "change")):
                 path = os.path.normpath(os.path.join(self._project, os.path.relpath(path, scratch.work)))
             elif path and path.startswith(self._allowed):
-                self._has_written = True
+                self._needs_clearing = True
                 continue
             self.stop(f"{words} {path}" if path else words)
 
@@ -107,7 +123,8 @@ class Guard:
     def mind(self, error: BaseException | None) -> None:
         """What the system denies to C code shows only as an error."""
         for _ in range(10):
-            if isinstance(error, OSError) and error.errno == errno.EACCES:
+            links = links_of(error) if isinstance(error, OSError) and error.errno == errno.EACCES else []
+            if isinstance(error, OSError) and links and not is_raised(links[-1]):
                 on = f" on {error.filename}" if error.filename else ""
                 self.on_stop(f"do something{on} that the system denied")
             error = error and (error.__cause__ or error.__context__)
@@ -119,16 +136,16 @@ class Guard:
     def begin_tests(self, on_stop: Callable[[str], object]) -> None:
         assert self._scratch
         self._scratch.enter()
-        self._own_descriptors = _descriptors() - {0, 1, 2}
-        self.on_stop, self._has_written = on_stop, False
+        self._own_descriptors, self._worker = _descriptors() - {0, 1, 2}, os.getpid()
+        self.on_stop, self._needs_clearing = on_stop, False
 
     def around(self, call: Callable[[Any], Any]) -> Callable[[Any], Any]:
         """The call, in a working directory without the files of earlier tests."""
 
         def guarded(values: Any) -> Any:
-            if self._has_written and self._scratch:
+            if self._needs_clearing and self._scratch and os.getpid() == self._worker:  # and not the solver's helper
                 self._scratch.clear_work()
-                self._has_written = False
+                self._needs_clearing = False
             try:
                 return call(values)
             except Exception as error:

@@ -67,9 +67,12 @@ def signature_of(
         from .._profile.hints import inputs_from_hints
 
         hints, define = inputs_from_hints(function, only=wanted, guessed=guessed if lenient else None)
+    dispatches = hasattr(function, "registry") and hasattr(function, "dispatch")  # on its first positional argument
     return Signature(
         names=tuple(p.name for p in named),
-        by_place=sum(p.kind is p.POSITIONAL_ONLY or (i == 0 and p.name == "self") for i, p in enumerate(named)),
+        by_place=sum(
+            p.kind is p.POSITIONAL_ONLY or (i == 0 and (p.name == "self" or dispatches)) for i, p in enumerate(named)
+        ),
         required=tuple(required),
         optional=tuple(p.name for p in named if p.name not in required),
         defaults={p.name: p.default for p in named if p.name not in required and is_plain(p.default)},

@@ -21,6 +21,7 @@ class Order:
     modules: list[str]
     packages: tuple[str, ...]  # the top-level names of those
     discovers: bool = False
+    wanted: tuple[str, ...] = ()  # names that are targets even if `__all__` leaves them out
     calls: list[Call] = field(default_factory=list)  # recorded from the project's tests
 
 
@@ -28,7 +29,7 @@ class Order:
 class Skipped:
     name: str
     why: str
-    kind: str  # of obstacle: import, guard, inputs, class, time, excluded or error
+    kind: str  # import, broken (it can be imported nowhere), guard, inputs, abstract, profile, time or error
 
 
 @dataclass

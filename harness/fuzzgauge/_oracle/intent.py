@@ -12,10 +12,14 @@ from .lazy import cap_generators
 
 _RAISE = dis.opmap["RAISE_VARARGS"]
 _CANNOT_HAPPEN = re.compile(
-    r"(?i)(can ?not|can't|(should|must|will|can)(n't| not| never)|never) (ever )?(happen|occur|(get|reach) (here|this)"
-    r"|be (reached|here))|unreachable|^\W*impossible\W*$|impossible (state|case|branch)|internal ?error|not reached"
-    r"|(is|found) a bug|^bug\b|(report|file) (this|a bug|an issue)"
+    r"(?i)(can ?not|can't|(should|must|will|can)(n't| not| never)|never) (ever )?(happen|(get|reach) (here|this)"
+    r"|be (reached|here))|^\W*(unreachable|impossible|not reached|bug)( code| state| case| branch)?\W*($|:)"
+    r"|internal error|(is|found) a bug|(report|file) (this|a bug|an issue)"
 )
+_CANNOT_HAPPEN_TYPE = re.compile("(Unreachable|Impossible|Internal)(Code|State)?(Error|Exception)?")
+_BROKEN_RAISE = re.compile(r"must derive from BaseException|No active exception|missing \d+ required|takes .* argument")
+_CATCHES_ALL = re.compile(r"\s*except\s*((Base)?Exception\b[^,]*)?:")
+_SLIPS = (LookupError, AttributeError, ZeroDivisionError, TypeError, NameError, AssertionError)
 _ACCIDENTS = (AssertionError, MemoryError, RecursionError, NameError, SystemError)
 _MARKED = r"(?:an? |any |the )?(?::\w+:)?[`~!\w.]*$"
 _DENIED_BEFORE = re.compile(
@@ -43,11 +47,11 @@ class Refusal(NamedTuple):
     reason: str  # why it is taken for one
 
 
-def _module(link: TracebackType) -> str:
+def module_of(link: TracebackType) -> str:
     return str(link.tb_frame.f_globals.get("__name__"))
 
 
-def _links(error: BaseException) -> list[TracebackType]:
+def links_of(error: BaseException) -> list[TracebackType]:
     links, link = [], error.__traceback__
     while link:
         links.append(link)
@@ -67,11 +71,52 @@ def _is_a(error: object, module: str, name: str) -> bool:
     return any(kind.__name__ == name and module in kind.__module__ for kind in type(error).__mro__)
 
 
-def site(kind: type, link: TracebackType) -> str:
-    """Names an exception at a statement, in a way that outlasts edits elsewhere in the file."""
-    code = link.tb_frame.f_code
-    statement = linecache.getline(code.co_filename, link.tb_lineno or 0).strip()
-    return f"{kind.__name__} in {_module(link)}:{code.co_qualname}: {statement}"
+def _called(own: list[TracebackType]) -> TracebackType:
+    """The function that the test has called, past its decorators."""
+    return next((link for link in own if "<locals>" not in link.tb_frame.f_code.co_qualname), own[0])
+
+
+def _line(link: TracebackType, above: int = 0) -> str:
+    return linecache.getline(link.tb_frame.f_code.co_filename, (link.tb_lineno or 0) - above)
+
+
+def site(kind: type, own: list[TracebackType]) -> str:
+    """Names an exception by the function that was called and the statement, and so outlasts edits elsewhere."""
+    called, last = (f"{module_of(link)}:{link.tb_frame.f_code.co_qualname}" for link in (_called(own), own[-1]))
+    return f"{kind.__name__} from {called} in {last}: {_line(own[-1]).strip()}"
+
+
+def is_raised(link: TracebackType) -> bool:
+    """Whether it stands at a `raise` statement."""
+    return link.tb_frame.f_code.co_code[link.tb_lasti] == _RAISE
+
+
+def _texts_of(link: TracebackType) -> list[str]:
+    return [each for each in link.tb_frame.f_code.co_consts if type(each) is str]
+
+
+def _cannot_happen(error: BaseException, last: TracebackType) -> bool:
+    """Only the words of the source count, since a message may quote the input."""
+    found = [match[0] for arg in error.args if type(arg) is str and (match := _CANNOT_HAPPEN.search(arg[:300]))]
+    is_said = any(words in text for words in found for text in _texts_of(last))
+    return is_said or bool(_CANNOT_HAPPEN_TYPE.fullmatch(type(error).__name__))
+
+
+def wrapped_accident(error: BaseException) -> BaseException | None:
+    """What an `except Exception` has turned into this error, if that was no refusal itself."""
+    cause, links = error.__cause__ or error.__context__, links_of(error)
+    inner = links_of(cause) if isinstance(cause, _SLIPS) and links and is_raised(links[-1]) else []
+    if not inner or (is_raised(inner[-1]) and not isinstance(cause, AssertionError)):
+        return None
+    handlers = (line for above in range(12) if (line := _line(links[-1], above)).lstrip().startswith("except"))
+    return cause if _CATCHES_ALL.match(next(handlers, "")) else None
+
+
+def _is_callers_key(own: list[TracebackType]) -> bool:
+    """Whether the last frame, a lookup, was given an argument of the called function as it came."""
+    called, last = _called(own).tb_frame, own[-1].tb_frame
+    given = [called.f_locals.get(name) for name in called.f_code.co_varnames[: called.f_code.co_argcount]]
+    return any(last.f_locals.get(name) is each for name in last.f_code.co_varnames[1:2] for each in given)
 
 
 def is_clean_exit(error: BaseException) -> bool:
@@ -82,7 +127,7 @@ def is_clean_exit(error: BaseException) -> bool:
 def _is_usage_exit(error: BaseException, links: list[TracebackType]) -> bool:
     if not isinstance(error, SystemExit):
         return _is_a(error, "click", "UsageError")
-    last = _module(links[-1]).partition(".")[0]
+    last = module_of(links[-1]).partition(".")[0]
     return last in ("argparse", "optparse") or (last in _CLICK and error.code in (0, 2))
 
 
@@ -118,22 +163,23 @@ class Intent:
             cap_generators()
 
     def _own(self, links: list[TracebackType]) -> list[TracebackType]:
-        return [link for link in links if _module(link).partition(".")[0] in self._packages]
+        return [link for link in links if module_of(link).partition(".")[0] in self._packages]
 
     def reason(self, error: BaseException) -> str:
         """Why it is a refusal; empty if it is none."""
-        if not (links := _links(error)):
+        if not (links := links_of(error)):
             return ""
         if _is_usage_exit(error, links):
             return "a usage error"
         if not self._packages or isinstance(error, _ACCIDENTS[1:]):
             return ""
-        words = [type(error).__name__, *(arg[:300] for arg in error.args if type(arg) is str)]
-        if any(map(_CANNOT_HAPPEN.search, words)):
+        if _cannot_happen(error, links[-1]):
             return ""
-        if isinstance(error, SystemExit) and _module(links[-1]).partition(".")[0] in _CLICK:
+        if isinstance(error, SystemExit) and module_of(links[-1]).partition(".")[0] in _CLICK:
             return "raised on purpose"
-        key = type(error), *((link.tb_frame.f_code.co_filename, link.tb_lineno, link.tb_lasti) for link in links)
+        cause = error.__cause__ or error.__context__
+        places = ((link.tb_frame.f_code.co_filename, link.tb_lineno, link.tb_lasti) for link in links)
+        key = type(error), type(cause), *places
         if key not in self._reasons:
             if len(self._reasons) > 10_000:  # a recursive target has no end of ways to one statement
                 self._reasons.clear()
@@ -142,39 +188,42 @@ class Intent:
 
     def _by_place(self, error: BaseException, links: list[TracebackType]) -> str:
         own, last = self._own(links), links[-1]
-        is_invalid = _is_a(error, "pydantic", "ValidationError") or "validators" in _module(last).split(".")[1:]
-        if is_invalid and all(link.tb_frame.f_code.co_name == "__init__" for link in own):
+        is_invalid = _is_a(error, "pydantic", "ValidationError") or "validators" in module_of(last).split(".")[1:]
+        if is_invalid and all(
+            link.tb_frame.f_code.co_filename[0] == "<" or ".__init__(" in _line(link) for link in own
+        ):
             return "a validator refuses it"
         if not own:
             return ""
-        if site(type(error), own[-1]) in self._expected:
+        if site(type(error), own) in self._expected:
             return "the tests expect it"
-        called = next((link for link in own if _docstring(link)), None)
-        if called and _names(_docstring(called), type(error)):
-            return "the docstring names it"
-        if isinstance(error, _ACCIDENTS):
+        if isinstance(wrapped := wrapped_accident(error), NameError):
             return ""
-        codes = [link.tb_frame.f_code for link in own]
-        first, code = (
-            next((each for each in codes if "<locals>" not in each.co_qualname), codes[0]),
-            last.tb_frame.f_code,
-        )
-        if "." in first.co_qualname and isinstance(error, _BY_PROTOCOL.get(first.co_name, ())):
+        if _names(_docstring(_called(own)), type(error)):
+            return "the docstring names it"
+        if isinstance(error, _ACCIDENTS) or wrapped is not None:
+            return ""
+        called = _called(own).tb_frame.f_code
+        is_fixed_key = any(type(key) is str and key in _texts_of(own[-1]) for key in error.args) and not is_raised(last)
+        if "." in called.co_qualname and isinstance(error, _BY_PROTOCOL.get(called.co_name, ())) and not is_fixed_key:
             return "Python's own containers do the same"
         # Only a `raise` makes one of the package's own classes, though it may hand on another's traceback.
-        is_own_class = type(error).__module__.partition(".")[0] in self._packages
-        if is_own_class or last is not own[-1]:
-            return "raised on purpose" if is_own_class else ""
+        if type(error).__module__.partition(".")[0] in self._packages:
+            return "raised on purpose"
+        if last is not own[-1]:
+            return ""
         if isinstance(error, SystemExit):
             return "it exits on purpose"
+        if _BROKEN_RAISE.search(_text(error)) and type(error).__name__ not in _line(last):
+            return ""
         # The package's own `table[key]` is an accident, whichever class the table has.
-        is_lookup = code.co_name in _LOOKUPS and len(own) > 1
-        return "raised on purpose" if code.co_code[last.tb_lasti] == _RAISE and not is_lookup else ""
+        is_lookup = last.tb_frame.f_code.co_name in _LOOKUPS and len(own) > 1 and not _is_callers_key(own)
+        return "raised on purpose" if is_raised(last) and not is_lookup else ""
 
     def excuses(self, error: BaseException) -> bool:
         if not (reason := self.reason(error)):
             return False
-        links = _links(error)
+        links = links_of(error)
         link = (self._own(links) or links)[-1]
         code, line = link.tb_frame.f_code, link.tb_lineno or 0
         if (type(error), code, line) not in self._met and not is_clean_exit(error):

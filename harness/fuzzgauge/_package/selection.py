@@ -21,7 +21,7 @@ def matches(names: Iterable[str], patterns: Sequence[str]) -> bool:
 
 
 def _method_names(lead: Lead, method: str) -> list[str]:
-    return [f"{alias}.{method}" for alias in lead.aliases]
+    return [f"{alias}.{method.removeprefix('set ')}" for alias in lead.aliases]
 
 
 def _all_names(lead: Lead) -> list[str]:
@@ -77,5 +77,9 @@ class Selection:
                 methods = {name: _method_names(lead, name) for name in lead.profile.get("classes", ())}
                 dropped = {name for name, names in methods.items() if not self._wants(names, names)}
                 leads.append(without_operations(lead, dropped))
-        skipped = [each for each in imported.skipped if each.kind == "import" or self._wants([each.name], [each.name])]
+        skipped = [
+            each
+            for each in imported.skipped
+            if each.kind in ("import", "broken") or self._wants([each.name], [each.name])
+        ]
         return replace(imported, leads=list(filter(None, leads)), skipped=skipped, notices=imported.notices + idle)

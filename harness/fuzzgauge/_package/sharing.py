@@ -7,8 +7,8 @@ import threading
 from dataclasses import dataclass
 from time import monotonic
 
-_FIRST_ROUND = 0.55  # of the time
-_SHORTEST, _SHORTEST_LATER, _LONGEST = 0.04, 0.4, 20.0  # seconds of one turn
+GLANCE = 0.3  # seconds at most of a first turn, so that each target is reached early
+_SHORTEST, _SHORTEST_LATER, _LONGEST = 0.04, 0.4, 20.0  # seconds that have to be left; and of a later turn
 _TO_SETTLE_HANG = 2.5  # seconds, in which a test that was cut off can reach its timeout twice
 _WORTH_OF_UNREACHED = 0.1  # where a criterion that has just been reached is worth 1
 
@@ -41,7 +41,6 @@ class Sharing:
     def __init__(self, targets: int, threads: int, seconds: float | None, turns: float = math.inf) -> None:
         self._accounts, self._threads, self._most_turns = [_Account() for _ in range(targets)], threads, turns
         self._started, self._seconds = monotonic(), seconds or math.inf
-        self._overheads: list[float] = []  # by turn: the seconds that it took beyond its own
         self._change = threading.Condition()
 
     @property
@@ -58,17 +57,19 @@ class Sharing:
             self._change.notify_all()
 
     def _first_seconds(self, waiting: int) -> float:
-        if self._seconds == math.inf:
-            return math.inf
-        is_only_round = self._most_turns == 1 or len(self._accounts) <= self._threads
-        left = self.left - (0 if is_only_round else (1 - _FIRST_ROUND) * self._seconds)
-        overhead = sum(self._overheads) / max(1, len(self._overheads))
-        return min(self.left, max(_SHORTEST, left * min(1, self._threads / waiting) - overhead))
+        if self._most_turns == 1 or len(self._accounts) <= self._threads:
+            return max(GLANCE, self.left * min(1, self._threads / waiting))
+        return GLANCE
 
     def _later_seconds(self, account: _Account) -> float:
-        fair = self.left * self._threads / max(self._threads, 2 * sum(not each.is_done for each in self._accounts))
+        fair = self.left * self._threads / max(self._threads, 1.5 * sum(not each.is_done for each in self._accounts))
         wanted = max(_SHORTEST_LATER, 2 * account.last, fair, _TO_SETTLE_HANG * account.was_cut)
         return min(wanted, _LONGEST, self.left)
+
+    def _claim(self, number: int) -> tuple[bool, float]:
+        """Only use tests have run in a glance, so a target that has had no more goes first."""
+        account = self._accounts[number]
+        return account.turns == 1, account.promise
 
     def next_turn(self) -> tuple[int, float] | None:
         """A target and its seconds; None when the time is over, or nothing is left to test."""
@@ -78,7 +79,7 @@ class Sharing:
                 if waiting := [n for n in free if not self._accounts[n].turns]:
                     number, seconds = waiting[0], self._first_seconds(len(waiting))
                 elif free and self.left > _SHORTEST_LATER:
-                    number = max(free, key=lambda n: self._accounts[n].promise)
+                    number = max(free, key=self._claim)
                     seconds = self._later_seconds(self._accounts[number])
                 elif any(each.is_busy and not each.turns for each in self._accounts):  # it may start over
                     self._change.wait(0.2)
@@ -95,7 +96,6 @@ class Sharing:
             account = self._accounts[number]
             account.is_busy, account.spent = False, account.spent + seconds
             if not found.starts_over:
-                self._overheads += [max(0.0, seconds - account.last)] * (not account.turns)
                 account.turns += 1
             account.was_cut = found.was_cut and account.last < _TO_SETTLE_HANG
             # Roots, so that a large class does not outweigh many small functions.

@@ -65,6 +65,8 @@ def _inside(folder: Path, prefix: str, tree: Tree, seen: set[Path]) -> Iterator[
     for path in paths:
         name = path.name if path.is_dir() else _stem(path)
         is_test = name in _TEST_FOLDERS if path.is_dir() else _TEST_FILE.fullmatch(name)
+        if name.endswith("_test") and path.is_file():  # a name that products have too
+            tree.left_out.append(os.path.relpath(path))
         if not name or name[0] in "._" or is_test or (path / "pyvenv.cfg").exists() or str(path) in tree.folders:
             continue
         if path.is_dir() and not is_package(str(path)) and not has_code(path):

@@ -13,6 +13,7 @@ from .markdown import block, escaped, table
 from .outcome import account
 
 SKIPPED_HEAD = ("Not tested", "why", "to bring it in")
+_REMARKS = {"guard": "  # if that is safe", "abstract": "  # a file with a subclass of your own"}
 _MOST_NAMES = 4
 _MOST_IN_MARKDOWN = 20
 
@@ -35,19 +36,23 @@ def origin(shared: Shared) -> str:
     return ", ".join(filter(None, parts))
 
 
+def _in_general(doubt: str) -> str:
+    return re.sub("`[^`]*`", "an accident" if "wrapped" in doubt else "an argument", doubt, count=1)
+
+
 def doubts(report: PackageReport) -> str:
     """Empty if there are none."""
-    reasons = Counter(re.sub("`[^`]*`", "an argument", each.finding.doubt) for each in report.with_status("doubtful"))
+    reasons = Counter(_in_general(each.finding.doubt) for each in report.with_status("doubtful"))
     return "; ".join(f"{n:,} since {reason}" for reason, n in reasons.most_common())
 
 
 def skipped_rows(report: PackageReport) -> list[tuple[str, str, str]]:
     """The gravest first. Those that only lacked time share a row."""
-    order = ["error", "profile", "import", "guard", "inputs"]
+    order = ["error", "profile", "broken", "import", "guard", "inputs", "abstract"]
     entries = sorted((each for each in report.skipped if each.obstacle in order), key=lambda e: order.index(e.obstacle))
-    rows = [(entry.target, entry.why, report.remedy(entry)) for entry in entries]
+    rows = [(entry.target, entry.why, report.remedy(entry) + _REMARKS.get(entry.obstacle, "")) for entry in entries]
     if late := [entry for entry in report.skipped if entry.obstacle not in order]:
-        why = late[0].why if len(late) == 1 else "the time ended before one of their tests had"
+        why = late[0].why if len(late) == 1 else "the run ended before any test of these did"
         rows.insert(0, (_some((entry.target for entry in late), False), why, report.remedy(late[0])))
     return rows
 
@@ -59,7 +64,7 @@ def gaps(report: PackageReport, whole: bool = False) -> list[str]:
     groups = {
         "No input was accepted by {}.": [_short(each.entry.target) for each in tested if not each.passes],
         "No test got into {}.": [_short(name) for each in tested for name in each.unentered],
-        "Arguments are guesses, so findings that need them are doubtful, in {}. " + remedy: [
+        "The types of some arguments are guesses in {}. " + remedy: [
             _short(each.entry.target) for each in tested if each.entry.guessed
         ],
         "Never varied: {}.": [

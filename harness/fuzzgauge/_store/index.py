@@ -39,6 +39,7 @@ class Index:
     strict: bool = False
     guard: bool | None = None  # None leaves each profile its own
     raises: list[str] = field(default_factory=list)
+    include: list[str] = field(default_factory=list)
     exclude: list[str] = field(default_factory=list)
     is_from_tests: bool = False
 

@@ -20,7 +20,7 @@ from .._profile.model import Input, InputClass, Profile
 from .._profile.specs import lengths_of
 from .._profile.subject import Name, Signature, Subject
 from .._values.lists import Steps
-from .._values.literal import is_name
+from .._values.literal import is_name, literal
 from .._values.recipes import OMITTED, Path, realise
 from .._values.records import Tuple
 from .._values.spec import Const, DrawError
@@ -30,7 +30,7 @@ from .interface import Caller, T, TargetKind
 from .source import TestSource
 
 STEPS = "(steps)"  # the label of the list of steps, in stored inputs and in weightings
-READ = "__getattribute__"  # the method through which an operation reads a property
+READ, WRITE = "__getattribute__", "__setattr__"  # the methods through which an operation gets at a property
 
 
 def _operations(profile: Profile) -> dict[str, InputClass]:
@@ -170,9 +170,7 @@ class StepsKind(TargetKind):
         operations = _operations(profile)
         lines = [f"obj = {profile.subject.target.attribute}({profile.parameters.source(values, set())})"]
         for name, args in values[-1]:
-            method, source = operations[name].method, operations[name].parameters.source(args, set())
-            is_reading = method == READ and len(args) == 1 and isinstance(args[0], str) and is_name(args[0])
-            lines.append(f"obj.{args[0]}" if is_reading else f"obj.{method}({source})")
+            lines.append(_step_shown(operations[name], args))
         return "; ".join(lines)
 
     def export(self, source: TestSource, values: Input) -> list[str]:
@@ -195,6 +193,15 @@ class StepsKind(TargetKind):
             if subject.check:
                 lines.append(f"{rules}.check({source.named(subject.check)}, {obj})")
         return lines
+
+
+def _step_shown(operation: InputClass, args: Input) -> str:
+    is_property = bool(args) and isinstance(args[0], str) and is_name(args[0])
+    if is_property and (operation.method, len(args)) == (READ, 1):
+        return f"obj.{args[0]}"
+    if is_property and (operation.method, len(args)) == (WRITE, 2):
+        return f"obj.{args[0]} = {literal(args[1], set())}"
+    return f"obj.{operation.method}({operation.parameters.source(args, set())})"
 
 
 def _is_step(step: Any) -> bool:

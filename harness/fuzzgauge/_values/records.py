@@ -336,6 +336,10 @@ class Build(Packed):
         # A recorded object may have come from the factory. None and OMITTED belong to the options beside it.
         return NO if value is None or value is OMITTED else MAYBE
 
+    def count(self) -> float:
+        """A factory without arguments may well draw values of its own."""
+        return super().count() if self.inner.parts else math.inf
+
     def describe(self) -> Any:
         args = self.inner.describe()["tuple"]
         return {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import threading
 
 from .. import _clock
 from .._messages.batch import Batch
@@ -31,7 +32,9 @@ class Aftermath:
     That is slow, so others only notice that something has failed, a stray, and leave it to a careful one to find.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_hurried: bool = False) -> None:
+        """A package has many findings to replay, so there only a target with threads gets the long pause."""
+        self._is_hurried = is_hurried
         self._background = Background()
         self._background.install()
         self.careful = False
@@ -62,7 +65,7 @@ class Aftermath:
             shared.excuse(GRACE)
             errors = background.settle()
         if self.careful:
-            background.pause(self._pause)
+            background.pause(_PAUSE if self._is_hurried and threading.active_count() == 1 else self._pause)
             gc.collect()
             errors += background.settle() if UNSETTLED else []
             errors += background.take_strays()

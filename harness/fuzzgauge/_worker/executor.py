@@ -43,7 +43,10 @@ class InProcessExecutor:
         expectations = Expectations(space, self.budget)
         find_class = expectations.class_holding if len(space.regions) > 1 else None
         self.recorder = Recorder(loaded, self.observer, self.budget, find_class)
-        self._aftermath, self._verdicts = Aftermath(), Verdicts(caller.rules, expectations)
+        self._aftermath, self._verdicts = (
+            Aftermath(profile.subject.discovery is not None),
+            Verdicts(caller.rules, expectations),
+        )
         self.reporter = Reporter(self.observer, self.budget, self.recorder, self._aftermath, self.growth, code)
         self.reporter.intent = caller.rules.intent
         self._call: Callable[[Input], Any] = caller.call

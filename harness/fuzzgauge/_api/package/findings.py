@@ -27,7 +27,13 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
         with Store(place.folder / folder) as store:
             stored[folder] = store.campaign.findings
     every = {name: finding for findings in stored.values() for name, finding in findings.items()}
-    named = {finding.id for finding in options.chosen(every, ids)} if ids else None
+    try:
+        named = {finding.id for finding in options.chosen(every, ids)} if ids else None
+    except SetupError as error:
+        narrow = ". Only the targets of the latest run count, and that left some out" * bool(
+            index.include or index.exclude
+        )
+        raise SetupError(error.cause + narrow) from None
     standing = {
         name for own in stored.values() for name, each in own.items() if not each.doubt and each.status != "fixed"
     }

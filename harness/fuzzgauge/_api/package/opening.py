@@ -105,7 +105,8 @@ def opened(place: Place, index: Index, recording: Recording, selection: Selectio
         guard=index.guard is not False,
         discovery=Discovery(tree.packages),
     )
-    order = Order(modules, tree.packages, calls=recording.calls)
+    wanted = tuple(re.split("[.:]", pattern)[-1] for pattern in index.include)
+    order = Order(modules, tree.packages, wanted=wanted, calls=recording.calls)
     with contextlib.closing(Nurseries(subject, order, probed)) as nurseries:
         imported = selection.apply(nurseries.wait(), tree.modules, place.source)
         if not imported.leads and not imported.skipped:

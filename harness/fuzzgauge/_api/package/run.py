@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import math
 import threading
 import traceback
@@ -12,12 +13,12 @@ from time import monotonic
 
 from ..._campaign.coordinator import Coordinator
 from ..._campaign.merger import Merger
-from ..._errors import SetupError
+from ..._errors import SetupError, suggestion
 from ..._figures.package import PackageReport, TargetResult, target_result
 from ..._figures.results import Finding
 from ..._package import recording
 from ..._package.selection import Selection, without_operations
-from ..._package.sharing import Sharing, Yield
+from ..._package.sharing import GLANCE, Sharing, Yield
 from ..._store import index as stored
 from ..._store.database import Store, locked
 from ..._store.index import Entry, Index
@@ -30,8 +31,8 @@ from .report import leave_page, report_of, stored_report
 DEFAULT_SECONDS = 60.0
 _LEAST_SHRINK, _MOST_SHRINK = 0.25, 2.0  # seconds for the findings of one turn
 _ATHERIS_FROM = 2.0  # seconds; in a shorter turn, starting it costs more than it brings
-# A shorter turn than this would go to starting the stages, so it is a glance: a few use tests.
-_GLANCE_SECONDS, _GLANCE_TESTS, _TESTS_PER_CLASS = 0.3, 60, 8
+# A glance would go to starting the stages, so it gets only a few use tests.
+_GLANCE_TESTS, _TESTS_PER_CLASS = 60, 8
 _WORTH_OF_FINDING = 5
 _SAVE_SECONDS = 2.0
 _NO_TIME = "the time ended before its turn"
@@ -124,9 +125,9 @@ class _Run:
         with self.package.session(job, self.lanes) as session:
             if has_one_input := not job.profile and all(kind.spec.count() == 1 for kind in session.profile.classes):
                 given = replace(given, tests=2, stages=["use"])  # a second call may meet what the first has left
-            elif seconds < _GLANCE_SECONDS and not given.tests and not given.stages:
+            elif seconds <= GLANCE and not given.tests and not given.stages:
                 tests = _GLANCE_TESTS + _TESTS_PER_CLASS * len(session.profile.counted) + len(job.lead.seeds)
-                given = replace(given, time=_GLANCE_SECONDS, tests=tests, stages=["given", "use"])
+                given = replace(given, tests=tests, stages=["given", "use"])
             with Store(self.package.place.folder / job.folder, create=True) as store:
                 merger = run_tests(session, store, given, lambda _progress: None, turn=turn)
                 if not merger.tests.total() and not merger.stopped and not merger.filing.faults:
@@ -213,16 +214,20 @@ def _notices(package: Package) -> list[str]:
 
 
 def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show) -> PackageReport:
+    raises = options.overrides(given.raises, None).get("raises", [])
+    for name in raises:
+        if name.isidentifier() and not hasattr(builtins, name):
+            advice = suggestion(name, dir(builtins)) or "; give its dotted path, as in `json.JSONDecodeError`"
+            raise SetupError(f"--raises: unknown exception `{name}`{advice}")
     with locked(place.folder):
         earlier = stored.read_index(place.folder)
         if own.from_tests:
             show("running the project's tests", None, ())
             options.write_file(place.folder / recording.FILE_NAME, recording.record(place.tree, place.source))
         calls = recording.read_recording(place.folder, place.tree.packages)
-        index = Index(
-            strict=own.strict, guard=given.guard, raises=options.overrides(given.raises, None).get("raises", [])
-        )
-        index.exclude, index.is_from_tests = list(own.selection.exclude), bool(calls.notices)
+        index = Index(strict=own.strict, guard=given.guard, raises=raises)
+        index.include, index.exclude = list(own.selection.include), list(own.selection.exclude)
+        index.is_from_tests = bool(calls.notices)
         show(f"importing {counted(len(place.tree.modules), 'module')}", None, ())
         with opened(place, index, calls, own.selection, probed=True) as package:
             run, started = _Run(package, given, own.known, earlier), monotonic()

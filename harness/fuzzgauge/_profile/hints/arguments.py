@@ -73,6 +73,12 @@ def arguments(function: Callable[..., Any], rest: bool = False) -> list[Argument
     return found
 
 
+def takes_no_names(kind: type) -> bool:
+    """Whether its arguments go first to the `__new__` of a built-in type that knows them by other names."""
+    maker = next(base for base in kind.__mro__ if "__new__" in vars(base))
+    return maker in (str, bytes, int, float, tuple, frozenset)
+
+
 def hint_of(default: Any) -> Any:
     """The type that a default value suggests. None, sentinels and empty containers suggest nothing."""
     kind = type(default)

@@ -100,6 +100,19 @@ def _of_argparse(trees: list[Function], names: dict[str, Any]) -> _Command:
     return top
 
 
+def _within(kind: Any) -> Any:
+    """For those of Click's types that refuse nearly every free word; else None."""
+    name, bounds = type(kind).__name__, {"ge": getattr(kind, "min", None), "le": getattr(kind, "max", None)}
+    clues = Clues("n", bounds={key: bound for key, bound in bounds.items() if bound is not None})
+    if name in ("IntRange", "FloatRange"):
+        return scalars.build("builtins:str", (scalars.integer if name == "IntRange" else scalars.real)(clues))
+    if name == "DateTime":
+        return scalars.build("datetime:datetime.strftime", scalars.datetime(Clues()), {"choice": list(kind.formats)})
+    if name == "UUIDParameterType":
+        return {"regex": "[0-9a-f]{32}"}
+    return {"choice": ["true", "false"]} if name == "BoolParamType" else None
+
+
 def _of_click(command: Any, depth: int = 0) -> _Command:
     found = _Command()
     for parameter in command.params:
@@ -108,7 +121,7 @@ def _of_click(command: Any, depth: int = 0) -> _Command:
         counts = (n if parameter.required or is_option else 0, n) if n > 0 else (int(parameter.required), 3)
         if getattr(parameter, "is_flag", False) or getattr(parameter, "count", False):
             counts = 0, 0
-        value = _value(type(kind).__name__, parameter.name or "", getattr(kind, "choices", None))
+        value = _within(kind) or _value(type(kind).__name__, parameter.name or "", getattr(kind, "choices", None))
         flags = [*parameter.opts, *parameter.secondary_opts] if is_option else []
         found.add(flags, value, counts, parameter.required or bool(getattr(parameter, "prompt", None)))
     if depth < _DEEPEST:

@@ -32,11 +32,11 @@ def _documented(function: Callable[..., Any]) -> Iterator[Any]:
         yield reduce(lambda found, part: getattr(found, part, None), rest, start)
 
 
-def _heirs(kind: type) -> Iterator[type]:
+def heirs_of(kind: type) -> Iterator[type]:
     heir: type
     for heir in type.__subclasses__(kind):
         yield heir
-        yield from _heirs(heir)
+        yield from heirs_of(heir)
 
 
 def name_under_raises(kind: type) -> str:
@@ -51,7 +51,7 @@ def refusals_of(function: Callable[..., Any]) -> dict[str, type[BaseException]]:
     They are those that its docstring names, and its package's own subclasses of ValueError.
     """
     package = str(getattr(function, "__module__", "")).partition(".")[0]
-    own = [kind for kind in _heirs(ValueError) if kind.__module__.partition(".")[0] == package != "builtins"]
+    own = [kind for kind in heirs_of(ValueError) if kind.__module__.partition(".")[0] == package != "builtins"]
     found = [
         kind
         for kind in (*_documented(function), *own)

@@ -16,7 +16,7 @@ from typing import Any
 from ..._annotations import lazy_part, own_annotations
 from . import arrays, behaviours, command_lines, models
 from . import scalars as scalars
-from .arguments import EMPTY, Argument, arguments, hint_of
+from .arguments import EMPTY, Argument, arguments, hint_of, takes_no_names
 from .clues import Clues, Unusable
 from .constants import constant, enumeration, import_name, one_of
 from .define import Definitions
@@ -182,6 +182,7 @@ class Inference:
             return models.TYPES[name](clues)
         if module in ("numpy", "pandas") and not getattr(kind, "_is_protocol", False):
             return self._numeric(kind, label, args, scope, clues)
+        self.guesses += label == "typing.IO" and args not in ((str,), (bytes,))
         if label == "typing.IO" and args == (bytes,):
             label = "typing.BinaryIO"
         if label == "re.Pattern" and args == (bytes,):
@@ -291,6 +292,7 @@ class Inference:
             return build(factory, self.spec(str if issubclass(kind, BaseException) else maker, Scope(""), Clues()))
         given = models.as_fields(kind, arguments(kind))
         positional = any(argument.positional_only and argument.default is EMPTY for argument in given)
+        positional = positional or takes_no_names(kind)
         # Objects within objects keep their defaults, or one argument would draw in a whole library.
         brief = positional or (not record and self._constructors > 0)
         args = {}

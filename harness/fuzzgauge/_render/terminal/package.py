@@ -14,6 +14,7 @@ from .screen import Console, Text
 
 # How much is shown without `--all`.
 _MOST_FINDINGS, _MOST_SKIPPED, _MOST_REFUSALS = 6, 4, 3
+_LONGEST_REASON = 200  # characters
 
 
 def _line(console: Console, text: str, style: str = "dim", depth: int = 1) -> None:
@@ -51,7 +52,8 @@ def _print_skipped(console: Console, report: PackageReport, whole: bool) -> None
         return
     _titled(console, "Not tested", counted(len(report.skipped), "target"))
     for name, why, remedy in rows if whole else rows[:_MOST_SKIPPED]:
-        console.print(indented(Text(visible(f"{name}: {why}" if whole else f"{name}: {why:.400}", "\n"))))
+        why = why if whole or len(why) <= _LONGEST_REASON else f"{why[:_LONGEST_REASON]}..."
+        console.print(indented(Text(visible(f"{name}: {why}", "\n"))))
         console.print(Text(" " * 2 * INDENT + visible(remedy), "cyan"), soft_wrap=True)
     if not whole and len(rows) > _MOST_SKIPPED:
         _line(console, f"and {len(rows) - _MOST_SKIPPED:,} more")

@@ -8,7 +8,7 @@ import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate, count, islice, repeat
+from itertools import accumulate, count, islice, pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,7 @@ class Grammar(Spec):
         self._heights = self._least_heights()
         # Each rule's alternative with the lowest tree.
         self._quickest = {name: min(rule, key=self._height) for name, rule in self._choices.items()}
+        self._ties = {name: self._tied(name) for name in self._choices}
         # The rules whose alternatives are all plain text.
         self._words = {
             name: ["".join(map(str, alternative)) for alternative in rule]
@@ -77,6 +78,16 @@ class Grammar(Spec):
             for name, rule in self.written.items()
             if not isinstance(rule, Spec)
         }
+
+    def _tied(self, name: str) -> tuple[list[Alternative], list[float]]:
+        """The alternatives that end as soon as the quickest, with their summed weights."""
+        weights = (high - low for low, high in pairwise([0, *self._bounds[name]]))
+        tied = [(a, w) for a, w in zip(self._choices[name], weights) if w and self._height(a) == self._heights[name]]
+        return [alternative for alternative, _ in tied], list(accumulate(weight for _, weight in tied))
+
+    def _ending(self, name: str, roll: Callable[[], float]) -> Alternative:
+        tied, bounds = self._ties[name]
+        return tied[bisect(bounds, roll() * bounds[-1])] if len(tied) > 1 else (tied or [self._quickest[name]])[0]
 
     def _split(self, text: str) -> Alternative:
         pieces: list[str | Ref] = []
@@ -149,7 +160,7 @@ class Grammar(Spec):
 
     def _draw_singly(self, start: str, rng: Generator, n: int, first_depth: int, most: int) -> list[str]:
         roll = random.Random(int(rng.integers(2**63))).random
-        rules, bounds, quickest, deepest = self.rules, self._bounds, self._quickest, self.depth
+        rules, bounds, deepest = self.rules, self._bounds, self.depth
         pools: dict[str, list[Any]] = {name: [] for name in rules}
         out: list[str] = []
         budget = 0
@@ -166,7 +177,7 @@ class Grammar(Spec):
             budget -= 1
             bound = bounds[name]
             must_end = depth >= deepest or budget < 0
-            alternative = quickest[name] if must_end else rule[bisect(bound, roll() * bound[-1])]
+            alternative = self._ending(name, roll) if must_end else rule[bisect(bound, roll() * bound[-1])]
             for piece in alternative:
                 if isinstance(piece, str):
                     out.append(piece)

@@ -187,7 +187,11 @@ class Regex(Spec):
         return YES if value.isascii() or (self._unicode.fullmatch(value) and _ANY_TEXT.contains(value)) else NO
 
     def count(self) -> float:
-        return math.inf if self._ascii.flags & re.IGNORECASE else self._compiled.count
+        # With these flags there are more matches than are ever drawn.
+        is_wider = self._ascii.flags & (re.IGNORECASE | re.UNICODE) or re.search(
+            r"\(\?[a-zL]*[iu][a-zL-]*:", self.pattern
+        )
+        return math.inf if is_wider else self._compiled.count
 
     def _extreme(self, rng: Generator, high: float, plain: float = 0) -> list[str]:
         """Matches made of extreme choices: of character, branch and number of repeats.

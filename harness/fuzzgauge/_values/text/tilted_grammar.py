@@ -60,7 +60,7 @@ class TiltedGrammar(Grammar):
                 return leaf(name, pools[name].pop())
             left, bounds = left - 1, self._bounds[name]
             must_end = depth >= self.depth or left < 0
-            alternative = self._quickest[name] if must_end else rule[bisect(bounds, roll() * bounds[-1])]
+            alternative = self._ending(name, roll) if must_end else rule[bisect(bounds, roll() * bounds[-1])]
             return branch(name, tuple([p if isinstance(p, str) else expand(p.rule, depth + 1) for p in alternative]))
 
         texts = []

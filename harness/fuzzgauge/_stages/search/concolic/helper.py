@@ -42,6 +42,7 @@ def serve(line: Connection, call: Callable[[Input], object], space: Space, paths
 
         flipper, inputs = Flipper(), list[Input]()
         shadow(paths)
+        sys.set_int_max_str_digits(0)  # Z3 is given numbers as digits
         isolation.stop_effects()
         while True:
             _die_after(0)

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import _posixsubprocess
 import contextlib
 import ctypes
 import faulthandler
 import fcntl
+import importlib.util
 import mmap
 import os
 import stat
 import sys
 from typing import Any, NoReturn
 
+from ...._guard import kernel
+from ...._guard.effects import EVENTS, UNANNOUNCED, WRITING
+
 _MAP_FIXED = 0x10
 _MOST_COPIED_BYTES = 2**26  # larger shared memory is left as zeros
-_WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
-_CHANGES = "mkdir rmdir remove rename link symlink truncate chmod chown utime setxattr removexattr"
-_PROCESSES = "system exec fork forkpty posix_spawn kill killpg"
-_NETWORK = "bind connect sendto sendmsg getaddrinfo getnameinfo gethostbyname gethostbyaddr"
-_EFFECTS = frozenset(
-    [f"os.{name}" for name in f"{_CHANGES} {_PROCESSES}".split()]
-    + [f"socket.{name}" for name in _NETWORK.split()]
-    + ["subprocess.Popen", "fcntl.flock", "fcntl.lockf", "syslog.syslog"]
-)
+_EFFECTS = EVENTS.keys() - {"open", "sqlite3.connect"} | {"fcntl.flock", "fcntl.lockf"}
 
 
 class Stopped(BaseException):
@@ -77,7 +72,7 @@ def _stop(*_args: object, **_options: object) -> NoReturn:
 
 def _audit(event: str, args: tuple[Any, ...]) -> None:
     if event == "open":
-        if args[2] & _WRITING and args[0] != os.devnull and not isinstance(args[0], int):
+        if args[2] & WRITING and args[0] != os.devnull and not isinstance(args[0], int):
             _stop()
     elif event in _EFFECTS or (event == "sqlite3.connect" and args[0] != ":memory:"):
         _stop()
@@ -85,6 +80,9 @@ def _audit(event: str, args: tuple[Any, ...]) -> None:
 
 def stop_effects() -> None:
     sys.dont_write_bytecode = True
+    kernel.confine([os.devnull])
     sys.addaudithook(_audit)
-    for owner, name in (os, "mkfifo"), (os, "mknod"), (_posixsubprocess, "fork_exec"):  # these have no audit event
-        setattr(owner, name, _stop)
+    for name, (modules, _) in UNANNOUNCED.items():
+        for module in map(importlib.import_module, filter(importlib.util.find_spec, modules)):
+            if name != "open":  # its audit event says enough
+                setattr(module, name, _stop)

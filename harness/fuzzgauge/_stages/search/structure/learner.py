@@ -8,6 +8,7 @@ from functools import reduce
 from itertools import count, islice, pairwise
 from operator import and_
 
+from ...._execution.witnesses import input_hash
 from ...._profile.model import Input
 from ...._values.places import places
 from ...._values.spec import Spec
@@ -66,7 +67,7 @@ class Learner:
         space, dice, accepted = self._corpus.space, self._corpus.dice, []
         kinds = [kind for kind in space.classes if kind.expect == "accept"] or space.classes
         drawn = [dice.one(kinds[i % len(kinds)].spec) for i in range(_USUAL_DRAWS)]
-        for values in {ascii(values)[:_LONGEST_TEXT]: values for values in drawn}.values():
+        for values in {input_hash(values): values for values in drawn}.values():
             homes = space.homes(values)
             if homes and any(self._texts(values, homes[0])) and (counters := (yield values)):
                 accepted.append((values, homes[0], counters))
