@@ -18,6 +18,10 @@ class SetupError(Exception):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class NotRun(SetupError):
+    """The project itself skips this test. Among several, that is no error."""
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, else all of them."""
     from difflib import get_close_matches

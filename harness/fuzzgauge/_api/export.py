@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,13 +14,16 @@ from .._errors import SetupError
 from .._figures.results import Result
 from .._findings.export.choice import Exporter, Found
 from .._findings.export.pytest_file import MARK
-from .._findings.replaying import is_unchanged, runnable_examples
+from .._findings.replaying import is_unchanged, runnable_examples, still_failing
+from .._messages.tally import Example
 from .._store.corpus import named, write_test
 from .._store.database import Store, campaign_folder
 from .._store.records import StoredFinding
 from .._supervision.session import Session
+from .._targets.kinds import kind_of
 from .._wording import counted
 from . import options
+from .harness import raw_input, stored_session, write_artifact
 from .options import PathLike
 
 
@@ -46,6 +50,9 @@ def _to_pytest(session: Session, store: Store, found: Found, path: Path) -> tupl
         for name, reasons in chosen.reasons.items()
         for reason, n in Counter(reasons).items()
     ]
+    if chosen.cases and (preload := session.survey.signature.preload):
+        variables = "ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=halt_on_error=1 PYTHONMALLOC=malloc"
+        notices.append(f"Run pytest with the sanitizer: LD_PRELOAD={shlex.quote(preload)} {variables} pytest")
     written = Counter(case.finding.id for case in chosen.cases)
     return {finding.id: written[finding.id] for finding, _ in found}, notices
 
@@ -65,6 +72,28 @@ def _to_corpus(session: Session, found: Found) -> dict[str, list[Path]]:
         raise SetupError(f"cannot write to the corpus: {error.strerror}", profile.corpus) from None
 
 
+def _to_paste(session: Session, store: Store, chosen: list[StoredFinding]) -> Export:
+    kind, done, notices = kind_of(session.profile.subject), [], []
+    for finding in chosen:
+        (tallies,) = still_failing(session.lane, finding, runnable_examples(session.lane, store, finding)[:1]) or [[]]
+        shown = (example for tally in tallies for each in tally.failures.values() for example in each.examples)
+        if line := next((kind.to_paste(example.values) for example in shown), ""):
+            done.append(finding.id)
+            notices.append(f"For {finding.id}, paste this above {session.profile.target}:\n{line}")
+        else:
+            notices.append(f"Left out {finding.id}: it no longer fails, or ends before its choices can be told.")
+    return Export([], len(done), done, [finding.id for finding in chosen if finding.id not in done], notices)
+
+
+def _to_raw(session: Session, found: Found, folder: PathLike) -> dict[str, list[Path]]:
+    def write(finding: StoredFinding, example: Example) -> Path:
+        if (data := raw_input(example.values)) is None:
+            raise SetupError("--raw is for a target that takes only bytes", session.profile.subject.file)
+        return write_artifact(os.path.join(folder, ""), finding, data)
+
+    return {finding.id: [write(finding, example) for example in examples] for finding, examples in found}
+
+
 def export(
     profile: PathLike,
     ids: Iterable[str] = (),
@@ -74,19 +103,27 @@ def export(
     out: PathLike | None = None,
     raises: Sequence[str] = (),
     guard: bool | None = None,
+    raw: PathLike | None = None,
 ) -> Export:
     """Turns the stored findings, or those with these ids, into pytest tests; or with `corpus`, into corpus files.
 
-    `output` is the pytest file, test_fuzz_NAME.py by default. An earlier export there is replaced.
+    `output` is the pytest file, test_fuzz_NAME.py by default. An earlier export there is replaced. `raw` is a
+    folder for files that hold just the bytes of each input.
     """
-    if output and corpus:
-        raise SetupError("give --output or --corpus, not both")
+    given = [flag for flag, is_set in (("--output", output), ("--corpus", corpus), ("--raw", raw)) if is_set]
+    if len(given) > 1:
+        raise SetupError(f"give {given[0]} or {given[1]}, not both")
     with (
-        Session(os.fspath(profile), overrides=options.overrides(raises, guard), plain=True) as session,
+        stored_session(profile, out, options.overrides(raises, guard)) as session,
         Store(campaign_folder(session.profile.name, out)) as store,
     ):
         chosen = options.chosen(store.campaign.findings, ids)
-        return export_from(session, store, chosen, None if corpus else Path(output or file_name(session.profile.name)))
+        if kind_of(session.profile.subject).is_pasted and not (corpus or raw):
+            if output:
+                raise SetupError("a Hypothesis test gets lines to paste, and no file; leave out --output", profile)
+            return _to_paste(session.brief(), store, chosen)
+        path = None if corpus or raw else Path(output or file_name(session.profile.name))
+        return export_from(session, store, chosen, path, raw)
 
 
 def file_name(campaign: str) -> str:
@@ -94,12 +131,14 @@ def file_name(campaign: str) -> str:
     return f"test_fuzz_{name}.py"
 
 
-def export_from(session: Session, store: Store, chosen: list[StoredFinding], path: Path | None) -> Export:
-    """To a pytest file, or without one to the corpus. The session has to be plain, and not yet briefed."""
+def export_from(
+    session: Session, store: Store, chosen: list[StoredFinding], path: Path | None, raw: PathLike | None = None
+) -> Export:
+    """To a pytest file, else to the `raw` folder, else to the corpus. The session is plain, and not yet briefed."""
     session.brief()
     found = [(finding, runnable_examples(session.lane, store, finding)) for finding in chosen]
     if path is None:
-        saved, notices = _to_corpus(session, found), list[str]()
+        saved, notices = _to_raw(session, found, raw) if raw else _to_corpus(session, found), list[str]()
         files = [path for paths in saved.values() for path in paths]
         written = {name: len(paths) for name, paths in saved.items()}
     else:

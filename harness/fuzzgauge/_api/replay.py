@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from .._store.records import StoredFinding
 from .._supervision.session import Session
 from .._targets.kinds import show_call
 from . import options
+from .harness import stored_session
 from .options import PathLike
 
 _UNSURE = ("no input", "not reproduced")
@@ -91,7 +91,7 @@ def replay(
 ) -> Replay:
     """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
     with (
-        Session(os.fspath(profile), overrides=options.overrides(raises, guard), plain=True) as session,
+        stored_session(profile, out, options.overrides(raises, guard)) as session,
         Store(campaign_folder(session.profile.name, out)) as store,
     ):
         return replay_in(session, store, options.chosen(store.campaign.findings, ids))

@@ -97,6 +97,7 @@ def report(
             from .._render.coverage_data import write_coverage
             from .._supervision.session import Session
 
+            draft.subject = replace(draft.subject, arguments=tuple(store.campaign.release.setting.arguments))
             with Session(draft) as session:
                 write_coverage(session, store, Path(coverage))
         return result

@@ -7,12 +7,14 @@ import math
 import os
 import re
 import secrets
+import tempfile
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from .. import stats
 from .._campaign.backends import lanes_of
 from .._campaign.coordinator import Coordinator, Progress
+from .._campaign.given import corpus_examples
 from .._campaign.merger import Merger
 from .._campaign.releases import open_release
 from .._campaign.schedule import DEFAULT_SECONDS, RunBudget
@@ -28,7 +30,7 @@ from .._store.database import Store, campaign_folder
 from .._store.records import Setting
 from .._supervision.session import Session
 from .._targets.kinds import kind_of
-from . import options
+from . import harness, options
 from .options import PathLike
 from .report import leave_page
 
@@ -53,6 +55,7 @@ class RunOptions:
     save_weightings: PathLike | None = None
     raises: Sequence[str] = ()
     guard: bool | None = None
+    arguments: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -82,11 +85,13 @@ def run(
     save_weightings: PathLike | None = None,
     raises: Sequence[str] = (),
     guard: bool | None = None,
+    arguments: Sequence[str] = (),
 ) -> Report:
     """Runs a campaign on a profile file, or on `module:function`, and reports its totals.
 
-    The keywords are the flags of `fuzzgauge run`; lengths of time are seconds, or text such as "5m". A wrong
-    set-up raises SetupError. On Ctrl-C the results so far are saved, and KeyboardInterrupt is raised.
+    The keywords are the flags of `fuzzgauge run`; lengths of time are seconds, or text such as "5m".
+    `arguments` are the words that follow an atheris harness. A wrong set-up raises SetupError. On Ctrl-C the results
+    so far are saved, and KeyboardInterrupt is raised.
     """
     tests, seed = options.whole(tests, 1, "--tests"), options.whole(seed, 0, "--seed")
     given = dict(locals())
@@ -124,7 +129,8 @@ def _entry_names(profile: Profile) -> list[str]:
         *subject.makers,
         *(name for _, name, _ in subject.methods),
     ]
-    return sorted({part for name in called if name for part in re.split("[.:]", name.text)})
+    names = {part for name in called if name for part in re.split("[.:]", name.text)}
+    return sorted(names.union(filter(None, [profile.shown_as])))
 
 
 def setting_of(profile: Profile) -> Setting:
@@ -138,6 +144,8 @@ def setting_of(profile: Profile) -> Setting:
         steps=kind_of(profile.subject).has_operations,
         unit=kind_of(profile.subject).unit,
         assumed=profile.assumed,
+        not_use=profile.not_use,
+        arguments=profile.replay_arguments,
         goal_rate=profile.goal.failure_rate,
         confidence=profile.goal.confidence,
         fault_coverage=profile.goal.fault_coverage,
@@ -172,14 +180,31 @@ def check(given: RunOptions) -> None:
 def open_session(source: PathLike, given: RunOptions) -> Session:
     check(given)
     paths = {key: os.path.abspath(path) for key in ("corpus", "dictionary") if (path := getattr(given, key))}
-    return Session(
-        os.fspath(source), options.job_count(given.jobs), paths | options.overrides(given.raises, given.guard)
-    )
+    overrides = paths | options.overrides(given.raises, given.guard) | harness.with_arguments(given.arguments)
+    return Session(os.fspath(source), options.job_count(given.jobs), overrides)
 
 
 def run_campaign(source: PathLike, given: RunOptions, show: Show = lambda _progress: None) -> Report:
     with open_session(source, given) as session:
-        return run_session(session, os.fspath(source), given, show)
+        given = _with_flags(given, session)
+        if given.save_weightings and kind_of(session.profile.subject).is_pasted:
+            raise SetupError("--save-weightings: a profile cannot hold those of a Hypothesis test", source)
+        if not session.profile.flags.only_replays:
+            return run_session(session, os.fspath(source), given, show)
+        with tempfile.TemporaryDirectory(prefix="fuzzgauge-") as out:  # so that no earlier finding is in the verdict
+            return run_session(session, os.fspath(source), replace(given, out=out), show, sample=True)
+
+
+def _with_flags(given: RunOptions, session: Session) -> RunOptions:
+    """libFuzzer's fill what ours leave open. As there, `-runs` does not cut the corpus short."""
+    flags = session.profile.flags
+    theirs = harness.budget_of(flags)
+    if flags.only_replays:
+        return replace(given, **theirs, tests=None, until=None, plateau=None)
+    if "tests" in theirs:
+        typed, raw = corpus_examples(session.profile, session.survey.signature)
+        theirs["tests"] = max(theirs["tests"], len(typed) + len(raw))
+    return replace(given, **{key: value for key, value in theirs.items() if getattr(given, key) is None})
 
 
 def run_tests(
@@ -211,6 +236,7 @@ def run_session(
     """A `sample` is too short for the profile's goal, and its folder is thrown away, so it gets no page."""
     with Store(campaign_folder(session.profile.name, given.out), create=True) as store:
         run_tests(session, store, given, show, sample=sample)
+        harness.leave_files(store, session.profile)
         if given.save_weightings:
             options.write_file(given.save_weightings, weightings_yaml(store.campaign, session.profile))
         report = build_report(store, session.profile.known)

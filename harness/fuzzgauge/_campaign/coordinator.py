@@ -151,6 +151,8 @@ class Coordinator:
             return "interrupted"
         if self.merger.stopped:
             return "stopped"
+        if self.profile.flags.only_replays and not self.schedule.given:
+            return "files"
         if self.schedule.on_plateau and budget.plateau:
             return "plateau"
         if budget.tests and self.merger.tests.total() >= budget.tests:

@@ -19,14 +19,17 @@ _DRAWS = 20  # in which to look for an argument that takes text
 def corpus_examples(profile: Profile, signature: Signature) -> tuple[list[Example], list[bytes]]:
     """The corpus's own tests, and its raw files."""
     examples, raw = [], []
-    for path, content in read_corpus(profile.corpus) if profile.corpus else ():
+    flags = profile.flags
+    places = flags.files if flags.only_replays else filter(None, (profile.corpus, *flags.folders, *flags.files))
+    for path, content in (test for place in places for test in read_corpus(place, may_be_file=place in flags.files)):
         if isinstance(content, bytes):
-            raw.append(content)
+            raw.append(content[: flags.max_len])
         elif cause := misfit(profile, signature, content):
             raise SetupError(cause, path)
         else:
             examples.append(Example(arranged(profile, content)))
-    examples += [Example(arranged(profile, seed)) for seed in profile.seeds if not misfit(profile, signature, seed)]
+    seeds = [] if flags.only_replays else profile.seeds
+    examples += [Example(arranged(profile, seed)) for seed in seeds if not misfit(profile, signature, seed)]
     return examples, raw
 
 

@@ -156,13 +156,13 @@ class Merger:
 
     def _keep(self, inputs: list[Kept], stage: str) -> int:
         campaign, before = self.campaign, len(self.campaign.features)
-        for values, features, fault in inputs:
+        for values, features, fault, passed in inputs:
             if new := [feature for feature in features if feature not in campaign.features]:
                 key = key_of(text := to_text(self.profile, values))
                 campaign.features.update(dict.fromkeys(new, key))
                 self.store.touch("features", *new)
                 if key not in campaign.corpus:
-                    campaign.corpus[key] = StoredInput(text, "use" if fault else stage)
+                    campaign.corpus[key] = StoredInput(text, "use" if fault else stage, passed)
                     self.store.touch("corpus", key)
                     self.news.inputs.append(values)
         return len(campaign.features) - before

@@ -34,6 +34,9 @@ def main() -> None:
         print(f"error: cannot write to standard output: {output.failure.strerror}", file=sys.stderr)
         if code in (PASSED, FINDINGS, GOAL_MISSED):  # the result was lost, so its code must not stand
             code = WRONG_SETUP
+    if "asan" in os.environ.get("LD_PRELOAD", ""):  # its check for leaks would change the exit code
+        sys.stderr.flush()
+        os._exit(code)
     sys.exit(code)
 
 

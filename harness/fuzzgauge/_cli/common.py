@@ -73,9 +73,9 @@ def out_option(command: Callable[..., int]) -> Callable[..., int]:
     @click.option("--out", type=FOLDER, metavar="DIR", help="The campaign's folder.  [default: .fuzzgauge/NAME]")
     @functools.wraps(command)
     def located(**given: Any) -> int:
-        from .places import is_code, out_of
+        from .places import is_code, is_tests, out_of
 
-        if given.get("profile") and not is_code(given["profile"], insists=True):
+        if given.get("profile") and not (is_code(given["profile"], insists=True) or is_tests(given["profile"])):
             given["out"] = out_of(given["profile"], given["out"])
         return command(**given)
 

@@ -24,20 +24,28 @@ from .common import (
     "-o", "--output", type=click.Path(), help="The pytest file; for a package, a folder.  [default: test_fuzz_NAME.py]"
 )
 @click.option("--corpus", is_flag=True, help="Save into the profile's corpus instead.")
+@click.option("--raw", type=click.Path(file_okay=False), metavar="DIR", help="Write files that plain atheris replays.")
 @raises_option
 @guard_option
 @out_option
 @json_option
 def export(
-    profile: str, ids: tuple[str, ...], output: str | None, corpus: bool, out: str | None, as_json: bool, **judging: Any
+    profile: str,
+    ids: tuple[str, ...],
+    output: str | None,
+    corpus: bool,
+    raw: str | None,
+    out: str | None,
+    as_json: bool,
+    **judging: Any,
 ) -> int:
     """Turn findings into pytest tests or corpus files."""
     import os
 
     from .._api.export import export
     from .._render.terminal.layout import say
-    from .._wording import counted
-    from .places import is_code, refuse_judging
+    from .._wording import counted, visible
+    from .places import is_code, is_tests, refuse_judging, stored_tests
     from .progress import Display
 
     with Display("exporting"):
@@ -46,13 +54,17 @@ def export(
             from .package import place_of
 
             refuse_judging(judging, profile)
-            if corpus:
-                raise SetupError("--corpus is for a profile, and this is a package", profile)
+            if corpus or raw:
+                raise SetupError(f"--{'raw' if raw else 'corpus'} is for a profile, and this is a package", profile)
             result = export_package(place_of(profile, out), ids, output)
+        elif is_tests(profile):
+            from .._api.property_tests import export_tests
+
+            result = export_tests(stored_tests(profile, out), ids, output=output, corpus=corpus, raw=raw, **judging)
         elif output and os.path.isdir(output):
             raise SetupError("--output has to name a file, and this is a folder", output)
         else:
-            result = export(profile, ids, output=output, corpus=corpus, out=out, **judging)
+            result = export(profile, ids, output=output, corpus=corpus, raw=raw, out=out, **judging)
     if as_json:
         print_json(result.to_json())
         return 0
@@ -63,7 +75,7 @@ def export(
             f"Wrote {counted(result.tests, 'test')} of {counted(len(result.findings), 'finding')} to {place}.",
         )
     for notice in result.notices:
-        say(console(), notice)
-    if not result.files and not result.left_out:
+        console().print(visible(notice, "\n"), soft_wrap=True)  # it may hold a line to paste
+    if not result.findings and not result.left_out:
         say(console(), "The campaign has no findings.")
     return 0

@@ -35,20 +35,71 @@ def _profiles_in(top: str) -> Iterator[str]:
                 yield os.path.normpath(os.path.join(folder, name))
 
 
+def _has_profiles(folder: str) -> bool:
+    from .._package.profiles import names_a_target
+
+    return any(map(names_a_target, _profiles_in(folder)))
+
+
+def is_tests(argument: str) -> bool:
+    """Whether it stands for Hypothesis tests. A folder with profiles stands for those."""
+    from .._package.property_tests import names_tests
+
+    return names_tests(argument) and not (os.path.isdir(argument) and _has_profiles(argument))
+
+
+def stored_tests(argument: str, out: str | None) -> dict[str, str]:
+    """Of the tests that it stands for, those that have a campaign, each with its folder."""
+    from .._package.property_tests import tests_of
+
+    tests = tests_of(argument)[0]
+    if out and len(tests) > 1:
+        folders = {test: folder_under(Path(out), test) for test in tests}
+    else:
+        folders = {test: folder_of(test, out) for test in tests}
+    if stored := {test: os.fspath(folder) for test, folder in folders.items() if (folder / FILE_NAME).is_file()}:
+        return stored
+    raise SetupError("none of its tests has a campaign yet; `fuzzgauge run` makes them", argument)
+
+
 def is_code(argument: str, insists: bool = False) -> bool:
     """Whether it names a package, a module or a folder of code. A folder with profiles stands for those.
 
     The user `insists` by giving a flag that only code takes.
     """
-    if is_target(argument):
+    if is_target(argument) or is_tests(argument):
         return False
     if os.path.isdir(argument):
-        from .._package.profiles import names_a_target
         from .._package.tree import has_code
 
-        return (insists or not any(map(names_a_target, _profiles_in(argument)))) and has_code(Path(argument))
+        return (insists or not _has_profiles(argument)) and has_code(Path(argument))
     is_dotted = all(map(str.isidentifier, argument.split("."))) and not argument.lower().endswith((".yaml", ".yml"))
     return argument.endswith(".py") or (is_dotted and not os.path.exists(argument))
+
+
+def _is_another_target(argument: str) -> bool:
+    from .._package.profiles import names_a_target
+
+    paths = _profiles_in(argument) if os.path.isdir(argument) else [argument] * _is_profile(argument, at_top=True)
+    return is_target(argument) or any(os.path.isfile(path) and names_a_target(path) for path in paths)
+
+
+def split_arguments(arguments: Sequence[str]) -> tuple[tuple[str, ...], list[str]]:
+    """The targets, and the words that follow a harness."""
+    from .._targets.kinds import kind_of, read_draft
+
+    first, *rest = arguments
+    words = [argument for argument in rest if not _is_another_target(argument)]
+    if not words or os.path.isdir(first) or is_code(first) or is_tests(first):
+        return tuple(arguments), []
+    try:
+        if not kind_of(read_draft(first).subject).keeps_arguments:
+            return tuple(arguments), []
+    except SetupError:
+        return tuple(arguments), []  # running it will say what is wrong
+    if len(words) < len(rest):
+        raise SetupError("a corpus or an input is for one harness, and there are several targets", words[0])
+    return (first,), words
 
 
 def refuse_judging(flags: dict[str, object], package: str) -> None:

@@ -40,7 +40,7 @@ def replay(profile: str, ids: tuple[str, ...], pdb: bool, out: str | None, as_js
     from .._render.terminal.layout import say
     from .._render.terminal.screen import Text
     from .._wording import visible
-    from .places import is_code, refuse_judging
+    from .places import is_code, is_tests, refuse_judging, stored_tests
     from .progress import Display
     from .settings import read_settings
 
@@ -56,6 +56,10 @@ def replay(profile: str, ids: tuple[str, ...], pdb: bool, out: str | None, as_js
             from .package import place_of
 
             result = replay_package(place_of(profile, out), ids, read_settings().get("known", ()))
+        elif is_tests(profile):
+            from .._api.property_tests import replay_tests
+
+            result = replay_tests(stored_tests(profile, out), ids, **judging)
         else:
             result = replay(profile, ids, out=out, **judging)
     if as_json:
@@ -82,16 +86,23 @@ def _debug(profile: str, ids: tuple[str, ...], out: str | None, is_package: bool
     """Says whether anything failed."""
     from .._api import options
     from .._api.debug import debug_first
+    from .._api.harness import stored_session
+    from .._api.property_tests import with_findings
     from .._store.database import Store, campaign_folder
-    from .._supervision.session import Session
+    from .places import is_tests, stored_tests
 
     if is_package:
         from .._api.package.findings import each_target
         from .package import place_of
 
         return any(debug_first(*target) for target in each_target(place_of(profile, out), ids))
-    with (
-        Session(profile, overrides=options.overrides(**judging), plain=True) as session,
-        Store(campaign_folder(session.profile.name, out)) as store,
+    for source, names, folder in (
+        with_findings(stored_tests(profile, out), ids) if is_tests(profile) else [(profile, ids, out)]
     ):
-        return debug_first(session, store, options.chosen(store.campaign.findings, ids))
+        with (
+            stored_session(source, folder, options.overrides(**judging)) as session,
+            Store(campaign_folder(session.profile.name, folder)) as store,
+        ):
+            if debug_first(session, store, options.chosen(store.campaign.findings, names)):
+                return True
+    return False

@@ -33,11 +33,15 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
     """Show the stored campaign of a PROFILE, a function or a package again."""
     from .._api.report import report
     from .._render.terminal.report import print_report
-    from .places import is_code
+    from .places import is_code, is_tests, stored_tests
     from .progress import Display
 
     if is_code(profile, insists=True):
         return final_code(_report_package(profile, whole, out, as_json, files), exit_zero)
+    if is_tests(profile):
+        if len(folders := stored_tests(profile, out)) > 1:
+            return final_code(_report_tests(folders, whole, as_json, files), exit_zero)
+        ((profile, out),) = folders.items()
     with Display("running the kept inputs under coverage.py" if files["coverage"] else "making the report"):
         result = report(profile, out=out, **files)
     if as_json:
@@ -45,6 +49,28 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
     else:
         print_report(console(), result, whole, labelled(**files))
     return final_code(result.exit_code, exit_zero)
+
+
+def _report_tests(folders: dict[str, str], whole: bool, as_json: bool, files: dict[str, str | None]) -> int:
+    from .._api.report import report, write_summaries
+    from .._figures.outcome import Outcome, exit_code
+    from .._render.terminal.report import print_outcomes, print_report
+
+    for key in filter(files.get, ("html", "coverage")):
+        raise SetupError(f"--{key} is for one test, and there are {len(folders)}")
+    outcomes = []
+    for test, folder in folders.items():
+        result = report(test, out=folder)
+        outcomes.append(Outcome(test, result.exit_code, result))
+        if as_json:
+            print_json(outcomes[-1].to_json())
+        else:
+            print_report(console(), result, whole)
+            console().print()
+    if not as_json:
+        print_outcomes(console(), outcomes)
+    write_summaries(outcomes, files["junit"], files["markdown"])
+    return exit_code(outcomes)
 
 
 def _report_package(source: str, whole: bool, out: str | None, as_json: bool, files: dict[str, str | None]) -> int:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -38,12 +39,53 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
             raise SetupError(f"--{key.replace('_', '-')} is for one profile, and there are {profiles}{instead}")
 
 
-@click.command(epilog="Example: fuzzgauge run mypackage --time 5m")
+def _sources(arguments: Sequence[str], as_json: bool) -> tuple[list[str], dict[str, int]]:
+    """And for each Hypothesis test, the number of those with which it shares the time."""
+    from .._package.property_tests import tests_of
+    from .._render.terminal.layout import say
+    from .._wording import counted, visible
+    from . import places
+    from .progress import Display
+
+    sharing: dict[str, int] = {}
+    for argument in filter(places.is_tests, arguments):
+        with Display("collecting the tests"):
+            tests, others = tests_of(argument)
+        sharing |= dict.fromkeys(tests, len(tests))
+        if others:
+            note = f"{argument}: left out {counted(others, 'test')} without `@given` or a state machine."
+            say(console(stderr=as_json), visible(note), "dim")
+    return [*places.expand(each for each in arguments if not places.is_tests(each)), *sharing], sharing
+
+
+def _without_overruled(settings: dict[str, Any], words: Sequence[str]) -> dict[str, Any]:
+    """libFuzzer's flags go before the defaults of pyproject.toml, as ours do."""
+    from .._api.harness import budget_of
+    from .._profile.flags import read_flags
+    from .settings import BUDGET
+
+    theirs = budget_of(read_flags(words, with_paths=False)).keys()
+    return {
+        key: value for key, value in settings.items() if key not in theirs and not (key in BUDGET and theirs & BUDGET)
+    }
+
+
+class _Run(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Sets libFuzzer's flags aside, which Click would take for clusters of short options."""
+        from .._profile.flags import FLAG
+
+        end = args.index("--") if "--" in args else len(args)
+        ctx.meta["libfuzzer"] = list(filter(FLAG.fullmatch, args[:end]))
+        return super().parse_args(ctx, [*(word for word in args[:end] if not FLAG.fullmatch(word)), *args[end:]])
+
+
+@click.command(cls=_Run, epilog="Example: fuzzgauge run mypackage --time 5m")
 @click.argument("profiles", nargs=-1, required=True, type=click.Path(readable=False), metavar="TARGET...")
 @click.option(
     "--time",
     metavar="TIME",
-    help="How long to test, such as 10s or 5m; shrinking comes on top.  [default: 30s; a package 1m]",
+    help="How long to test, such as 10s or 5m; shrinking comes on top.  [default: 30s; a package or several tests 1m]",
 )
 @click.option("--tests", type=whole_number, metavar="N", help="How many tests to run in all.")
 @click.option("--until", type=float, metavar="RATE", help="Run the tests that demonstrate this failure rate.")
@@ -78,7 +120,8 @@ def _refuse_flags_of_one_profile(flags: dict[str, Any], profiles: int) -> None:
 )
 @json_option
 def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bool, **flags: Any) -> int:
-    """Test each TARGET: a package, a module or a folder; module:function; a profile, or a folder of them.
+    """Test each TARGET: a package, a module or a folder; module:function; a profile, or a folder of them; a file of
+    Hypothesis tests, or FILE::TEST; an atheris harness, followed by what libFuzzer takes.
 
     The budget is for each. Defaults come from [tool.fuzzgauge] in the nearest pyproject.toml.
     """
@@ -91,23 +134,30 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     from .settings import read_settings, with_defaults
 
     settings, own = read_settings(), {key: flags.pop(key) for key in _OF_PACKAGES}
+    profiles, words = places.split_arguments(profiles)
+    flags["arguments"] = [*words, *click.get_current_context().meta["libfuzzer"]] or None
     code = [name for name in profiles if places.is_code(name, any(own.values()))]
     if code and len(code) < len(profiles):
         raise SetupError("this names a package, and that needs a command apart from profiles and functions", code[0])
+    if code and flags["arguments"]:
+        raise SetupError(f"`{flags['arguments'][0]}` is for an atheris harness, and this is none", code[0])
     if code:
         return final_code(_run_packages(code, flags, own, settings, out, as_json), exit_zero)
     for key in filter(own.get, _OF_PACKAGES):
         raise SetupError(f"--{key.replace('_', '-')} is for a package, a module or a folder of code", profiles[0])
-    sources = places.expand(profiles)
+    if flags["arguments"] and (tests := next(filter(places.is_tests, profiles), None)):
+        raise SetupError(f"`{flags['arguments'][0]}` is for an atheris harness, and this is none", tests)
+    sources, sharing = _sources(profiles, as_json)
     if len(sources) > 1:
         _refuse_flags_of_one_profile(flags, len(sources))
-    flags = with_defaults(flags, settings)
+    flags = with_defaults(flags, _without_overruled(settings, flags["arguments"] or ()))
     html, junit, markdown = (flags.pop(key, None) for key in ("html", "junit", "markdown"))
     given = RunOptions(**flags)
     check(given)
     # A folder counts as several even if it holds one profile, so the output keeps its form when a second is added.
-    if len(profiles) > 1 or os.path.isdir(profiles[0]):
-        outcomes = campaigns.run_several(sources, given, Path(out or settings.get("out", DEFAULT_ROOT)), as_json)
+    if len(profiles) > 1 or len(sources) > 1 or os.path.isdir(profiles[0]):
+        root = Path(out or settings.get("out", DEFAULT_ROOT))
+        outcomes = campaigns.run_several(sources, given, root, as_json, sharing)
         if not as_json:
             print_outcomes(console(), outcomes)
     else:

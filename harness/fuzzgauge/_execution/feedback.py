@@ -53,7 +53,7 @@ class Feedback:
         self.unclaimed.update(slots[new].tolist())
         for row, counters in _firsts(hits, slots, slots.searchsorted(sorted(self.unclaimed))).items():
             self.unclaimed.difference_update(counters)
-            self.kept.append(Kept(inputs[row], [names[slot] for slot in counters]))
+            self.kept.append(Kept(inputs[row], [names[slot] for slot in counters], passed=row not in failed))
             self.finds.append(Find(inputs[row], slots[hits[row]], row in failed, row in refused))
 
 

@@ -67,6 +67,9 @@ class Observer:
         for table in probes.tables.values():
             if table.base >= old:
                 self.names[table.base : table.base + table.size] = [f"{table.module}#{i}" for i in range(table.size)]
+        for name, slots in probes.guides.items():
+            if slots.start >= old:
+                self.names[slots.start : slots.stop] = [f"{name}#{i}" for i in range(len(slots))]
         for slot in range(old, self.size):
             if criterion := probes.criteria.get(slot):
                 self.names[slot], self.slots[criterion.id] = criterion.id, slot

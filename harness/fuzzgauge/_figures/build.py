@@ -33,7 +33,7 @@ def _release(store: Store, release: Release) -> ReleaseResult:
     rates = {
         name: stats.failure_rate(counts.failures, counts.tests, release.setting.confidence)
         for name, counts in release.usages.items()
-        if counts.tests
+        if counts.tests and not release.setting.not_use
     }
     return ReleaseResult(release.number, release.started, release_tests(release), len(hits), rates)
 
@@ -54,7 +54,7 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
     goal = goal_of(release)
     tested = [name for name in setting.declared if name in release.usages and release.usages[name].tests]
     tested = tested if with_rates and not setting.stopped else []  # the tests before a stopped one are no fair sample
-    profiles = {name: usage_figures(campaign, name, known, criteria) for name in tested}
+    profiles = {name: usage_figures(campaign, name, known, criteria) for name in tested if not setting.not_use}
     stages = {name: release.stages[name] for name in STAGES if name in release.stages}
     return Report(
         format=FORMAT,
@@ -80,4 +80,5 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         folder=str(store.folder),
         confirm_seconds=round(release.confirm_seconds, 3),
         refusals=[Refusal(**vars(refusal)) for refusal in release.refusals.values()],
+        not_use=setting.not_use,
     )

@@ -44,7 +44,7 @@ def _rate(release: Release, hits: Hits) -> Estimate | None:
     rates = [
         stats.failure_rate(hits.usages[usage] + hits.beside[usage], counts.tests, release.setting.confidence)
         for usage, counts in release.usages.items()
-        if counts.tests
+        if counts.tests and not release.setting.not_use
     ]
     return highest_rate(rates)
 

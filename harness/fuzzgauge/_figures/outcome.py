@@ -20,11 +20,12 @@ class Outcome:
     exit_code: int
     report: Report | None = None
     error: str = ""  # why there is no report
-    skipped: str = ""  # why a target of a package was not tested
+    skipped: str = ""  # why a target of a package, or a Hypothesis test, was not tested
     package: tuple[str, str] | None = None  # that it is a target of: as the user named it, and its folder
 
     def to_json(self) -> dict[str, Any]:
         data = self.report.to_json() if self.report else {"format": FORMAT, "error": self.error}
+        data |= {"skipped": self.skipped} if self.skipped else {}
         return data | {"profile": self.profile, "exit_code": self.exit_code}
 
 

@@ -185,7 +185,7 @@ class Report(Result):
     seed: int
     seconds: float
     engine: str
-    ended: str  # time, tests, goal, missed, plateau, done, stopped, interrupted or killed
+    ended: str  # time, tests, goal, missed, plateau, done, files, stopped, interrupted or killed
     verdict: str
     exit_code: int
     usage_assumed: bool
@@ -201,3 +201,4 @@ class Report(Result):
     folder: str
     confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
     refusals: list[Refusal] = field(default_factory=list)
+    not_use: str = ""  # what the inputs were, where they stand for no usage. There are then no `profiles` and no rates

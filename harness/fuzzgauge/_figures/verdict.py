@@ -44,7 +44,13 @@ def verdict(
     if setting.stopped:
         found = f" Before that: {counted(n, 'finding')}." if (n := sum(each.fails_run for each in findings)) else ""
         return f"{setting.target} was set aside: {setting.stopped}.{found}"
-    if goal and goal.met:
+    if setting.ended == "files":
+        reliability = "only the given files were run"
+    elif setting.not_use:
+        reliability = f"{setting.not_use} are not real use, so there is no failure rate"
+        if goal:
+            reliability += f"; for them alone, the goal of {rate(goal.failure_rate)} is {'' if goal.met else 'not '}met"
+    elif goal and goal.met:
         # No rate is given: a goal is judged one-sided, and the two-sided interval can end a little above it.
         aim = f"at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s"
         reliability = f"{_usage(setting.assumed)}, the goal of {aim} is met"

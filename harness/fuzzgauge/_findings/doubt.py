@@ -165,7 +165,7 @@ def _of_exception(worker: Any, values: Input, share: float) -> str | None:
     if not (failure := _failure(worker, values)):
         return None
     fault, error = failure
-    if doubt := _of_surroundings(error, worker.profile) or _of_guesses(worker, values, fault, error):
+    if doubt := _of_surroundings(error, worker.profile, values) or _of_guesses(worker, values, fault, error):
         return doubt
     if isinstance(error, RecursionError) and _is_long(values):
         return ABSURD
@@ -230,10 +230,13 @@ def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile) 
     return is_handed_on or (bool(names) and own[-1].tb_next is not None)
 
 
-def _of_surroundings(error: BaseException, profile: Profile) -> str:
+def _of_surroundings(error: BaseException, profile: Profile, values: Input) -> str:
+    is_closed_by_test = any(leaf == "close" for _, leaf in leaves(values) if type(leaf) is str)
     packages = profile.subject.discovery.packages if profile.subject.discovery else ()
     if isinstance(error, ModuleNotFoundError) and (error.name or "").partition(".")[0] not in packages:
         return "it needs a module that is not installed"
+    if type(error) is ValueError and "closed file" in message_of(error) and is_closed_by_test:
+        return "the test has closed the file"
     if isinstance(error, EOFError):
         return "it reads more input than the test has"
     if isinstance(error, OSError) and error.errno:

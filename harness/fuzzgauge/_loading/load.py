@@ -20,10 +20,13 @@ from .._errors import SetupError, suggestion
 from .._paths import short_path
 from .._probes.importer import Probes
 from .._profile.hints.raises import refusals_of
+from .._profile.sources import MAIN, names_harness
 from .._profile.subject import Name, Subject
-from . import harness, import_errors, references
+from . import import_errors, references
 from .footprint.watch import Watch
+from .harness import Script
 from .roots import Roots
+from .sanitizers import Sanitizers
 from .search_path import arranged
 from .shadows import Shadows
 
@@ -38,7 +41,9 @@ class Loaded:
     roots: Roots
     is_harness: bool
     shadows: Shadows
+    sanitizers: Sanitizers
     inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
+    driver: Any = None  # what else its kind needs of the loaded target
 
 
 @dataclass
@@ -47,7 +52,8 @@ class Ground:
 
     probes: Probes
     shadows: Shadows
-    fuzzed: list[str] | None  # the packages that a harness fuzzes
+    sanitizers: Sanitizers
+    script: Script | None  # of a harness
 
 
 class _Importer:
@@ -138,29 +144,33 @@ def prepare(subject: Subject, watch: Watch | None = None) -> Ground:
     shadows = Shadows(subject)
     for name in subject.names:
         shadows.check_name(name)
-    fuzzed = None if subject.discovery else harness.prepare(subject)
-    cover = [name.text for name in subject.cover] or [subject.target.module.partition(".")[0], *(fuzzed or ())]
-    probes = Probes(cover, subject.unprobed)
+    probes = Probes(
+        [name.text for name in subject.cover] or [subject.target.module.partition(".")[0]], subject.unprobed
+    )
     probes.install()
+    script = Script(subject, probes) if not subject.discovery and not subject.node and names_harness(subject) else None
     if watch:
         watch.start(probes)
-    return Ground(probes, shadows, fuzzed)
+    return Ground(probes, shadows, Sanitizers(probes), script)
 
 
-def load(subject: Subject, ground: Ground) -> Loaded:
-    probes, shadows, fuzzed = ground.probes, ground.shadows, ground.fuzzed
+def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = None) -> Loaded:
+    """`target` is for one that has not been found by its name."""
+    probes, shadows, is_harness = ground.probes, ground.shadows, ground.script is not None
     importer = _Importer(subject, probes, shadows)
-    target = importer.function(subject.target)
+    infers = subject.bare and not (is_harness or target or subject.reads_intent)
+    target = target or importer.function(subject.target)
     # A name that is only re-exported, such as os.path:join, has its code elsewhere.
     home = getattr(target, "__module__", None)
     if (
         not subject.cover
         and isinstance(home, str)
+        and home != MAIN
         and not probes.covers(home)
         and getattr(sys.modules.get(home), "__file__", None)
     ):
         probes.widen(home.partition(".")[0])
-    inferred = refusals_of(target) if subject.bare and fuzzed is None and not subject.reads_intent else {}
+    inferred = refusals_of(target) if infers else {}
     refusals = (*map(importer.exception, subject.raises), *inferred.values())
     check, reference = (importer.function(name) if name else None for name in (subject.check, subject.same_as))
     for name in subject.makers:
@@ -168,13 +178,17 @@ def load(subject: Subject, ground: Ground) -> Loaded:
     for name in subject.cover:
         importer.module(name.text, name)
     shadows.check()
+    if ground.sanitizers.counters:
+        ground.sanitizers.counters.look_for_more()
     probes.warnings.extend(_namesake_notices(subject))
     if reference:
         probes.warnings.extend(references.vet(subject, target, reference))
     named = [subject.target, *filter(None, (subject.check, subject.same_as)), *subject.makers]
     files = tuple(filter(None, (getattr(sys.modules[name.module], "__file__", None) for name in named)))
     roots = Roots(tuple(root for name in probes.cover for root in roots_of(name)), files, subject.target.text)
-    return Loaded(probes, target, refusals, check, reference, roots, fuzzed is not None, shadows, tuple(inferred))
+    return Loaded(
+        probes, target, refusals, check, reference, roots, is_harness, shadows, ground.sanitizers, tuple(inferred)
+    )
 
 
 def _namesake_notices(subject: Subject) -> list[str]:

@@ -107,6 +107,7 @@ class Kept(NamedTuple):
     values: Input
     counters: list[str]
     fault: str = ""  # its id, if the input is a use test that failed
+    passed: bool = False
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,9 @@ def _is_from_fuzzgauge(error: BaseException, name: str) -> bool:
 
 
 def is_discard(error: BaseException) -> bool:
-    return _is_from_fuzzgauge(error, "Discard")
+    kind = type(error)
+    is_given_up = kind.__module__ == "hypothesis.errors" and kind.__name__ in ("UnsatisfiedAssumption", "StopTest")
+    return is_given_up or _is_from_fuzzgauge(error, "Discard")
 
 
 def _shown(value: Any) -> str:

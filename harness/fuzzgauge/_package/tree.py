@@ -13,6 +13,7 @@ from pathlib import Path
 from .._errors import SetupError, suggestion
 from .._loading.search_path import is_package, locate, modules_in
 from .._profile.project import deepest_relative_import, import_roots
+from .._profile.sources import is_harness
 
 _TEST_FILE = re.compile(r"test_.*|.*_test|tests|conftest")
 _TEST_FOLDERS = {"test", "tests"}
@@ -21,7 +22,6 @@ _BESIDE_PRODUCT = {
     *("doc", "docs", "example", "examples", "build", "dist", "benchmarks", "scripts", "tools", "node_modules", "fuzz"),
     *("testing", "setup", "noxfile", "manage", "fabfile", "tasks", "site_packages"),
 }
-_HARNESS = re.compile(rb"(?m)^\s*(import|from) atheris\b")
 
 
 @dataclass
@@ -46,13 +46,6 @@ def has_code(folder: Path) -> bool:
     return any(name.endswith(".py") for _, _, names in os.walk(folder) for name in names)
 
 
-def _is_harness(path: Path) -> bool:
-    try:
-        return path.suffix == ".py" and bool(_HARNESS.search(path.read_bytes()))
-    except OSError:
-        return False  # the import will say what is wrong
-
-
 def _inside(folder: Path, prefix: str, tree: Tree, seen: set[Path]) -> Iterator[str]:
     """`prefix` is the folder's own name and a dot; at the top of a project it is empty."""
     if folder.resolve() in seen:
@@ -71,7 +64,7 @@ def _inside(folder: Path, prefix: str, tree: Tree, seen: set[Path]) -> Iterator[
             continue
         if path.is_dir() and not is_package(str(path)) and not has_code(path):
             continue
-        if not name.isidentifier() or (not prefix and name in _BESIDE_PRODUCT) or _is_harness(path):
+        if not name.isidentifier() or (not prefix and name in _BESIDE_PRODUCT) or is_harness(path):
             tree.left_out.append(os.path.relpath(path))
             continue
         if path.is_file() or is_package(str(path)):
@@ -118,8 +111,6 @@ def _of_path(path: Path, argument: str) -> Tree:
             name for root in own if root.name not in _TEST_FOLDERS for name in _inside(root, "", tree, set())
         ]
         return tree
-    if _is_harness(path):
-        raise SetupError("this is an atheris harness; name its function, as in file.py:TestOneInput", argument)
     name, root = _named(path, roots)
     if not all(map(str.isidentifier, name.split("."))):
         raise SetupError(

@@ -16,6 +16,7 @@ from typing import Any
 from . import runtime
 from .audit import BYTECODE_READERS, RECOMPILERS, Audit
 from .compiler import compile_with_probes, compiling
+from .elf import library_at
 from .live import functions_behind, functions_of
 from .loaders import ForeignLoader, SourceLoader, part_of_import
 from .rewriting.loops import LOOP_SLOTS
@@ -26,6 +27,7 @@ from .versions import Versions
 _USUAL_EXEC = SourceFileLoader.exec_module  # a loader with this method just runs what its `get_code` gives
 _MOST_NAMED = 8  # modules or functions in one warning
 _RECOMPILED = "a decorator or an import hook compiled it anew"
+_COMPILED = "it is compiled to machine code"
 EVERYWHERE = "*"
 _OURS = __name__.partition(".")[0]
 
@@ -36,7 +38,7 @@ def _is_within(module: str, package: str) -> bool:
 
 def _why_no_source(path: str) -> str:
     if path.endswith(tuple(EXTENSION_SUFFIXES)):
-        return "it is compiled to machine code"
+        return _COMPILED
     return "its loader has no Python source file for it"
 
 
@@ -57,6 +59,9 @@ class Probes:
         self.comparisons: list[Comparison] = []
         self.tables: dict[str, ModuleTable] = {}  # by path
         self.at_import: set[str] = set()  # functions that ran while a module was imported
+        self.guides: dict[str, range] = {}  # by compiled library, the slots of its edges
+        self.excluded: set[str] = set()  # modules within `cover` that are not covered
+        self.on_import: Callable[[str], object] | None = None  # hears of each module first, and may `widen` the cover
         self.outside: set[int] = set()  # slots of criteria that are not in the code
         self._warnings: list[str] = []
         self._missed: dict[str, list[str]] = {}  # code without probes that no warning names yet, by reason
@@ -84,8 +89,12 @@ class Probes:
             self._named_as_missed.add(name)
             self._missed.setdefault(reason, []).append(name)
 
+    def _miss_file(self, name: str, path: str) -> None:
+        if not library_at(path).counters[1]:
+            self._miss(name, _why_no_source(path))
+
     def covers(self, module: str) -> bool:
-        if _is_within(module, __package__ or ""):
+        if _is_within(module, __package__ or "") or module in self.excluded:
             return False
         packages = self._named if _is_within(module, _OURS) else self.cover
         return any(_is_within(module, package) for package in packages)
@@ -118,11 +127,19 @@ class Probes:
         # Plugins are often loaded with this, past every finder.
         util["spec_from_file_location"] = spec_from_file_location
 
-    def widen(self, package: str) -> None:
-        """Covers one more package, also those of its modules that are already imported."""
-        self.cover += (package,)
-        if EVERYWHERE not in self.unprobed:
+    def widen(self, *packages: str) -> None:
+        """Covers more packages, also those of their modules that are already imported."""
+        self.cover = tuple(dict.fromkeys([*self.cover, *packages]))
+        if EVERYWHERE not in self.unprobed and not self._importing:  # a module's import ends with the same
             self._probe_imported()
+
+    def end_set_up(self) -> None:
+        """For a script or a test that is under way, and whose import will never end."""
+        self._importing = 0
+        self.widen()
+        if EVERYWHERE not in self.unprobed:
+            slots = filter(self.criteria.__contains__, stamped_slots(self.size).tolist())
+            self.at_import.update(self.criteria[slot].function for slot in slots)
 
     @contextmanager
     def _instrumenting(self) -> Iterator[None]:
@@ -141,10 +158,12 @@ class Probes:
             self._seen.add(name)
             namespace = object.__getattribute__(module, "__dict__")  # `vars` would make a lazy module load
             path = str(namespace.get("__file__") or "")
+            if name in sys.builtin_module_names:
+                self._miss(name, _COMPILED)
             if not path or path in self._versions:
                 continue
             if not path.endswith(".py"):
-                self._miss(name, _why_no_source(path))
+                self._miss_file(name, path)
             elif self.compile(namespace["__name__"], path):
                 with self._instrumenting():
                     self._probe_live(namespace, self._versions[path])
@@ -198,6 +217,12 @@ class Probes:
         self.outside.add(slot)
         self.live.add(slot)
         return slot
+
+    def add_guides(self, name: str, n: int) -> int:
+        """Takes n slots that only guide the search, and returns the first. They are not `live` yet."""
+        first = self.reserve(n)
+        self.guides[name] = range(first, first + n)
+        return first
 
     def take_entered(self) -> None:
         """Adds to `live` the slots of the functions that were called for the first time. Call it before using `live`.
@@ -261,6 +286,8 @@ class Probes:
             return None
         if spec.name in BYTECODE_READERS or spec.name in RECOMPILERS:
             self._audit.start()
+        if self.on_import:
+            self.on_import(spec.name)
         if not spec.origin or not self.covers(spec.name) or spec.name in self.unprobed:
             return spec
         loader: Any = spec.loader
@@ -271,7 +298,7 @@ class Probes:
         elif spec.origin.endswith((".py", ".pyc")) and hasattr(loader, "exec_module"):
             vars(spec)["loader"] = ForeignLoader(spec, self)
         elif os.path.isfile(spec.origin):
-            self._miss(spec.name, _why_no_source(spec.origin))
+            self._miss_file(spec.name, spec.origin)
         return spec
 
     @part_of_import
@@ -325,7 +352,7 @@ class Probes:
         try:
             yield
         finally:
-            self._importing -= 1
+            self._importing = max(0, self._importing - 1)
             for slot in stamped_slots(self.size).tolist():
                 stamps[slot] = before[slot] if slot < len(before) else None
                 if slot in self.criteria:

@@ -71,6 +71,8 @@ def functions_behind(namespace: dict[str, Any], qualname: str) -> list[FunctionT
     item = namespace.get(first)
     for part in rest:
         item = type.__dict__["__dict__"].__get__(item).get(part) if issubclass(type(item), type) else None
+    if type(item) is FunctionType and "hypothesis" in vars(item):  # `@given` leaves a wrapper in the test's name
+        item = getattr(vars(item)["hypothesis"], "inner_test", item)
     if type(item) is FunctionType and has_probes(item.__code__):
         return [item]
     found = [item]

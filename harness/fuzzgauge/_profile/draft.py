@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import hashlib
 import importlib.util
+import os
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,12 +21,15 @@ from .document import Item, read_document
 from .model import UNCLASSIFIED, Goal
 from .project import deepest_relative_import, import_roots
 from .samples import read_dictionary
+from .sources import MAIN, is_harness, split_node
 from .specs import SpecReader, weights_of
 from .subject import Name, Subject
 
 T = TypeVar("T")
 
 _DOTTED = r"[^\W\d]\w*(?:\.[^\W\d]\w*)*"
+_LONGEST_NAME = 100  # of a campaign's folder
+ARGUMENTS = "(arguments)"  # among overrides: the subject's, for which a profile has no key
 # These change neither what is drawn nor how it is judged, so editing them keeps the counts.
 _NOT_USAGE = ("known", "goal", "model", "stages", "boundary", "weightings", "corpus", "dictionary", "format")
 
@@ -66,11 +70,17 @@ _MODEL_LIMITS = {"k": (-0.99, 10), "k_w": (0.01, 10), "ds": (0, 0.999999), "w": 
 
 def is_target(source: str | Path) -> bool:
     """Whether this names code rather than a profile file."""
-    return bool(re.fullmatch(rf".+:{_DOTTED}", str(source))) and not Path(source).is_file()
+    if is_harness(source):
+        return True
+    return bool(split_node(source) or re.fullmatch(rf".+:{_DOTTED}", str(source))) and not os.path.isfile(source)
 
 
 def campaign_name(source: str | Path) -> str:
-    if is_target(source):
+    if node := split_node(source):
+        name = f"{Path(node[0]).stem}.{node[1].replace('::', '.')}"
+        plain = re.sub(r"[^\w.-]+", "_", name)[:_LONGEST_NAME]
+        return plain if plain == name else f"{plain}{hashlib.sha256(ascii(name).encode()).hexdigest()[:6]}"
+    if is_target(source) and not is_harness(source):
         module, _, attribute = str(source).rpartition(":")
         return f"{Path(module).name.removesuffix('.py')}.{attribute}"
     path = Path(source).absolute()
@@ -87,8 +97,12 @@ def read_profile(source: str | Path, overrides: dict[str, Any] | None = None) ->
         raise SetupError("give a profile file, or name a function as module:function or file.py:function", source)
     else:
         root, folder = read_document(Path(source)), Path(source).absolute().parent
+    overrides = dict(overrides or {})
+    arguments = tuple(overrides.pop(ARGUMENTS, ()))
     override(root, overrides)
-    return Draft(root, folder, campaign_name(source))
+    draft = Draft(root, folder, campaign_name(source))
+    draft.subject = replace(draft.subject, arguments=arguments)
+    return draft
 
 
 def override(root: Item, overrides: dict[str, Any] | None) -> None:
@@ -142,6 +156,16 @@ class Draft:
         if not re.fullmatch(_DOTTED, module):
             raise item.error(f"`{module}` is neither a module's name nor a .py file")
         return Name(f"{module}:{attribute}", item.line)
+
+    def _target(self, item: Item) -> tuple[Name, str]:
+        """With the rest of its pytest id, if it has one."""
+        text = item.string("module:name").strip()
+        if node := split_node(text):
+            module = self._script(self.folder / node[0], item)
+            return Name(f"{module}:{node[1].partition('[')[0].replace('::', '.')}", item.line, by_file=True), node[1]
+        if is_harness(self.folder / text):
+            return Name(f"{self._script(self.folder / text, item)}:{MAIN}", item.line, by_file=True), ""
+        return self._code(item), ""
 
     def _script(self, path: Path, item: Item) -> str:
         """The module's name. A file inside a package keeps its dotted name, so that relative imports work."""
@@ -282,13 +306,15 @@ class Draft:
         return [str(root) for root in self._roots if PathFinder.find_spec(top, [str(root)])][:1]
 
     def _subject(self) -> Subject:
-        code = {key: self._code(self.top[key]) for key in ("target", "check", "same_as") if key in self.top}
+        target, node = self._target(self.top["target"])
+        code = {key: self._code(self.top[key]) for key in ("check", "same_as") if key in self.top}
         folders = [str(self.folder), str(Path.cwd())]
-        if not code["target"].by_file:
-            folders += self._home_of(code["target"].module.partition(".")[0], folders)
+        if not target.by_file:
+            folders += self._home_of(target.module.partition(".")[0], folders)
         return Subject(
             file=self.root.file,
-            target=code["target"],
+            target=target,
+            node=node,
             folders=tuple(dict.fromkeys(folders)),
             fallbacks=tuple(str(root) for root in self._roots if str(root) not in folders),
             guard="guard" in self.top and self.top["guard"].flag(),

@@ -13,6 +13,7 @@ from .._values.choice import draw_from, draw_indexes
 from .._values.literal import arguments
 from .._values.recipes import OMITTED
 from .._values.spec import Spec
+from .flags import Flags
 from .subject import Subject
 
 Input = tuple[Any, ...]  # one value for each of the profile's `labels`
@@ -81,6 +82,10 @@ class Profile:
     unclassified: str = "either"
     listed: bool = False  # the inputs were given as a list, so `check` gets them by position
     assumed: bool = False  # nobody declared the usage
+    not_use: str = ""  # what the inputs are, where they stand for no usage at all
+    flags: Flags = field(default_factory=Flags)
+    replay_arguments: list[str] = field(default_factory=list)  # those of the subject's that decide what fails
+    shown_as: str = ""  # the target's name in calls, where the profile does not give that
     corpus: Path | None = None
     seeds: list[dict[str, Any]] = field(default_factory=list)  # further given tests, each with its inputs by name
     words: list[str] = field(default_factory=list)

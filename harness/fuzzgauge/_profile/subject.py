@@ -58,6 +58,8 @@ class Subject:
     fallbacks: tuple[str, ...] = ()  # folders that are looked in last: the project's `src` and the like
     guard: bool = False
     discovery: Discovery | None = None
+    arguments: tuple[str, ...] = ()  # the command line of a harness, or of pytest
+    node: str = ""  # a test's pytest id, from after its file's name
 
     @property
     def reads_intent(self) -> bool:
@@ -68,6 +70,17 @@ class Subject:
     def names(self) -> tuple[Name, ...]:
         """All that has to be imported, exceptions apart."""
         return (self.target, *filter(None, (self.check, self.same_as)), *self.makers, *self.cover)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a harness has passed to `atheris.Setup`."""
+
+    function: str  # its name
+    words: tuple[str, ...]  # libFuzzer's command line
+    folder: str  # to which paths in that are relative
+    has_mutator: bool = False
+    has_crossover: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,5 +102,9 @@ class Signature:
     raises: tuple[str, ...] = ()  # with no profile, the refusals that the code shows
     argv: Any = None  # the spec of `sys.argv[1:]`, for a target that reads its command line
     harness: bool = False  # an atheris harness
+    setup: Setup | None = None
+    seeds: tuple[Any, ...] = ()  # of a Hypothesis test: its examples, and what its database holds
+    deadline: float = 0.0  # and the seconds that it allows, if it says
+    preload: str = ""  # the sanitizer's runtime, without which the target cannot be imported
     methods: dict[str, Signature] = field(default_factory=dict)  # by class
     helpers: dict[str, Signature] = field(default_factory=dict)  # of `check` and `same_as`

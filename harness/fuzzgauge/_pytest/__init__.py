@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,36 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--fuzzgauge-seed", metavar="N", type=int, help="Fixes the draws. Default: 0, or the campaign's own."
     )
+    group.addoption(
+        "--fuzzgauge-hypothesis", action="store_true", help="With --fuzzgauge-time, also on each Hypothesis test."
+    )
     parser.addini("fuzzgauge_profiles", "Patterns of profiles' names or paths.", "args", ["fuzz_*.yaml", "fuzz_*.yml"])
     parser.addini("fuzzgauge_tests", "Tests of each profile beyond its corpus, without a campaign.", default="1000")
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", "fuzzgauge: a fuzzgauge profile.")
+    config.addinivalue_line("markers", "fuzzgauge: a profile, or a Hypothesis test that --fuzzgauge-time is to take.")
     if config.getoption("fuzzgauge_time") is not None:
         from .items import check_time
 
         check_time(config)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> Iterator[None]:
+    """After the other plugins have chosen among the tests."""
+    yield
+    takes_all = config.getoption("fuzzgauge_hypothesis")
+    if config.getoption("fuzzgauge_time") is None:
+        if takes_all:
+            raise pytest.UsageError("--fuzzgauge-hypothesis needs --fuzzgauge-time, such as --fuzzgauge-time 10s")
+        return
+    for place, item in enumerate(items):
+        is_property = getattr(getattr(item, "obj", None), "is_hypothesis_test", None) is True
+        if is_property and (takes_all or item.get_closest_marker("fuzzgauge")):
+            from .items import PropertyItem
+
+            items[place] = PropertyItem.replacing(item)
 
 
 def root_of(config: Any) -> Path:

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 import pytest
 
-from .._errors import SetupError
+from .._errors import NotRun, SetupError
 from .._platform import can_fork, require_fork
 from .._wording import visible
 from . import root_of
@@ -47,6 +47,8 @@ def _explained() -> Iterator[None]:
     """Turns a SetupError into a failed test, with its message and no traceback."""
     try:
         yield
+    except NotRun as error:
+        pytest.skip(error.cause)
     except SetupError as error:
         raise pytest.fail.Exception(visible(f"the set-up is wrong: {error}", "\n"), pytrace=False) from None
 
@@ -72,6 +74,10 @@ class ProfileItem(pytest.Item):
     def reportinfo(self) -> tuple[str, int, str]:
         path = _path_of(self)
         return str(path), 0, path.name
+
+    @property
+    def _target(self) -> str:
+        return str(_path_of(self))
 
     @property
     def _is_sample(self) -> bool:
@@ -110,7 +116,7 @@ class ProfileItem(pytest.Item):
             "time": config.getoption("fuzzgauge_time"),
             "seed": config.getoption("fuzzgauge_seed"),
             "jobs": 1 if hasattr(config, "workerinput") else None,  # xdist has shared out the cores already
-            "out": folder_under(root, str(_path_of(self)), _SEEN[self.session]),
+            "out": folder_under(root, self._target, _SEEN[self.session]),
         }
         return RunOptions(**with_defaults(flags, settings))
 
@@ -119,7 +125,7 @@ class ProfileItem(pytest.Item):
             require_fork()
         from .._api.run import open_session
 
-        self._source = os.path.relpath(_path_of(self))
+        self._source = os.path.relpath(path := str(_path_of(self))) + self._target.removeprefix(path)
         with _explained():
             self._options = self._sample_options() if self._is_sample else self._campaign_options()
             self._session = open_session(self._source, self._options)
@@ -169,3 +175,27 @@ class ProfileItem(pytest.Item):
             yield f"{head}\n\n{account(finding, replay)}"
         if len(failing) > _MOST_FINDINGS:
             yield f"And {len(failing) - _MOST_FINDINGS} more."
+
+
+class PropertyItem(ProfileItem):
+    """Takes the place of a Hypothesis test. Its fixtures are set up by the pytest that runs in each host."""
+
+    @classmethod
+    def replacing(cls, test: pytest.Item) -> PropertyItem:
+        # With the file as its parent, no class is set up here.
+        item = cls.from_parent(test.getparent(pytest.Module) or test.session, name=test.name, nodeid=test.nodeid)
+        item.add_marker("fuzzgauge")
+        _SEEN.setdefault(test.session, []).append(item._target)
+        return item
+
+    def reportinfo(self) -> tuple[str, int, str]:
+        return str(_path_of(self)), 0, self.name
+
+    @property
+    def _target(self) -> str:
+        return f"{_path_of(self)}::{self.nodeid.partition('::')[2]}"
+
+    def _campaign_options(self) -> RunOptions:
+        config: Any = self.config
+        words = config.workerinput["mainargv"][1:] if hasattr(config, "workerinput") else config.invocation_params.args
+        return replace(super()._campaign_options(), arguments=list(map(str, words)))

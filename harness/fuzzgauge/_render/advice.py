@@ -16,6 +16,8 @@ def next_step(report: Report) -> str:
         return "This run is incomplete. Report the error in its errors.log, and run again."
     if report.ended == "stopped":
         return "Keep the inputs from leading there, or, if that is safe to do, run without the guard."
+    if report.ended == "files":
+        return "Fix it, and run the files again." if failing else "Run without the files to search."
     if failing:
         is_common = len(failing) > 1 and failing[0].rate and failing[0].rate.value
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."
@@ -27,6 +29,8 @@ def next_step(report: Report) -> str:
         if report.profiles and all(each.tests >= report.goal.tests_needed for each in report.profiles.values()):
             return "The goal has had its tests. The notices say what keeps it from being met."
         return "Run again without `--time` or `--tests` to finish the goal's tests."
+    if report.not_use:
+        return "Run again to search on from here. A profile of real use would give a failure rate."
     if report.usage_assumed:
         return "Say how the code is really used: `fuzzgauge init` drafts a profile."
     if lower is None:

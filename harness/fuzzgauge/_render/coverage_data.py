@@ -24,7 +24,7 @@ from .._constants import IMPORT_SECONDS, SCRATCH_VARIABLE
 from .._errors import SetupError
 from .._findings.replaying import runnable_examples
 from .._guard.guard import Guard
-from .._loading.load import prepare
+from .._loading.load import Loaded, prepare
 from .._loading.search_path import inherit
 from .._profile.model import Input, Profile
 from .._profile.subject import Name, Signature
@@ -243,18 +243,35 @@ def _import_again(job: _Job) -> None:
 
 
 def _replay(job: _Job, line: Connection) -> None:
-    subject, folder = job.profile.subject, os.getcwd()
+    subject = job.profile.subject
     _import_again(job)
     recorder = _Recorder(job)
     os._exit = recorder.leave
     guard = Guard(str(job.scratch)) if subject.guard else None
     os.environ[SCRATCH_VARIABLE] = str(job.scratch / "scratch")
-    with recorder.context("import"):
-        unprobed = replace(subject, cover=_NO_PROBES)
-        loaded = kind_of(subject).load(unprobed, prepare(unprobed))
-        for name in subject.cover:
-            importlib.import_module(name.text)
-    call: Callable[[Input], object] = kind_of(subject).caller(job.profile, loaded, job.signature).call
+    kind, unprobed = kind_of(subject), replace(subject, cover=_NO_PROBES)
+
+    def attend(loaded: Loaded) -> None:
+        try:
+            for name in subject.cover:
+                importlib.import_module(name.text)
+            importing.close()
+            _run_cases(job, line, recorder, guard, kind.caller(job.profile, loaded, job.signature).call)
+            line.send("finished")
+        except BaseException as error:
+            line.send(as_error(error, subject.file))
+        if not kind.tears_down:
+            os._exit(0)
+
+    with contextlib.ExitStack() as importing:
+        importing.enter_context(recorder.context("import"))
+        kind.enter(unprobed, prepare(unprobed), attend)
+
+
+def _run_cases(
+    job: _Job, line: Connection, recorder: _Recorder, guard: Guard | None, call: Callable[[Input], object]
+) -> None:
+    folder = os.getcwd()
     if guard:
         guard.prepare(str(job.scratch / "scratch"))
         guard.begin_tests(lambda _attempt: recorder.leave())
@@ -280,7 +297,6 @@ def child(plain_path: list[str]) -> NoReturn:
     sys.path[:] = inherit(plain_path, job.path)
     try:
         _replay(job, line)
-        line.send("finished")
     except BaseException as error:
         line.send(as_error(error, job.profile.subject.file))
     os._exit(0)

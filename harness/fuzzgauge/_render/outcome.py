@@ -45,14 +45,16 @@ def cells(outcome: Outcome) -> tuple[str, str, str, str]:
     """A profile's row under COLUMNS. The rate is that of its worst usage."""
     report = outcome.report
     if not report:
-        return outcome.profile, _STATES[outcome.exit_code], "", ""
+        return outcome.profile, "skipped" if outcome.skipped else _STATES[outcome.exit_code], "", ""
     return outcome.profile, _result(outcome.exit_code, report), f"{summary.total_tests(report):,}", _worst_rate(report)
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
     """Such as "3 profiles: 1 broken, 2 passed."."""
-    parts = ", ".join(f"{n} {_STATES[code]}" for code, n in count_by_exit_code(outcomes).items())
-    return f"{counted(len(outcomes), 'profile')}: {parts}."
+    run = [outcome for outcome in outcomes if not outcome.skipped]
+    parts = [f"{n} {_STATES[code]}" for code, n in count_by_exit_code(run).items()]
+    parts += [f"{len(outcomes) - len(run)} skipped"] * (len(run) < len(outcomes))
+    return f"{counted(len(outcomes), 'profile')}: {', '.join(parts)}."
 
 
 def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:

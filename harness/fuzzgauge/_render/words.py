@@ -24,6 +24,7 @@ ENDINGS = {
     "missed": "the goal could no longer be met",
     "plateau": "the search found nothing new, which says nothing of reliability",
     "done": "the stages had no more to do",
+    "files": "the files were run",
     "stopped": "the guard stopped a test",
     "interrupted": "it was interrupted",
     "killed": "it was killed, or is still running",
@@ -225,7 +226,7 @@ def notices(report: Report) -> list[str]:
         found.append(goal_takes(report.goal))
     elif summary.interval_exceeds_goal(report):
         found.append(_ONE_SIDED)
-    if report.usage_assumed:
+    if report.usage_assumed and not report.not_use:
         found.append(ASSUMED)
     if deliberate := {each.id: each.deliberate for each in summary.failing(report) if each.deliberate}:
         flags = " ".join(f"--raises {shlex.quote(name)}" for name in dict.fromkeys(deliberate.values()))

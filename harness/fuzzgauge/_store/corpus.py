@@ -85,12 +85,15 @@ def read_test(path: Path) -> Named:
     return inputs
 
 
-def read_corpus(folder: Path) -> Iterator[tuple[Path, Named | bytes]]:
+def read_corpus(folder: Path, may_be_file: bool = False) -> Iterator[tuple[Path, Named | bytes]]:
     """Each test with its file.
 
     A file without our suffix is the raw content of one argument. Hidden ones are skipped.
     """
     try:
+        if may_be_file:
+            yield folder, read_test(folder) if folder.suffix.lower() == SUFFIX else folder.read_bytes()
+            return
         if folder.exists() and not folder.is_dir():
             raise SetupError("`corpus` must name a folder", folder)
         for path in sorted(folder.rglob("*")):

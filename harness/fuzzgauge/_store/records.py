@@ -62,6 +62,8 @@ class Setting:
     steps: bool = False  # a test is made of several operations
     unit: str = ""  # what one test is called; empty in format 1
     assumed: bool = False
+    not_use: str = ""  # see `Profile`
+    arguments: list[str] = field(default_factory=list)  # see `Profile.replay_arguments`
     goal_rate: float | None = None
     confidence: float = 0.95
     fault_coverage: float = 0.95
@@ -146,6 +148,7 @@ class StoredInput:
 
     inputs: str
     stage: str
+    passed: bool = False  # when it was kept; format 1 does not say
 
 
 @dataclass

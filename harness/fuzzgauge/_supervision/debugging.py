@@ -9,6 +9,7 @@ import sys
 from multiprocessing import Pipe
 
 from .._guard.scratch import remove
+from .._loading import sanitizers
 from .._profile.model import Input
 from .plain import without_probes
 from .process import BOOT, ENVIRONMENT, PACKAGE_ROOT, START, own_path, scratch_name
@@ -19,9 +20,10 @@ def debug(session: Session, values: Input, is_deadly: bool) -> None:
     """`is_deadly` says that the test ends its process, which leaves nothing to look at afterwards."""
     (ours, theirs), folder = Pipe(), scratch_name()
     command = [sys.executable, "-P", "-c", BOOT + START.format("debugger"), PACKAGE_ROOT, str(theirs.fileno())]
+    environment = ENVIRONMENT | sanitizers.environment(os.environ, session.survey.signature.preload)
     earlier = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the debugger
     try:
-        with ours, subprocess.Popen(command, pass_fds=[theirs.fileno()], env=ENVIRONMENT | dict(os.environ)):
+        with ours, subprocess.Popen(command, pass_fds=[theirs.fileno()], env=environment):
             theirs.close()
             ours.send((without_probes(session.profile.subject), own_path(), folder))
             ours.send((session.profile, session.survey.signature, values, is_deadly))

@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from itertools import takewhile
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import IO, Any, Protocol
@@ -23,13 +24,18 @@ from .._constants import IMPORT_SECONDS
 from .._errors import SetupError
 from .._findings.grouping.source import Frame
 from .._guard.scratch import remove
+from .._loading import sanitizers
 from .._messages import shared_state
 from .._messages.tally import Survey, Tally
+from .._paths import PACKAGE
 from .._profile.model import Profile
 from .._profile.subject import Subject
+from .._targets.kinds import kind_of
 from .journal import Journal
 
 _MOST_OUTPUT = 4000
+_TEARDOWN_SECONDS = 10
+_HOST_FILE = os.path.join(PACKAGE, "_worker", "host.py")
 PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
 # The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
 # user's takes the place of one that we need.
@@ -88,7 +94,7 @@ class Launcher(Protocol):
     def launch(self, subject: Subject, descriptors: list[int]) -> Host: ...
 
 
-def spawn(module: str, descriptors: list[int], output: IO[bytes]) -> subprocess.Popen[bytes]:
+def spawn(module: str, descriptors: list[int], output: IO[bytes], preload: str = "") -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-P", "-c", BOOT + START.format(module), PACKAGE_ROOT, *map(str, descriptors)],
         stdin=subprocess.DEVNULL,
@@ -96,7 +102,7 @@ def spawn(module: str, descriptors: list[int], output: IO[bytes]) -> subprocess.
         stderr=output,
         pass_fds=descriptors,
         start_new_session=True,
-        env=ENVIRONMENT | dict(os.environ),
+        env=ENVIRONMENT | sanitizers.environment(os.environ, preload),
     )
 
 
@@ -120,7 +126,8 @@ class Process:
         self._journal = Journal(nameless_file())
         self._line: Connection | None = None
         self._briefing = b""
-        self._closed = False
+        self.dumped = ""  # the text of the latest stacks, with any report of a sanitizer
+        self._closed, self._preload, self._is_set_up = False, "", False
         self._launch()
 
     def _launch(self) -> None:
@@ -130,7 +137,10 @@ class Process:
         passed = [file.fileno() for file in (theirs, lifeline, self._memory, self._output, self._stacks, self._journal)]
         with theirs, lifeline:
             launcher = self._launcher
-            self._host = launcher.launch(self.subject, passed) if launcher else spawn("host", passed, self._output)
+            if launcher:
+                self._host = launcher.launch(self.subject, passed)
+            else:
+                self._host = spawn("host", passed, self._output, self._preload)
         self._control.send((self.subject, own_path(), self._folder))
 
     def survey(self) -> Survey:
@@ -144,6 +154,13 @@ class Process:
                 )
         with contextlib.suppress(EOFError, ConnectionError):
             answer = self._control.recv() if self._control.poll() else None
+        if isinstance(answer, sanitizers.Preload):
+            if "asan" in self._preload and "asan" not in answer.runtime:
+                raise SetupError(f"`{answer.module}` needs another sanitizer's runtime", self.subject.file, target.line)
+            self._end_host()
+            self._preload = answer.runtime
+            self._launch()
+            return self.survey()
         if isinstance(answer, Exception):
             raise answer
         if not isinstance(answer, Survey):
@@ -152,7 +169,7 @@ class Process:
             cause = f"importing `{target.module}` ended the process ({ending(self._host.wait())}){printed}"
             raise SetupError(cause, self.subject.file, target.line)
         self.take_output()
-        self._forks = answer.forks
+        self._forks, self._is_set_up = answer.forks, kind_of(self.subject).tears_down
         self._journal.imported(answer)
         return answer
 
@@ -255,16 +272,32 @@ class Process:
         return os.fstat(self._stacks.fileno()).st_size
 
     def take_stacks(self) -> list[list[Frame]]:
-        """The stacks that faulthandler has dumped, each with its outermost frame first."""
-        dumps = self._take(self._stacks, 2**20).split("(most recent call first):")[1:]
-        found = (re.findall(r'File "(.*)", line (\d+) in', dump) for dump in dumps)
-        return [
-            [Frame(file.encode().decode("unicode_escape", "replace"), int(n)) for file, n in frames[::-1]]
-            for frames in found
-            if frames
-        ]
+        """The stacks that faulthandler has dumped, each with its outermost frame first.
+
+        They begin at the host, which may itself run inside a harness or inside pytest.
+        """
+        self.dumped = self._take(self._stacks, 2**20)
+        stacks = []
+        for dump in self.dumped.split("(most recent call first):")[1:]:
+            found = re.findall(r'File "(.*)", line (\d+) in', dump)
+            frames = (Frame(file.encode().decode("unicode_escape", "replace"), int(n)) for file, n in found)
+            stacks.append(list(takewhile(lambda frame: frame.file != _HOST_FILE, frames))[::-1])
+        return list(filter(None, stacks))
+
+    def _let_go(self) -> None:
+        """A host that has fixtures to tear down does so when its worker has ended and its line is shut."""
+        if self._line:
+            self.signal(signal.SIGKILL)
+        with contextlib.suppress(OSError):
+            self._channel.shutdown(socket.SHUT_RDWR)
 
     def _end_host(self) -> None:
+        if self._is_set_up:
+            self._let_go()
+            deadline = time.monotonic() + _TEARDOWN_SECONDS
+            while self._host.poll() is None and time.monotonic() < deadline:
+                time.sleep(0.005)
+        self._is_set_up = False
         self._kill_group()
         self._host.wait()
         for end in (self._lifeline, self._control, self._channel):
@@ -278,7 +311,7 @@ class Process:
         """Safe from any thread. Whatever waits on the process then raises."""
         if not self._closed:
             self._closed = True
-            self._kill_group()
+            (self._let_go if self._is_set_up else self._kill_group)()
 
     def close(self) -> None:
         self._closed = True

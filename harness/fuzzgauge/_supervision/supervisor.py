@@ -30,7 +30,7 @@ _LIBFUZZER_GAVE_UP = 77  # its exit status, as when the target has left it no me
 def _stack_of(stop: Stop) -> str:
     frames = [frame for frame in stop.frames if not is_ours(frame.file) and not frame.file.startswith("<")][-30:]
     lines = "".join(f'  File "{file}", line {n}\n    {linecache.getline(file, n).strip()}\n' for file, n in frames)
-    return lines and f"Stack (most recent call last):\n{lines}"
+    return (lines and f"Stack (most recent call last):\n{lines}") + stop.report
 
 
 class Supervisor:
@@ -91,7 +91,7 @@ class Supervisor:
             self._idle_deaths = 0
         if stop and stop.values is not None:
             # A fresh worker begins by running all that is known, and must not die of this again.
-            self._known.inputs = [values for values in self._known.inputs if not same(values, stop.values)]
+            self._known.inputs = [values for values in self._known.inputs if not same(values, stop.announced)]
             tallies += self._after_draw(rest, tallies, stop) if isinstance(rest, Use) else self._after_test(rest, stop)
         if stop and tallies and batch.stage != "remote":
             self._watchdog.process.add_footprint(tallies[-1])
@@ -213,6 +213,7 @@ class Supervisor:
 
     def _describe(self, failures: Failures, stop: Stop, batch: Batch) -> Failures:
         example = failures.examples[0]
+        example.values = stop.values or example.values
         example.message, example.traceback, example.stage = stop.message, _stack_of(stop), batch.stage
         example.output = self._watchdog.output if batch.capture else ""
         example.size = len(pickle.dumps(example.values, 5))

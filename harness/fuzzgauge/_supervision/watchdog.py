@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from time import monotonic, sleep
 
 from .._errors import SetupError
+from .._findings.grouping.native import read_report
 from .._findings.grouping.sites import Sites
 from .._findings.grouping.source import Frame
 from .._messages import shared_state
@@ -15,6 +16,7 @@ from .._messages.batch import SIDE_STAGES, Batch, News
 from .._messages.tally import Fault, Survey, Tally
 from .._profile.model import Input, Profile
 from .._profile.subject import Subject
+from .._targets.kinds import kind_of
 from .._worker.worker import WorkerError
 from .process import Closed, Death, Launcher, Process, ending
 
@@ -38,6 +40,8 @@ class Stop:
     message: str
     frames: list[Frame]
     status: int | None = None  # with which it died
+    report: str = ""  # a sanitizer's
+    announced: Input | None = None  # the test as it was before it ran; see `TargetKind.completed`
 
 
 class Watchdog:
@@ -137,9 +141,10 @@ class Watchdog:
     def _stop(self, why: str, seconds: float, fault: Fault, message: str, frames: list[Frame]) -> Stop:
         shared = self.process.shared
         uncounted = max(0, shared.words[shared_state.RUNNING] - 1 - self._counted)
-        return Stop(
-            why, *shared.in_flight(), uncounted, shared.words[shared_state.BEGUN], seconds, fault, message, frames
-        )
+        announced, position = shared.in_flight()
+        values = announced and kind_of(self.profile.subject).completed(announced, shared.trail())
+        begun = shared.words[shared_state.BEGUN]
+        return Stop(why, values, position, uncounted, begun, seconds, fault, message, frames, announced=announced)
 
     def _ask_for_stacks(self) -> None:
         """Waits for each, since on a busy machine the worker may not get its turn in time."""
@@ -174,4 +179,7 @@ class Watchdog:
             how += ", perhaps for want of memory"
         fault = self._sites.raised(kind, error, frames, how)
         why = "worn" if self.process.shared.words[shared_state.ENDED] == shared_state.WORN else "died"
-        return replace(self._stop(why, seconds, fault, f"the process ended with {how}", frames), status=death.status)
+        stop = replace(self._stop(why, seconds, fault, f"the process ended with {how}", frames), status=death.status)
+        if report := read_report(self.process.dumped, fault):
+            stop.fault, stop.message, stop.report = report
+        return stop

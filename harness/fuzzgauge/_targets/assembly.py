@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from .._errors import suggestion
@@ -12,7 +11,6 @@ from .._profile.condition import Condition
 from .._profile.document import Item
 from .._profile.draft import Arguments, Draft, DraftClass
 from .._profile.model import InputClass, Parameters, Profile
-from .._profile.samples import read_dictionary
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Signature
 from .._values.choice import Choice
@@ -129,7 +127,6 @@ class Assembly:
     def profile(self, **own: Any) -> Profile:
         """`own` has the fields that depend on the kind of target."""
         draft, signature = self.draft, self.signature
-        settings = {**(_beside_harness(draft) if signature.harness else {}), **draft.settings}
         profile = Profile(
             name=draft.name,
             target=draft.top["target"].text,
@@ -140,7 +137,7 @@ class Assembly:
             fingerprint=draft.fingerprint((signature.hints, signature.define, *filter(None, [signature.argv]))),
             listed=self.listed,
             **own,
-            **settings,
+            **draft.settings,
         )
         if signature.hints and not profile.assumed:
             names = ", ".join(f"`{name}`" for name in signature.hints)
@@ -159,20 +156,6 @@ class Assembly:
             named = tuple(name for name in names[by_place:] if name in passed)
             places = tuple(name for name in names[:by_place] if name in passed)
             _check_call(top["same_as"], helpers["same_as"], places, named)
-
-
-def _beside_harness(draft: Draft) -> dict[str, Any]:
-    """The corpus and dictionary of an atheris harness, where they lie in the usual places."""
-    script = Path(
-        draft.subject.scripts.get(draft.subject.target.module, draft.folder / f"{draft.subject.target.module}.py")
-    )
-    folders = [f"{script.stem}_corpus", f"{script.stem}_seed_corpus", f"corpus/{script.stem}", "corpus", "seeds"]
-    found: dict[str, Any] = {}
-    if corpus := next((script.parent / name for name in folders if (script.parent / name).is_dir()), None):
-        found["corpus"] = corpus
-    if script.with_suffix(".dict").is_file():
-        found["words"] = read_dictionary(script.with_suffix(".dict"))
-    return found
 
 
 def _check_call(item: Item, signature: Signature, places: tuple[str, ...], names: tuple[str, ...]) -> None:

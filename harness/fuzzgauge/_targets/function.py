@@ -107,6 +107,8 @@ class FunctionKind(TargetKind):
         return replace(draft.subject, given=given_names(sets))
 
     def signature(self, subject: Subject, loaded: Loaded) -> Signature:
+        if subject.bare and not subject.discovery and getattr(loaded.target, "is_hypothesis_test", None) is True:
+            raise SetupError(f"this is a Hypothesis test; name it as pytest does, FILE.py::{subject.target.attribute}")
         signature = signature_of(loaded.target, subject.given, is_harness=loaded.is_harness, lenient=subject.lenient)
         if subject.bare and not subject.discovery and not loaded.is_harness:
             from .._profile.hints.command_lines import read_from_sys_argv
@@ -160,7 +162,7 @@ class FunctionKind(TargetKind):
         return drawn_from or (kind.name if kind else UNCLASSIFIED)
 
     def show(self, profile: Profile, values: Input) -> str:
-        call = f"{profile.subject.target.attribute}({profile.parameters.source(values, set())})"
+        call = f"{profile.shown_as or profile.subject.target.attribute}({profile.parameters.source(values, set())})"
         return "; ".join([*_argv_source(profile, values, set()), call])
 
     def export(self, source: TestSource, values: Input) -> list[str]:
@@ -195,6 +197,6 @@ def _check_source(source: TestSource, check: Name, values: Input) -> str:
             used = f"{call}.args[{place}]" if place < profile.parameters.by_place else f"{call}.keywords['self']"
             parts.append(used if profile.listed else f"self={used}")
         else:
-            given = source.defaults.get(name) if value is OMITTED else value
+            given = source.signature.defaults.get(name) if value is OMITTED else value
             parts.append(arguments(() if profile.listed else (name,), (given,), source.imports))
     return f"lambda {result}: {source.named(check)}({', '.join(parts)})"

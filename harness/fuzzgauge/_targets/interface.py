@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, MutableSequence, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableSequence, Sequence
+from pathlib import Path as FilePath
 from typing import Any, TypeVar
 
 from .._loading.load import Ground, Loaded, load
@@ -36,6 +37,9 @@ class Caller(ABC):
         # A test of several operations counts those that have begun in `begun[0]`. The executor puts shared memory
         # here, so that the count outlives a crash.
         self.begun: MutableSequence[int] | memoryview = [0]
+        # Likewise for a test that makes its own choices as it runs; see `TargetKind.completed`.
+        self.trail: Callable[[object], None] = lambda _event: None
+        self.is_replay = False
 
     @abstractmethod
     def call(self, values: Input) -> Any:
@@ -62,12 +66,16 @@ class Caller(ABC):
 class TargetKind(ABC):
     """How to load a target, what inputs it takes, how to call it, and how to show and export a call.
 
-    A kind has no state. `load`, `signature`, `caller` and `class_of` run the user's code, so only a child calls them.
+    A kind has no state. `enter`, `signature`, `caller` and `class_of` run the user's code, so only a child calls them.
     """
 
     key: str  # the profile key that asks for this kind
     unit: str  # what reports call one test
     has_operations = False  # whether a test is made of several operations, which are then the classes that count
+    takes_arguments = False  # whether words may follow the target on the command line
+    keeps_arguments = False  # and whether replays get them again
+    is_pasted = False  # whether a finding is exported as a line to paste into the target
+    tears_down = False  # whether its host has something to undo when the run is over
 
     def claims(self, draft: Draft) -> bool:
         return self.key in draft.top
@@ -76,8 +84,9 @@ class TargetKind(ABC):
     def subject(self, draft: Draft) -> Subject:
         """Checks the keys that depend on the kind, and adds to `draft.subject` what a child has to look up."""
 
-    def load(self, subject: Subject, ground: Ground) -> Loaded:
-        return load(subject, ground)
+    def enter(self, subject: Subject, ground: Ground, then: Callable[[Loaded], None]) -> None:
+        """Loads the target, and calls `then` while all is set up for it. That returns only if the kind `tears_down`."""
+        then(load(subject, ground))
 
     @abstractmethod
     def signature(self, subject: Subject, loaded: Loaded) -> Signature:
@@ -105,6 +114,18 @@ class TargetKind(ABC):
     def operation_at(self, values: Input, begun: int) -> str:
         """The operation that is running when so many have begun; empty if there is none."""
         return ""
+
+    def completed(self, values: Input, trail: list[Any]) -> Input:
+        """The input of a test that never ended, with what its caller had put on the `trail`."""
+        return values
+
+    def to_paste(self, values: Input) -> str:
+        """For an input that has just been replayed."""
+        return ""
+
+    def enclose(self, source: TestSource, lines: list[str], folder: FilePath) -> tuple[list[str], str]:
+        """The whole body of an exported test in this folder, and the source of any helper that it needs."""
+        return lines, ""
 
     @abstractmethod
     def show(self, profile: Profile, values: Input) -> str:

@@ -6,15 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._errors import SetupError
 from .._profile.draft import Draft, read_profile
 from .._profile.model import Input, Profile
 from .._profile.overlap import overlaps
 from .._profile.subject import Signature, Subject
 from .function import FunctionKind
+from .harness.kind import HarnessKind
 from .interface import TargetKind
+from .properties.kind import PropertyKind
 from .steps import StepsKind
 
-KINDS: dict[str, TargetKind] = {"function": FunctionKind(), "steps": StepsKind()}
+KINDS: dict[str, TargetKind] = {
+    "function": FunctionKind(),
+    "steps": StepsKind(),
+    "harness": HarnessKind(),
+    "property": PropertyKind(),
+}
 _FALLBACK = "function"  # for a profile that no other kind claims
 
 
@@ -28,6 +36,8 @@ def with_kind(draft: Draft) -> Draft:
     if rivals:
         keys = "` and `".join(KINDS[each].key for each in (name, *rivals))
         raise draft.root.error(f"`{keys}` ask for different kinds of target; keep one")
+    if draft.subject.arguments and not KINDS[name].takes_arguments:
+        raise SetupError(f"`{draft.subject.arguments[0]}` is for an atheris harness, and this is none", draft.root.file)
     draft.subject = replace(KINDS[name].subject(draft), kind=name)
     return draft
 

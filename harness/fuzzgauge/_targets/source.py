@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from .._profile.model import Input, Parameters, Profile
-from .._profile.subject import Name
+from .._profile.sources import MAIN
+from .._profile.subject import Name, Signature
 from .._values.recipes import Built, recipes_in
 
 
@@ -15,7 +15,7 @@ class TestSource:
     __test__ = False  # pytest is not to collect it
 
     profile: Profile
-    defaults: dict[str, Any]  # of the target's optional arguments
+    signature: Signature
     imports: set[str]  # the modules that the file has to import; writing source adds to them
     may_refuse: bool = False  # an exception from one of the test's factories means that it is no input
 
@@ -30,6 +30,8 @@ class TestSource:
         """The expression for something that the profile names."""
         if name.module == "builtins":
             return name.attribute
+        if self.signature.setup and name.module == self.profile.subject.target.module:  # it is run, and not imported
+            return self.free("target") if name.attribute == MAIN else f"{self.free('script')}.{name.attribute}"
         self.imports.add(name.module)
         return f"{name.module}.{name.attribute}"
 

@@ -11,6 +11,7 @@ from keyword import iskeyword
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from .choice_tree import Choices
 from .recipes import OMITTED, Built, Drawn
 
 _REPR_IS_SOURCE = (type(None), bool, str, bytes, bytearray, dt.date, dt.timedelta, dt.timezone)
@@ -67,6 +68,8 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
         if imports is None:
             return f"Drawn({each((value.strategy, value.buffer, value.plain, value.shown))})"
         return literal(value.plain[0], imports) if value.plain else value.shown
+    if kind is Choices and imports is None:
+        return f"Choices({', '.join(f'{key}={literal(part)}' for key, part in value.stored().items())})"
     raise TypeError(f"a {kind.__name__} is not plain data")
 
 
@@ -121,6 +124,7 @@ _MAKERS: dict[str, Callable[..., Any]] = {
     "zoneinfo.ZoneInfo": ZoneInfo,
     "Built": Built,
     "Drawn": _drawn,
+    "Choices": Choices,
 }
 _NAMES = {"OMITTED": OMITTED, "datetime.timezone.utc": dt.UTC}
 
@@ -157,6 +161,8 @@ def _value(node: ast.expr | None) -> Any:
             )
             if isinstance(made, Built | Drawn):
                 _check_recipe(made)
+            if isinstance(made, Choices) and not made.is_well_formed():
+                raise TypeError("malformed Choices")
             return made
     raise ValueError(f"`{ast.unparse(node) if node else '**':.60}` is not a literal")
 

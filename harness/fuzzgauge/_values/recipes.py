@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import datetime
+import hashlib
 import pkgutil
 import sys
 from collections.abc import Callable, Iterator
@@ -13,9 +14,11 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from .choice_tree import Choices
 from .identity import Recipe, digest, identity, safe_repr, without_addresses
 from .spec import DrawError, describe_value
 
+_SPARE_BYTES = 8192
 Path = tuple[Any, ...]  # the indexes and keys that lead to a part of a value
 
 
@@ -136,16 +139,22 @@ class Drawn(Recipe):
     def realise(self) -> Any:
         if self.plain:
             return realise(self.plain[0])
-        drawn = strategy_runner(self.strategy)(self.buffer)
+        # What `st.data()` and its like draw later comes from the rest of the buffer, which has to be long enough.
+        drawn = strategy_runner(self.strategy)(self.buffer + hashlib.shake_128(self.buffer).digest(_SPARE_BYTES), True)
         if drawn is None:
             raise Discard
-        self.digest = self.digest or digest(drawn[1])
+        self.digest = self.digest or digest_of_drawn(drawn[1], self.buffer)
         return drawn[1]
 
     def describe(self) -> Any:
         if self.plain and _can_be_written(self.plain[0]):
             return describe_value(self.plain[0])
         return {"strategy": self.strategy}
+
+
+def digest_of_drawn(value: Any, buffer: bytes) -> str:
+    """The object of `st.data()` has yet to draw, so only its buffer tells it from another."""
+    return digest(buffer if type(value).__name__ == "DataObject" else value)
 
 
 def _can_be_written(value: Any) -> bool:
@@ -158,9 +167,13 @@ def _can_be_written(value: Any) -> bool:
 
 
 @cache
-def strategy_runner(name: str) -> Callable[[bytes], tuple[bytes, Any] | None]:
-    """Turns a buffer into its used part and its value, or None where the strategy refuses it."""
+def strategy_runner(name: str) -> Callable[..., tuple[bytes, Any] | None]:
+    """Turns a buffer into its used part and its value, or None where the strategy refuses it.
+
+    A value that `stays_live` may go on drawing, since Hypothesis then takes its example to be still under way.
+    """
     import hypothesis
+    from hypothesis import control
 
     strategy = resolve(name)
     if not isinstance(strategy, hypothesis.strategies.SearchStrategy) and callable(strategy):
@@ -172,17 +185,21 @@ def strategy_runner(name: str) -> Callable[[bytes], tuple[bytes, Any] | None]:
     @hypothesis.settings(database=None, deadline=None)
     @hypothesis.given(strategy)
     def catch(value: Any) -> None:
-        caught.append(value)
+        caught.extend((control.current_build_context(), value))
 
     fuzz_one_input = catch.hypothesis.fuzz_one_input  # type: ignore[attr-defined]
 
-    def run(buffer: bytes) -> tuple[bytes, Any] | None:
+    def run(buffer: bytes, stays_live: bool = False) -> tuple[bytes, Any] | None:
         caught.clear()
         try:
             used = fuzz_one_input(buffer)
         except Exception as error:
             raise DrawError(f"the strategy `{name}` raised {type(error).__name__}: {error}") from error
-        return None if used is None or not caught else (used, caught[-1])
+        if used is None or not caught:
+            return None
+        if stays_live:
+            control._current_build_context.value = caught[-2]
+        return used, caught[-1]
 
     return run
 
@@ -221,10 +238,13 @@ def recipes_in(value: Any) -> Iterator[Built | Drawn]:
             yield from recipes_in(item)
 
 
+def _inside(value: Any) -> Any:
+    return value.args if type(value) is Built else value.tree if type(value) is Choices else value
+
+
 def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """Every scalar in the value, with the path that `with_leaf` takes."""
-    if isinstance(value, Built):
-        value = value.args
+    value = _inside(value)
     if isinstance(value, list | tuple | dict):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from leaves(item, (*path, key))
@@ -234,7 +254,7 @@ def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 def leaf_at(value: Any, path: Path) -> Any:
     for key in path:
-        value = (value.args if isinstance(value, Built) else value)[key]
+        value = _inside(value)[key]
     return value
 
 
@@ -244,6 +264,8 @@ def with_leaf(value: Any, path: Path, leaf: Any) -> Any:
         return leaf
     if isinstance(value, Built):
         return Built(value.factory, with_leaf(value.args, path, leaf), value.names)
+    if isinstance(value, Choices):
+        return Choices(with_leaf(value.tree, path, leaf), value.seed)
     copy = dict(value) if isinstance(value, dict) else list(value)
     copy[path[0]] = with_leaf(value[path[0]], path[1:], leaf)
     if isinstance(value, dict) and copy[path[0]] is OMITTED:

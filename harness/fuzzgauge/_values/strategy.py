@@ -9,9 +9,9 @@ from numpy.random import Generator
 
 from .dice import Dice, Edge
 from .edits import deletions, lower_bytes
-from .identity import digest, safe_repr
+from .identity import safe_repr
 from .literal import literal
-from .recipes import OMITTED, Drawn, declare, realise, strategy_runner
+from .recipes import OMITTED, Drawn, declare, digest_of_drawn, realise, strategy_runner
 from .spec import MAYBE, NO, YES, DrawError, Spec, sifted
 from .text.strings import Bytes
 
@@ -28,7 +28,7 @@ class Strategy(Spec):
     """The strategy of this importable name. The values are `Drawn` recipes, changed by changing their buffers."""
 
     inert = False
-    bulk = 30_000.0  # draws are slow, so blocks stay small
+    bulk = 250_000.0  # draws are slow, so blocks stay small
     variety = 10.0
 
     def __init__(self, name: str) -> None:
@@ -49,7 +49,7 @@ class Strategy(Spec):
             literal(value)
         except (TypeError, RecursionError):
             # What the strategy says it used does not always lead to the same value, so keep the whole buffer.
-            return Drawn(self.name, buffer, (), safe_repr(value), digest(value))
+            return Drawn(self.name, buffer, (), safe_repr(value), digest_of_drawn(value, buffer))
         return Drawn(self.name, buffer[: 2 * len(used) + 16], (realise(value),))
 
     def draw(self, rng: Generator, n: int) -> list[Any]:

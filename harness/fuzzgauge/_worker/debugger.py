@@ -15,6 +15,7 @@ from types import FrameType, TracebackType
 from typing import Any, NoReturn
 
 from .._constants import SCRATCH_VARIABLE
+from .._loading.load import Loaded
 from .._oracle.rules import Broken
 from .._paths import is_ours
 from .._profile.subject import Subject
@@ -72,15 +73,21 @@ def main(control: Connection, descriptors: list[int], subject: Subject, path: li
     profile, signature, values, is_deadly = control.recv()
     os.environ[SCRATCH_VARIABLE] = folder
     footing, kind = host.set_up(subject, path, folder, -1), kind_of(subject)
-    caller = kind.caller(profile, kind.load(subject, footing.ground), signature)
-    if guard := footing.guard:
-        guard.prepare(folder)
-        guard.begin_tests(lambda _attempt: None)
-    Growth(profile.memory).start()
-    print(kind.show(profile, values))
-    if is_deadly:
-        _step_through(lambda: caller.call(values), "It ends the process")
-    else:
-        _debug(lambda: caller.call(values), caller.rules.unexcused, profile.timeout)
-    sys.stdout.flush()
+
+    def attend(loaded: Loaded) -> None:
+        caller = kind.caller(profile, loaded, signature)
+        if guard := footing.guard:
+            guard.prepare(folder)
+            guard.begin_tests(lambda _attempt: None)
+        Growth(profile.memory).start()
+        print(kind.show(profile, values))
+        if is_deadly:
+            _step_through(lambda: caller.call(values), "It ends the process")
+        else:
+            _debug(lambda: caller.call(values), caller.rules.unexcused, profile.timeout)
+        sys.stdout.flush()
+        if not kind.tears_down:
+            os._exit(0)
+
+    kind.enter(subject, footing.ground, attend)
     os._exit(0)

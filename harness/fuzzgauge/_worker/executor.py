@@ -65,6 +65,7 @@ class InProcessExecutor:
         else:
             self._call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
         self.caller.begun = self.shared.words[BEGUN : BEGUN + 1]
+        self.caller.trail, self.caller.is_replay = self.shared.extend_trail, batch.stage == "replay"
         self._aftermath.begin(batch)
         self.observer.settle(batch.news.settled)
         self.observer.aim(batch.news.ws)

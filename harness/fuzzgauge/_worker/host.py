@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import os
 import socket
 import sys
+import traceback
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import NoReturn
@@ -13,9 +15,10 @@ from typing import NoReturn
 from .._constants import SCRATCH_VARIABLE
 from .._guard.guard import Guard
 from .._loading.footprint.watch import Watch
-from .._loading.load import Ground, prepare
+from .._loading.load import Ground, Loaded, prepare
 from .._loading.threads import Threads
 from .._messages.shared_state import SharedState
+from .._messages.tally import Survey
 from .._probes.compiler import cache_folder
 from .._probes.importer import EVERYWHERE
 from .._profile.subject import Subject
@@ -56,24 +59,56 @@ def main(control: Connection, descriptors: list[int], subject: Subject, path: li
 
 
 def serve(control: Connection, descriptors: list[int], subject: Subject, folder: str, footing: Footing) -> NoReturn:
-    shared, output, stacks = descriptors[2:5]
-    channel, guard, watch = socket.socket(fileno=os.dup(control.fileno())), footing.guard, footing.watch
+    kind, pid = kind_of(subject), os.getpid()
     os.environ[SCRATCH_VARIABLE] = folder
-    try:
-        loaded = kind_of(subject).load(subject, footing.ground)
-        news = CodeNews(loaded, watch, is_lean=footing.is_shared or subject.discovery is not None)
-        found = survey(subject, loaded, news, footing.threads)
-        if guard:
-            found.notices += guard.notices()
-            guard.prepare(folder)
-    except BaseException as error:
-        control.send(as_error(error, subject.file))
+
+    def answer(message: object) -> NoReturn:
+        control.send(message)
         os._exit(1)
+
+    def attend(loaded: Loaded) -> None:
+        """The user's code may be around this call, and is to see no exception of ours."""
+        sanitizers.start_again = None
+        try:
+            news = CodeNews(loaded, footing.watch, is_lean=footing.is_shared or subject.discovery is not None)
+            found = survey(subject, loaded, news, footing.threads)
+            if footing.guard:
+                found.notices += footing.guard.notices()
+                footing.guard.prepare(folder)
+        except BaseException as error:
+            answer(as_error(error, subject.file))
+        try:
+            _fork_workers(control, descriptors, footing, loaded, news, found)
+        except (EOFError, ConnectionError):
+            pass  # the run is over
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+        if not kind.tears_down or os.getpid() != pid:
+            os._exit(0)
+
+    sanitizers = footing.ground.sanitizers
+    sanitizers.start_again = None if footing.is_shared else answer
+    try:
+        kind.enter(subject, footing.ground, attend)
+    except BaseException as error:
+        with contextlib.suppress(OSError):
+            control.send(as_error(error, subject.file))
+        os._exit(1)
+    os._exit(0)
+
+
+def _fork_workers(
+    control: Connection, descriptors: list[int], footing: Footing, loaded: Loaded, news: CodeNews, found: Survey
+) -> None:
+    shared, output, stacks = descriptors[2:5]
+    channel, watch = socket.socket(fileno=os.dup(control.fileno())), footing.watch
+    channel.setblocking(True)  # the target may have set a default timeout
     control.send(found)
     while isinstance(message := control.recv(), list):  # keys of a footprint, until the briefing comes
         control.send(watch.digests(message) if watch else {})
     profile, w = message
-    worker = Worker(profile, loaded, found.signature, news, SharedState(shared), w, guard)
+    worker = Worker(profile, loaded, found.signature, news, SharedState(shared), w, footing.guard)
     loaded.probes.warnings.extend(caveats(profile.memory))
     redirect_output(os.open(os.devnull, os.O_WRONLY))
     gc.freeze()  # the collector would otherwise touch, and so copy, every page in each fork
@@ -86,4 +121,3 @@ def serve(control: Connection, descriptors: list[int], subject: Subject, folder:
             worker.live(line, output, stacks)
         line.close()
         control.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
-    os._exit(0)

@@ -11,6 +11,7 @@ from pathlib import Path
 from .._errors import SetupError
 from .._loading.footprint.watch import Watch
 from .._loading.load import Loaded, file_of, fingerprint
+from .._loading.sanitizers import is_sanitized
 from .._loading.signatures import signature_of
 from .._loading.threads import Threads
 from .._messages.tally import Code, Source, Survey
@@ -72,6 +73,8 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
         signature.helpers.update({key: signature_of(function, None) for key, function in helpers.items() if function})
     except SetupError as error:
         raise error if error.file else SetupError(error.cause, subject.file, subject.target.line) from None
+    if is_sanitized():
+        signature = replace(signature, preload=os.environ.get("LD_PRELOAD", ""))
     code = news.take()
     code.covered_files = set() if news.is_lean else _covered_files(loaded, code)
     notices = list(loaded.probes.warnings)
@@ -79,7 +82,7 @@ def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -
         signature = replace(signature, raises=loaded.inferred)
         names = ", ".join(name.rpartition(".")[2] for name in loaded.inferred)
         notices.append(f"These count as refusals, going by the target's docstring and its package: {names}.")
-    if not loaded.probes.criteria and EVERYWHERE not in subject.unprobed:
+    if not (loaded.probes.criteria or loaded.probes.guides) and EVERYWHERE not in subject.unprobed:
         notices.append(
             f"{subject.target.text} has no Python source to probe, so the search runs blind and there are no code "
             "criteria."

@@ -18,6 +18,7 @@ from .._findings.grouping.tracing import follow_on
 from .._findings.shrink import shrink
 from .._guard.guard import Guard
 from .._loading.load import Loaded
+from .._loading.sanitizers import enable_reports, keep_reports
 from .._messages.batch import Batch, Explore, RemoteCall, Shrink
 from .._messages.shared_state import STACK_SIGNAL, SharedState
 from .._messages.tally import Tally
@@ -66,6 +67,8 @@ class Worker:
     ) -> None:
         self.profile, self.loaded, self.space, self._guard = profile, loaded, Space(profile), guard
         caller = kind_of(profile.subject).caller(profile, loaded, signature)
+        if counters := loaded.sanitizers.counters:
+            vars(caller).update(call=counters.around(caller.call), quick_call=counters.around(caller.quick_call))
         if guard:
             vars(caller).update(call=guard.around(caller.call), quick_call=guard.around(caller.quick_call))
             caller.rules.on_error = guard.mind
@@ -82,7 +85,7 @@ class Worker:
             self._guard.begin_tests(self._leave_stopped)
         self._pid, self._folder = os.getpid(), os.getcwd()
         self.executor.reporter.send = self._send
-        faulthandler.enable(self._stacks, all_threads=False)
+        enable_reports(self._stacks)
         self.executor.growth.start()
         self._guarded(self._serve)
         raise AssertionError("a worker only ever exits")
@@ -148,6 +151,7 @@ class Worker:
         follow_on(STACK_SIGNAL, self._stacks)
         faulthandler.register(STACK_SIGNAL, self._stacks, all_threads=False, chain=True)
         redirect_output(self._output if batch.capture else self._nowhere)
+        keep_reports(self._stacks)
         if batch.capture:  # so that a crash loses nothing that was printed
             for stream in (sys.stdout, sys.stderr):
                 with contextlib.suppress(Exception):

@@ -85,7 +85,8 @@ class Exporter:
         if is_guarded := self.lane.profile.subject.guard:  # the trial is not, so it runs only what the guard lets pass
             for case, example in written:
                 still_failing(self.lane, case.finding, [example])
-        outcomes = trial.outcomes(self.file.text(cases), self.path, names, timeout, is_guarded) if cases else {}
+        text, preload = self.file.text(cases), self.lane.signature.preload
+        outcomes = trial.outcomes(text, self.path, names, timeout, is_guarded, preload) if cases else {}
         failing = {case.finding.id for case in cases if outcomes[case.name]}
         for case, example in written:
             finding, outcome = case.finding, outcomes[case.name]

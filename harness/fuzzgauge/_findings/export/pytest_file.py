@@ -7,6 +7,7 @@ import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..._loading.search_path import script_roots
 from ..._profile.model import Input, Profile
 from ..._profile.subject import Name, Signature
 from ..._store.records import StoredFinding
@@ -39,12 +40,12 @@ class Case:
 class RegressionFile:
     def __init__(self, profile: Profile, refusals: list[Name], signature: Signature, folder: Path) -> None:
         self.profile, self.subject, self.refusals = profile, profile.subject, refusals
-        self.defaults, self.folder = signature.defaults, folder
+        self.signature, self.folder, self._helper = signature, folder, ""
         self._reading = reading_of(profile.subject, signature.harness) or ()
         self._imports: set[str] = set()
 
     def _source(self, may_refuse: bool = False) -> TestSource:
-        return TestSource(self.profile, self.defaults, self._imports, may_refuse)
+        return TestSource(self.profile, self.signature, self._imports, may_refuse)
 
     def _test(self, case: Case) -> str:
         source, finding = self._source(case.may_refuse), case.finding
@@ -61,8 +62,9 @@ class RegressionFile:
             head, test = [], f"lambda {rules}: {lines[0]}"
         else:
             head = ["", f"def {test}({rules}):", *(f"    {line}" for line in lines), ""]
-        body = [repr(f"{finding.error} at {finding.where}"), *head]
-        body.append(f"{source.free('judge')}({', '.join([test, *options])})")
+        body = [*head, f"{source.free('judge')}({', '.join([test, *options])})"]
+        body, self._helper = kind_of(self.subject).enclose(source, body, self.folder)
+        body.insert(0, repr(f"{finding.error} at {finding.where}"))
         return f"def {case.name}():\n" + textwrap.indent("\n".join(body), "    ")
 
     def can_write(self, case: Case) -> bool:
@@ -74,7 +76,9 @@ class RegressionFile:
 
     def _importing(self) -> list[str]:
         """Modules that lie beside the profile are looked for from where the test file is."""
-        scripts, homes, lines = self.subject.scripts, [], []
+        scripts, homes, lines = self.subject.scripts, list[Path](), []
+        if self.signature.setup:  # the script is not imported, but what it imports has to be found
+            homes += map(Path, [*script_roots(self.subject), *self.subject.folders])
         for module in sorted(self._imports):
             top = module.partition(".")[0]
             if script := scripts.get(module):
@@ -106,4 +110,5 @@ class RegressionFile:
         settings += "".join(f", {part!r}" for part in self._reading)
         head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
         judge = f"# Refusals, the check's name, timeout and memory.\n{source.free('judge')} = {maker}()({settings})"
-        return "\n\n\n".join(["\n".join(head), *tests, f"{_DIVIDER}\n{oracle_copy(maker)}", judge]) + "\n"
+        tail = [f"{_DIVIDER}\n{oracle_copy(maker)}", *filter(None, [self._helper]), judge]
+        return "\n\n\n".join(["\n".join(head), *tests, *tail]) + "\n"

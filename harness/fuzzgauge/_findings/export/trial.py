@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..._constants import IMPORT_SECONDS
 from ..._guard.scratch import Scratch
+from ..._loading import sanitizers
 
 # Each test runs in a process of its own, and leaves what it raised in a file named after it.
 _RUNNER = """
@@ -49,16 +50,20 @@ if not outcome("import", lambda: exec(compile(code, source, "exec"), vars(module
         break
 os._exit(0)
 """
-_SPARE_SECONDS = 60
+_SPARE_SECONDS, _MOST_SECONDS = 60, 10**4
 _UNFINISHED = "it hung, or ended its process"
 AT_IMPORT = "At the import:\n"
 
 
-def outcomes(text: str, path: Path, names: Sequence[str], timeout: float, in_scratch: bool = False) -> dict[str, str]:
+def outcomes(
+    text: str, path: Path, names: Sequence[str], timeout: float, in_scratch: bool = False, preload: str = ""
+) -> dict[str, str]:
     """For each test the traceback of its failure, or nothing if it passes. `path` is where the file is to lie."""
-    seconds = int(timeout) + _SPARE_SECONDS
+    seconds = int(min(timeout, _MOST_SECONDS)) + _SPARE_SECONDS
     # Another hash seed than the workers', since pytest will have another too.
-    environment = {"PYTHONHASHSEED": "1"} | dict(os.environ) | {"PYTHONDONTWRITEBYTECODE": "1"}
+    environment = (
+        {"PYTHONHASHSEED": "1"} | sanitizers.environment(os.environ, preload) | {"PYTHONDONTWRITEBYTECODE": "1"}
+    )
     given = [entry for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
     environment["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(map(os.path.abspath, [*given, *sys.path])))
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as spare:

@@ -18,7 +18,7 @@ from .recursion import runaway
 from .source import Frame, enclosing, function_name, identity, last_name
 
 
-def _id(kind: str, error: str, identity: str) -> str:
+def fault_id(kind: str, error: str, identity: str) -> str:
     digest = hashlib.sha256(f"{kind} {error} {identity}".encode(errors="replace")).hexdigest()
     # A letter first, and never an e, so that YAML cannot read an id as a number.
     return "f" + digest[:7]
@@ -36,8 +36,8 @@ class Sites:
         return covered or [frame for frame in frames if frame.file in self.named] or frames
 
     def _fault(self, kind: str, error: str, frame: Frame | None, identity: str, former_identity: str) -> Fault:
-        name = _id(kind, error, identity)
-        former_name = "" if former_identity == identity else _id(kind, error, former_identity)
+        name = fault_id(kind, error, identity)
+        former_name = "" if former_identity == identity else fault_id(kind, error, former_identity)
         if frame is None:
             return Fault(name, kind, error, self.target, former=former_name)
         return Fault(name, kind, error, f"{short_path(frame.file)}:{frame.line}", function_name(frame), former_name)

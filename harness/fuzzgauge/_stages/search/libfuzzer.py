@@ -19,6 +19,7 @@ import numpy as np
 
 from ..._execution.budget import Spent
 from ..._loading import harness
+from ..._loading.sanitizers import has_libfuzzer
 from ..._probes.runtime import CAPACITY
 from ..corpus import Entry
 from .stage import SearchStage
@@ -82,11 +83,13 @@ class Bridge:
     def start(self, seed: int) -> NoReturn:
         import atheris
 
-        # Fuzz() replaces atheris.Mutate, so it is looked up at each call.
-        self.dice.mutate_bytes = lambda data, most: bytes(atheris.Mutate(data, most)) if most else data
+        self._own_mutate: Any = atheris.Mutate
         setup, fuzz = (harness.own.get(name) or getattr(atheris, name) for name in ("Setup", "Fuzz"))
         flags = ["fuzzgauge", *_FLAGS, f"-seed={seed % 2**31 + 1}"]
-        setup(flags, self._test, custom_mutator=self._mutate, custom_crossover=self._cross)
+        if has_libfuzzer():
+            setup(flags, self._search_forever)
+        else:
+            setup(flags, self._test, custom_mutator=self._mutate, custom_crossover=self._cross)
         self._on_alarm = signal.getsignal(signal.SIGALRM)
         fuzz()
         raise AssertionError("atheris.Fuzz() returned")
@@ -98,10 +101,26 @@ class Bridge:
         regions = (start, n), (ctypes.addressof(table), ctypes.sizeof(table))
         for name, (address, size) in zip(_ENTRY_POINTS, regions):
             ctypes.CDLL(_library())[name](ctypes.c_void_p(address), ctypes.c_void_p(address + size))
-        if not self._registered:  # atheris has claimed the alarm, which the target may need
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, self._on_alarm or signal.SIG_DFL)
+        if not self._registered:
+            self._settle_in()
         self._registered += n
+
+    def _settle_in(self) -> None:
+        """atheris has claimed the alarm, which the target may need, and replaced its own `Mutate`."""
+        import atheris
+
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, self._on_alarm or signal.SIG_DFL)
+        mutate = atheris.Mutate
+        self.dice.mutate_bytes = lambda data, most: bytes(mutate(data[:most], most)) if most else data
+        if harness.own:
+            atheris.Mutate = self._own_mutate
+
+    def _search_forever(self, _data: bytes) -> None:
+        """A sanitizer's libFuzzer was loaded too early to see our mutator. Its own knows what native code compares."""
+        self._settle_in()
+        while True:
+            self._searching(partial(self._bursts, b"", b""))
 
     def _searching(self, work: Callable[[], object]) -> None:
         """Does the work, in the next search batch if this one is spent."""
