@@ -70,7 +70,7 @@ def test_every_command_and_flag_that_is_named_exists(page):
         if name in COMMANDS:
             command = command_line.get_command(context, name)
             flags = {flag for option in command.get_params(context) for flag in option.opts}
-            assert set(re.findall(r"(?<!\S)--?[a-z][\w-]*", rest)) <= flags, f"fuzzgauge {name}{rest}"
+            assert set(re.findall(r"(?<!\S)--?[a-z][\w-]*(?![\w=-])", rest)) <= flags, f"fuzzgauge {name}{rest}"
 
 
 @each_page

@@ -6,9 +6,11 @@ harness_peer.py arcs HARNESS PACKAGE FOLDER...
 
 import contextlib
 import os
+import pickle
 import runpy
 import signal
 import sys
+import tempfile
 from pathlib import Path
 
 import atheris
@@ -37,18 +39,31 @@ def count_arcs(harness, package, *folders):
 
     from fuzzgauge._targets.harness.standalone import _in_harness
 
-    def replay(_script, function):
+    def arcs_of(function, paths):
         measure = coverage.Coverage(None, branch=True, include=[f"*/{package}/*"], config_file=False)
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         measure.start()
-        for path in (path for folder in folders for path in sorted(Path(folder).glob("*"))):
+        for path in paths:
             with contextlib.suppress(Exception, KeyboardInterrupt):
                 signal.alarm(5)
                 function(path.read_bytes())
         signal.alarm(0)
         measure.stop()
         data = measure.get_data()
-        print(f"\n{sum(len(data.arcs(file)) for file in data.measured_files())}", file=sys.__stdout__, flush=True)
+        return {(file, arc) for file in data.measured_files() for arc in data.arcs(file)}
+
+    def replay(_script, function):
+        """In several processes, since one input may leave the harness unable to take the next."""
+        paths, arcs = [path for folder in folders for path in sorted(Path(folder).glob("*"))], set()
+        for start in range(0, len(paths), 20):
+            with tempfile.TemporaryFile() as file:
+                if not os.fork():
+                    os.write(file.fileno(), pickle.dumps(arcs_of(function, paths[start : start + 20])))
+                    os._exit(0)
+                if not os.wait()[1]:
+                    file.seek(0)
+                    arcs |= pickle.load(file)
+        print(f"\n{len(arcs)}", file=sys.__stdout__, flush=True)
 
     _in_harness(harness, ["harness"], replay)
 

@@ -51,7 +51,7 @@ HARNESSES = {
         "example_fuzzers/yaml_fuzzer/yaml_fuzzer.py",
         [b"\1a: [1, two]\nb:\n  - c\n"],
     ),
-    "pyvex": ("pyvex==9.2.213", "pyvex==9.2.213 bitstring==5.0.0 tibs==2.0.2 cffi==2.1.1 pycparser==3.12", "pyvex", "fuzzing/irsb_fuzzer.py", [b"\x90" * 24]),
+    "pyvex": ("pyvex==9.2.213", "pyvex==9.2.213 bitstring==4.3.1 bitarray==3.3.1 cffi==2.1.1 pycparser==3.12", "pyvex", "fuzzing/irsb_fuzzer.py", [b"\x90" * 24]),
     "pikepdf": ("pikepdf==10.18.4", "pikepdf==10.18.4 pillow==13.0.0 lxml==6.2.1", "pikepdf", "fuzzing/pikepdf_fuzzer.py", [PDF]),
 }
 

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from .dice import Dice, Edge
+from .edits import AWKWARD
 from .spec import MAYBE, NO, YES, Const, DrawError, Keeps, Spec
 from .text.strings import Bytes, cut_up
 
 _MOST_ROUNDS = 8  # of the harness's mutator, for one draw
 _SHRINKING_TRIES = 300
+_MOST_NUMBERS = 200  # of the source, that are written into inputs
 
 
 @dataclass
@@ -48,6 +50,25 @@ class HarnessBytes(Bytes):
 
     def contains(self, value: Any) -> int:
         return super().contains(value) or (MAYBE if type(value) is bytes and not self._is_firm else NO)
+
+    def mutate(self, value: Any, dice: Dice) -> Any:
+        """`FuzzedDataProvider` takes numbers from the end, and a wide character from two or four bytes."""
+        roll = dice.random()
+        if roll < 0.06:
+            at = max(0, len(value) - dice.below(9))
+            byte = dice.pick((dice.below(256), dice.below(256), dice.below(8), 255))
+            return self._force(value[:at] + bytes([byte]) + value[at + dice.below(2) :])
+        if roll < 0.16:
+            numbers = [number for number in dice.numbers[:_MOST_NUMBERS] if type(number) is int]
+            number = dice.pick(numbers) if numbers and dice.random() < 0.7 else ord(dice.pick(AWKWARD))
+            size = max(dice.pick((1, 2, 2, 4)), min(8, (number.bit_length() + 7) // 8))
+            packed = (number % 256**size).to_bytes(size, "little" if dice.random() < 0.7 else "big")
+            at = dice.below(len(value) + 1)
+            return self._force(value[:at] + packed + value[at + size * dice.below(2) :])
+        if roll < 0.28 and value:
+            at = dice.below(len(value))
+            return value[:at] + bytes([dice.below(256)]) + value[at + 1 :]
+        return super().mutate(value, dice)
 
     def _custom(self, name: str, dice: Dice, *inputs: bytes) -> bytes:
         CUSTOM.dice = dice
@@ -88,9 +109,6 @@ class CustomBytes(HarnessBytes):
 
     def mutate(self, value: Any, dice: Dice) -> Any:
         return self._custom("mutator", dice, value[: self.longest])
-
-    def mutants(self, value: Any, dice: Dice, n: int) -> list[Any]:
-        return Spec.mutants(self, value, dice, n)
 
     def cross(self, value: Any, other: Any, dice: Dice) -> Any:
         return super().cross(value, other, dice) if self._has_crossover else self.mutate(value, dice)

@@ -28,6 +28,7 @@ _ROUND_SECONDS = 0.004  # between two looks at what is new
 _SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
 _TRIMMER_SHARE, _IDLE_TRIMMER_SHARE = 0.2, 0.01
 _RECOMBINER_SHARE, _IDLE_RECOMBINER_SHARE = 0.6, 0.03
+_RECOMBINER_SHARE_OF_RAW = 0.2  # bytes and choices are seldom one text, however much their pieces look like it
 _CONCOLIC_SHARE, _IDLE_CONCOLIC_SHARE = 0.6, 0.03
 _FRESH_SHARE, _OPTIONS_SHARE = 0.1, 0.2
 _SOLVER_TESTS = 100  # in one turn
@@ -106,7 +107,8 @@ class SearchStage:
 
     def _recombine(self) -> bool:
         is_busy = self._recombiner.run(_ROUND_SECONDS)
-        self._recombining.share = max(_IDLE_RECOMBINER_SHARE, _RECOMBINER_SHARE * self._recombiner.promise)
+        most = _RECOMBINER_SHARE_OF_RAW if self.corpus.space.profile.not_use else _RECOMBINER_SHARE
+        self._recombining.share = max(_IDLE_RECOMBINER_SHARE, most * self._recombiner.promise)
         return is_busy
 
     def _solve(self) -> None:
