@@ -46,6 +46,7 @@ def test_native_edges_lead_to_each_report_and_the_campaign_goes_on(project):
         ("heap-use-after-free", place("use after free"), "confirmed"),
         ("signed-integer-overflow", place("signed overflow"), "confirmed"),
     }
+    assert len(report.findings) == 3
     assert not any("compiled to machine code" in notice for notice in report.notices)
     assert "in read_freed" in next(f.traceback for f in report.findings if "free" in f.error)
     assert len(fuzzgauge.export("fuzz.py", output="test_out.py").findings) == 3

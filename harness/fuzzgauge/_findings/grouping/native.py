@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 from functools import lru_cache
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from ..._messages.tally import Fault
@@ -16,9 +17,8 @@ from .sites import fault_id
 _START = re.compile(r"(?m)^(?:==\d+== ?ERROR: \w+Sanitizer: |.*runtime error: )(.*)")
 _SUMMARY = re.compile(r"(?m)^SUMMARY: (\w+Sanitizer): ([\w-]+).*")
 _FRAME = re.compile(r"(?m)^ +#(\d+) 0x[0-9a-f]+ +\((.+?)\+(0x[0-9a-f]+)\).*\n")
-_NOT_TO_BLAME = re.compile(
-    r"(?:a|ub)san.*\.so|^(?:lib)?python[0-9.]*[dt]?(?:\.so|$)|^lib(?:c|m|stdc\+\+|ffi)[.-]|^_ctypes"
-)
+_INTERPRETER = r"^(?:lib)?python[0-9.]*[dt]?(?:\.so|$)"
+_NOT_TO_BLAME = re.compile(rf"(?:a|ub)san.*\.so|{_INTERPRETER}|^lib(?:c|m|stdc\+\+|ffi)[.-]|^_ctypes")
 _TELLING_FRAMES, _MOST_FRAMES = 3, 20
 _LONGEST_REPORT = 8000
 
@@ -75,7 +75,10 @@ def read_report(text: str, of_python: Fault) -> tuple[Fault, str, str] | None:
     report = text[start.start() : summary.start() if summary else None].partition("Fatal Python error")[0]
     error = summary[2] if summary else "undefined-behavior" if "runtime error" in start[0] else start[1].split()[0]
     stack = report.partition("\n\n")[0] + "\n"  # later ones tell where the memory was allocated or freed
-    places = [place for frame in _FRAME.finditer(stack) for place in _own_places(frame)]
+    # What lies beyond the interpreter's frames has only called the test, and differs from stage to stage.
+    frames = dropwhile(lambda frame: not _own_places(frame), _FRAME.finditer(stack))
+    inner = takewhile(lambda frame: not re.match(_INTERPRETER, os.path.basename(frame[2])), frames)
+    places = [place for frame in inner for place in _own_places(frame)]
     if places:
         where, function = os.path.basename(str(places[0])), places[0].function
         fault = Fault(fault_id("crash", error, _identity(error, places)), "crash", error, where, function)
