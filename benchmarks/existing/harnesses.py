@@ -34,7 +34,11 @@ trailer<</Root 1 0 R>>
 MARKDOWN = [b"\1# Title\n\nSome *text* and a [link](x).\n\n- one\n- two\n"]
 IDNA = "idna==3.22", "idna==3.22", "idna"
 MARKDOWN_IT = "markdown-it-py==4.4.0", "markdown-it-py==4.4.0 mdurl==0.1.2", "markdown_it"
-PDFMINER = "pdfminer.six==20260107", "pdfminer.six==20260107 charset-normalizer==3.5.3 cryptography==51.0.1 cffi==2.1.1", "pdfminer"
+PDFMINER = (
+    "pdfminer.six==20260107",
+    "pdfminer.six==20260107 charset-normalizer==3.5.3 cryptography==51.0.1 cffi==2.1.1",
+    "pdfminer",
+)
 # Each has: the source package, what to install, the package to measure, the harness, and its corpus.
 HARNESSES = {
     "idna-api": (*IDNA, "tests/fuzz_idna_api.py", [b"\1example.com\0\0\0\0"]),
@@ -51,8 +55,20 @@ HARNESSES = {
         "example_fuzzers/yaml_fuzzer/yaml_fuzzer.py",
         [b"\1a: [1, two]\nb:\n  - c\n"],
     ),
-    "pyvex": ("pyvex==9.2.213", "pyvex==9.2.213 bitstring==4.3.1 bitarray==3.3.1 cffi==2.1.1 pycparser==3.12", "pyvex", "fuzzing/irsb_fuzzer.py", [b"\x90" * 24]),
-    "pikepdf": ("pikepdf==10.18.4", "pikepdf==10.18.4 pillow==13.0.0 lxml==6.2.1", "pikepdf", "fuzzing/pikepdf_fuzzer.py", [PDF]),
+    "pyvex": (
+        "pyvex==9.2.213",
+        "pyvex==9.2.213 bitstring==4.3.1 bitarray==3.3.1 cffi==2.1.1 pycparser==3.12",
+        "pyvex",
+        "fuzzing/irsb_fuzzer.py",
+        [b"\x90" * 24],
+    ),
+    "pikepdf": (
+        "pikepdf==10.18.4",
+        "pikepdf==10.18.4 pillow==13.0.0 lxml==6.2.1",
+        "pikepdf",
+        "fuzzing/pikepdf_fuzzer.py",
+        [PDF],
+    ),
 }
 
 

@@ -211,3 +211,18 @@ def test_a_script_that_never_fuzzes(project):
 def test_a_wrong_number_is_named(word):
     with pytest.raises(fuzzgauge.SetupError, match=f"{word.partition('=')[0]} takes a whole number"):
         read_flags([word])
+
+
+def test_the_whole_corpus_runs_whatever_the_budget(project):
+    project.write(
+        "fuzz.py",
+        "import sys, atheris\ndef one(data):\n    assert hash(data) != hash(b'z' * 40)\n"
+        "atheris.Setup(sys.argv, one)\natheris.Fuzz()\n",
+    )
+    for number in range(30):
+        project.write(f"c/{number}", str(number))
+    project.write("c/raw.fuzz", "no header")
+    project.write("c/z/.hidden", "z" * 40)
+    assert fuzzgauge.run("fuzz.py", arguments=["c"], tests=1, time=0.001, jobs=1).exit_code == 1
+    fuzzgauge.run("fuzz.py", arguments=["-max_len=3"], tests=1, jobs=1)
+    assert fuzzgauge.replay("fuzz.py").exit_code == 1

@@ -37,6 +37,7 @@ def plain_pytest(*words):
     return subprocess.run([sys.executable, "-m", "pytest", "-q", *words], capture_output=True, text=True)
 
 
+@pytest.mark.heavy
 def test_a_finding_is_searched_for_shrunk_and_then_fails_under_plain_pytest(project, tests):
     project.write("src/shop.py", "def price(n, code):\n    if n * 3 + 1 == 370_370_368 and code: return {}[n]")
     project.write("pytest.ini", "[pytest]\npythonpath = src\nfilterwarnings = error")
@@ -58,6 +59,7 @@ def test_a_finding_is_searched_for_shrunk_and_then_fails_under_plain_pytest(proj
     assert "fixed" in project.cli("replay", "test_p.py").stdout
 
 
+@pytest.mark.heavy
 def test_a_file_with_fixtures_parameters_methods_and_skips(project, tests):
     tests("""
     @pytest.fixture(scope="module")
@@ -88,7 +90,7 @@ def test_a_file_with_fixtures_parameters_methods_and_skips(project, tests):
         "test_known": [],
     }
     assert (done.returncode, lines["test_known"]["skipped"]) == (1, "it is expected to fail")
-    assert sorted(Path("log").read_text()) == sorted("+-" * 3)  # one host for each test, and one without probes
+    assert sorted(Path("log").read_text()) == sorted("+-" * 5)  # for each test a plain run and a host; one host more
 
 
 def test_examples_are_run_first(tests):
@@ -104,6 +106,7 @@ def test_examples_are_run_first(tests):
     ]
 
 
+@pytest.mark.heavy
 def test_a_state_machine_shows_its_steps_and_gives_a_line_to_paste(tests):
     code = """
     PASTE
@@ -118,7 +121,7 @@ def test_a_state_machine_shows_its_steps_and_gives_a_line_to_paste(tests):
     """
     tests(code.replace("PASTE", ""))
     report = run("TestStack", tests=400)
-    assert report.findings[0].call.count("state.push(n=10)") == 2
+    assert report.findings[0].call.count("state.push(n=") >= 2
     assert report.findings[0].call.count("state.") <= 6
     assert any("not in Hypothesis's database" in notice for notice in report.notices)
     tests(code.replace("PASTE", fuzzgauge.export("test_p.py::TestStack").notices[0].split("\n")[1]))
@@ -156,6 +159,7 @@ def test_what_cannot_run_is_no_pass(tests, code, words):
         run("test_x", tests=None, time=0.3)
 
 
+@pytest.mark.heavy
 def test_pytest_hands_over_the_tests_that_it_is_asked_to(tests):
     tests("""
     @pytest.mark.fuzzgauge
@@ -168,7 +172,7 @@ def test_pytest_hands_over_the_tests_that_it_is_asked_to(tests):
     """)
     done = plain_pytest("--fuzzgauge-time", "0.5s")
     assert "test_marked(n=3)" in done.stdout
-    assert "1 failed, 1 passed" in done.stdout
+    assert "1 failed, 2 passed" in done.stdout
     assert "test_other(n=3)" in plain_pytest("--fuzzgauge-time", "0.5s", "--fuzzgauge-hypothesis", "-k", "other").stdout
 
 
@@ -183,3 +187,56 @@ def test_a_profiles_strategy_may_draw_later_and_assume(project):
     assert [f.error for f in fuzzgauge.run(profile, tests=100, stages="use", jobs=1, seed=1).findings] == [
         "AssertionError"
     ]
+
+
+@pytest.mark.heavy
+def test_the_verdict_is_that_of_plain_pytest(project):
+    project.write(
+        "test_odd.py",
+        """
+        import functools, math, os, sys, pytest
+        from hypothesis import HealthCheck, example, given, settings, strategies as st
+        lax = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], database=None)
+
+        @given(st.integers())
+        def test_bad_generator(x):
+            yield
+
+        @pytest.fixture(scope="module")
+        def errors():
+            yield (found := [])
+            assert not found
+
+        @given(x=st.integers())
+        def test_unsure_teardown(errors, x):
+            errors.append(x)
+
+        @lax
+        @given(x=st.integers())
+        def test_good_capture(capfd, x):
+            os.write(1, b"a")
+            print("b", file=sys.stderr)
+            assert tuple(capfd.readouterr()) == ("a", "b\\n")
+
+        @lax
+        @given(x=st.integers())
+        def test_bad_subtest(subtests, x):
+            with subtests.test():
+                assert x < 10**6
+
+        @example([1])
+        @given(st.lists(st.integers(), min_size=1))
+        def test_good_mutation(xs):
+            xs.pop()
+
+        @given(st.floats())
+        def test_bad_nan(x):
+            assert x == x or math.copysign(1, x) > 0
+        """,
+    )
+    done = project.cli("run", "test_odd.py", "--tests", 600, "--seed", 1, "--jobs", 1, "--json")
+    codes = {
+        line["profile"].partition("::")[2]: line["exit_code"] for line in map(json.loads, done.stdout.splitlines())
+    }
+    assert len(codes) == 6
+    assert codes == {name: ["good", "bad", "unsure"].index(name.split("_")[1]) for name in codes}

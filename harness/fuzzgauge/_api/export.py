@@ -79,7 +79,10 @@ def _to_paste(session: Session, store: Store, chosen: list[StoredFinding]) -> Ex
         shown = (example for tally in tallies for each in tally.failures.values() for example in each.examples)
         if line := next((kind.to_paste(example.values) for example in shown), ""):
             done.append(finding.id)
-            notices.append(f"For {finding.id}, paste this above {session.profile.target}:\n{line}")
+            target = session.profile.target
+            place = "the state machine's class" if target.endswith(("::runTest", ".TestCase")) else target
+            name = line[1:].partition("(")[0]
+            notices.append(f"For {finding.id}, import `{name}` from hypothesis, and paste this above {place}:\n{line}")
         else:
             notices.append(f"Left out {finding.id}: it no longer fails, or ends before its choices can be told.")
     return Export([], len(done), done, [finding.id for finding in chosen if finding.id not in done], notices)

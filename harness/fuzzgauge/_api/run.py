@@ -226,7 +226,8 @@ def run_tests(
         coordinator = Coordinator(session, merger, lanes, show, turn.settled if turn else ())
         if turn:
             turn.begins(coordinator)
-        coordinator.run(_stages(given.stages), replace(budget, shrink=turn.shrink if turn else None), given.engine)
+        shrink = turn.shrink if turn else 0.0 if profile.flags.only_replays else None
+        coordinator.run(_stages(given.stages), replace(budget, shrink=shrink), given.engine)
     return merger
 
 

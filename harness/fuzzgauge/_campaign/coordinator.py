@@ -125,6 +125,7 @@ class Coordinator:
                     lane.interrupt()
                 self._plain.interrupt()
             merger.setting.ended = self._ending(budget)
+            merger.setting.unexplained = "" if merger.filing.faults else self.signature.plain_failure
             self._add_notices()
             self._save()
 

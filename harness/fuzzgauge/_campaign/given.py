@@ -21,7 +21,9 @@ def corpus_examples(profile: Profile, signature: Signature) -> tuple[list[Exampl
     examples, raw = [], []
     flags = profile.flags
     places = flags.files if flags.only_replays else filter(None, (profile.corpus, *flags.folders, *flags.files))
-    for path, content in (test for place in places for test in read_corpus(place, may_be_file=place in flags.files)):
+    for path, content in (
+        test for place in places for test in read_corpus(place, place in flags.files, place in flags.folders)
+    ):
         if isinstance(content, bytes):
             raw.append(content[: flags.max_len])
         elif cause := misfit(profile, signature, content):

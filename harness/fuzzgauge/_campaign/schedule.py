@@ -85,6 +85,8 @@ class Schedule:
         self.deadline = self.started + (budget.seconds or math.inf)
         self._random = random.Random(f"{merger.setting.seed}/{merger.campaign.runs}")
         self.given = given if "given" in stages else []
+        # libFuzzer runs a whole corpus, and Hypothesis every example, however short the budget.
+        self._finishes_given = bool(self.profile.not_use)
         self._stages = [stage for stage in _FIRST_PASS if stage in stages]
         self._turns: list[_Turn] = []
         self._coming = self._plan()
@@ -185,6 +187,9 @@ class Schedule:
         return min(1.0, max(shares)) if shares else None
 
     def next_batch(self, lane: int) -> Batch | None:
+        if self._finishes_given and (given := self._given()):
+            self._out[lane] = given, None, monotonic()
+            return given
         if self.is_over:
             return None
         batch, turn = self._given(), None
@@ -220,11 +225,12 @@ class Schedule:
 
     def _given(self) -> Batch | None:
         room = self._tests_left - sum(len(batch.examples) for batch in self._running(Given))
+        room = math.inf if self._finishes_given else room
         n = int(min(room, max(_FEWEST_GIVEN, len(self.given) // self.lanes)))
         if not self.given or n <= 0 or "given" in self._dropped:
             return None
         examples, self.given = self.given[:n], self.given[n:]
-        return Given(examples=examples, seconds=self._seconds(math.inf))
+        return Given(examples=examples, seconds=_BATCH_SECONDS if self._finishes_given else self._seconds(math.inf))
 
     def _seconds(self, left: float) -> float:
         """For one batch of a turn that has so many seconds left."""

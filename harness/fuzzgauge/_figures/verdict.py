@@ -44,6 +44,8 @@ def verdict(
     if setting.stopped:
         found = f" Before that: {counted(n, 'finding')}." if (n := sum(each.fails_run for each in findings)) else ""
         return f"{setting.target} was set aside: {setting.stopped}.{found}"
+    if setting.unexplained:
+        return f"No single example of {setting.target} failed, but plain pytest fails on it{setting.unexplained}"
     if setting.ended == "files":
         reliability = "only the given files were run"
     elif setting.not_use:
@@ -67,7 +69,7 @@ def verdict(
 def exit_code(setting: Setting, findings: list[Finding], goal: GoalResult | None) -> int:
     if setting.broken:
         return OUR_FAULT
-    if setting.stopped:
+    if setting.stopped or setting.unexplained:
         return WRONG_SETUP
     if any(finding.fails_run for finding in findings):
         return FINDINGS

@@ -17,7 +17,8 @@ def runnable_examples(lane: LocalLane, store: Store, finding: StoredFinding) -> 
     """Those that the profile still allows: an input that it has since ruled out shows no fault."""
     examples = examples_of(finding, lane.profile, lane.signature, store.path)
     found_in = store.campaign.releases.get(str(finding.release))
-    if found_in and found_in.profile == lane.profile.fingerprint:
+    # A harness has to stand any bytes, whatever `-max_len` a later run had.
+    if lane.profile.not_use or (found_in and found_in.profile == lane.profile.fingerprint):
         return examples
     return call_remotely(lane, still_in_space, examples)
 

@@ -165,7 +165,7 @@ def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = N
     if (
         not subject.cover
         and isinstance(home, str)
-        and home != MAIN
+        and home not in (MAIN, "hypothesis.stateful")
         and not probes.covers(home)
         and getattr(sys.modules.get(home), "__file__", None)
     ):

@@ -105,6 +105,7 @@ class Signature:
     setup: Setup | None = None
     seeds: tuple[Any, ...] = ()  # of a Hypothesis test: its examples, and what its database holds
     deadline: float = 0.0  # and the seconds that it allows, if it says
+    plain_failure: str = ""  # how it fails when pytest runs it briefly in its own way
     preload: str = ""  # the sanitizer's runtime, without which the target cannot be imported
     methods: dict[str, Signature] = field(default_factory=dict)  # by class
     helpers: dict[str, Signature] = field(default_factory=dict)  # of `check` and `same_as`

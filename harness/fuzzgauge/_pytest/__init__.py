@@ -42,12 +42,12 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
         if takes_all:
             raise pytest.UsageError("--fuzzgauge-hypothesis needs --fuzzgauge-time, such as --fuzzgauge-time 10s")
         return
-    for place, item in enumerate(items):
+    for place, item in reversed(list(enumerate(items))):
         is_property = getattr(getattr(item, "obj", None), "is_hypothesis_test", None) is True
         if is_property and (takes_all or item.get_closest_marker("fuzzgauge")):
             from .items import PropertyItem
 
-            items[place] = PropertyItem.replacing(item)
+            items.insert(place + 1, PropertyItem.beside(item))
 
 
 def root_of(config: Any) -> Path:

@@ -27,6 +27,7 @@ _SAMPLE_SECONDS = 10  # ends the sample of a slow target
 _NO_LIMIT = "30d"
 _SAMPLE_STAGES = ("given", "use", "boundary")  # those whose inputs depend on the seed alone
 _MOST_FINDINGS = 10
+_MARK = "[fuzzgauge]"  # after the name of a Hypothesis test, for its campaign
 # The profiles that each session has collected. pytest 6 has no stash to keep them in.
 _SEEN: WeakKeyDictionary[pytest.Session, list[str]] = WeakKeyDictionary()
 
@@ -178,12 +179,14 @@ class ProfileItem(pytest.Item):
 
 
 class PropertyItem(ProfileItem):
-    """Takes the place of a Hypothesis test. Its fixtures are set up by the pytest that runs in each host."""
+    """The campaign on a Hypothesis test. Its fixtures are set up by the pytest that runs in each host."""
 
     @classmethod
-    def replacing(cls, test: pytest.Item) -> PropertyItem:
+    def beside(cls, test: pytest.Item) -> PropertyItem:
         # With the file as its parent, no class is set up here.
-        item = cls.from_parent(test.getparent(pytest.Module) or test.session, name=test.name, nodeid=test.nodeid)
+        item = cls.from_parent(
+            test.getparent(pytest.Module) or test.session, name=test.name + _MARK, nodeid=test.nodeid + _MARK
+        )
         item.add_marker("fuzzgauge")
         _SEEN.setdefault(test.session, []).append(item._target)
         return item
@@ -193,7 +196,7 @@ class PropertyItem(ProfileItem):
 
     @property
     def _target(self) -> str:
-        return f"{_path_of(self)}::{self.nodeid.partition('::')[2]}"
+        return f"{_path_of(self)}::{self.nodeid.partition('::')[2].removesuffix(_MARK)}"
 
     def _campaign_options(self) -> RunOptions:
         config: Any = self.config

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._exit_codes import OUR_FAULT
+from .._exit_codes import OUR_FAULT, WRONG_SETUP
 from .._figures import summary
 from .._figures.results import Report
 from .._wording import rate, rough
@@ -16,6 +16,8 @@ def next_step(report: Report) -> str:
         return "This run is incomplete. Report the error in its errors.log, and run again."
     if report.ended == "stopped":
         return "Keep the inputs from leading there, or, if that is safe to do, run without the guard."
+    if report.exit_code == WRONG_SETUP and report.not_use:
+        return "Run it with plain pytest, and mend what that shows."
     if report.ended == "files":
         return "Fix it, and run the files again." if failing else "Run without the files to search."
     if failing:

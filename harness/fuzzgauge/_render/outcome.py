@@ -54,7 +54,8 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     run = [outcome for outcome in outcomes if not outcome.skipped]
     parts = [f"{n} {_STATES[code]}" for code, n in count_by_exit_code(run).items()]
     parts += [f"{len(outcomes) - len(run)} skipped"] * (len(run) < len(outcomes))
-    return f"{counted(len(outcomes), 'profile')}: {', '.join(parts)}."
+    noun = "test" if all("::" in outcome.profile for outcome in outcomes) else "profile"
+    return f"{counted(len(outcomes), noun)}: {', '.join(parts)}."
 
 
 def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:

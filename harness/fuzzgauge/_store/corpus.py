@@ -85,21 +85,31 @@ def read_test(path: Path) -> Named:
     return inputs
 
 
-def read_corpus(folder: Path, may_be_file: bool = False) -> Iterator[tuple[Path, Named | bytes]]:
+def _content(path: Path, of_libfuzzer: bool) -> dict[str, Any] | bytes:
+    """To libFuzzer, a file's name means nothing."""
+    if path.suffix.lower() == SUFFIX and (not of_libfuzzer or b"# fuzzgauge" in path.read_bytes()[:100]):
+        return read_test(path)
+    return path.read_bytes()
+
+
+def read_corpus(
+    folder: Path, may_be_file: bool = False, of_libfuzzer: bool = False
+) -> Iterator[tuple[Path, Named | bytes]]:
     """Each test with its file.
 
-    A file without our suffix is the raw content of one argument. Hidden ones are skipped.
+    A file without our suffix is the raw content of one argument. Only libFuzzer reads hidden ones.
     """
     try:
         if may_be_file:
-            yield folder, read_test(folder) if folder.suffix.lower() == SUFFIX else folder.read_bytes()
+            yield folder, _content(folder, of_libfuzzer=True)
             return
         if folder.exists() and not folder.is_dir():
             raise SetupError("`corpus` must name a folder", folder)
         for path in sorted(folder.rglob("*")):
-            if path.is_file() and not any(part.startswith(".") for part in path.relative_to(folder).parts):
+            parts = (path.parent if of_libfuzzer else path).relative_to(folder).parts
+            if path.is_file() and not any(part.startswith(".") for part in parts):
                 if path.stat().st_size > _MOST_BYTES:
                     raise SetupError(f"larger than the limit of {_MOST_BYTES >> 20} MiB for a test", path)
-                yield path, read_test(path) if path.suffix.lower() == SUFFIX else path.read_bytes()
+                yield path, _content(path, of_libfuzzer)
     except OSError as error:
         raise SetupError(f"cannot read the corpus: {error.strerror}", error.filename or folder) from None

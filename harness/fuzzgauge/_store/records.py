@@ -78,6 +78,7 @@ class Setting:
     entry_names: list[str] = field(default_factory=list)  # of the code that the profile has tests call
     broken: list[str] = field(default_factory=list)  # the stages that an error of ours ended
     stopped: str = ""  # what the guard has stopped, which ended the run
+    unexplained: str = ""  # how plain pytest fails on the target, though no test of the run has
 
     def w_of(self, criterion: str) -> int:
         return self.ws.get(criterion, self.w)

@@ -38,7 +38,7 @@ def literal(value: Any, imports: set[str] | None = None) -> str:
     if kind is int:
         return repr(value) if value.bit_length() < _MOST_DECIMAL_BITS else hex(value)
     if kind is float:
-        return repr(value) if math.isfinite(value) else f"float('{value}')"
+        return repr(value) if math.isfinite(value) else f"float('{'-' * (math.copysign(1, value) < 0)}{abs(value)}')"
     if kind is complex:
         return f"complex({each((value.real, value.imag))})"
     if kind is Decimal:

@@ -81,6 +81,8 @@ def read_report(text: str, of_python: Fault) -> tuple[Fault, str, str] | None:
     places = [place for frame in inner for place in _own_places(frame)]
     if places:
         where, function = os.path.basename(str(places[0])), places[0].function
+        if not places[0].line and (told := re.match(r"(\S+:\d+):\d+: runtime error", start[0])):
+            where = os.path.basename(told[1])  # UBSan knows it also in a stripped library
         fault = Fault(fault_id("crash", error, _identity(error, places)), "crash", error, where, function)
     else:
         fault = Fault(fault_id("crash", error, of_python.id), "crash", error, of_python.where, of_python.function)

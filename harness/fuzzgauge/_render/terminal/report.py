@@ -210,7 +210,7 @@ def _print_full(console: Console, report: Report, whole: bool) -> None:
         _print_releases(console, report, whole)
     console.print()
     _print_notices(console, report, words.CAVEAT if summary.unfixed(report) else words.SHORT_CAVEAT)
-    say(console, words.effort(report) + ("" if whole else f" {_MORE}"), "dim")
+    say(console, words.effort(report) + ("" if whole or report.ended == "files" else f" {_MORE}"), "dim")
 
 
 def _print_brief(console: Console, report: Report) -> None:

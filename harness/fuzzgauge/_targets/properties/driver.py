@@ -6,6 +6,7 @@ The provider is Hypothesis's public interface. All that we use beyond it is in t
 from __future__ import annotations
 
 import contextlib
+import copy
 import inspect
 import re
 import unittest
@@ -19,20 +20,23 @@ from hypothesis.control import current_build_context
 from hypothesis.database import choices_from_bytes, choices_to_bytes
 from hypothesis.internal import entropy
 from hypothesis.internal.conjecture.data import ConjectureData
+from hypothesis.internal.healthcheck import fail_health_check
 from hypothesis.internal.reflection import function_digest
 from hypothesis.reporting import with_reporter
 from hypothesis.vendor.pretty import RepresentationPrinter
 
 from ..._errors import NotRun
+from ..._loading.signatures import is_plain
 from ..._values.choice_tree import Choices, complexity
 from ..._values.choices.reader import Reader
 from ..._values.literal import literal
-from ..._values.recipes import Discard
+from ..._values.recipes import Discard, realise
 from .provider import Provider
 from .showing import CALL, LINE, PASTE
 
 _LONGEST_PART = 2000  # of what is shown: an argument, a note or a step
 _MOST_SAVED = 200
+_FEW_EXAMPLES = 10
 
 
 class Over(unittest.SkipTest):
@@ -59,6 +63,33 @@ def taking_over(test: Any, then: Callable[[Driver], None], otherwise: Callable[[
         yield
     finally:
         core.execute_explicit_examples = original
+
+
+@contextlib.contextmanager
+def briefly() -> Iterator[list[Any]]:
+    """From here on, Hypothesis runs few examples and judges no speed. The list gets an item for each call."""
+    original: Any = core.execute_explicit_examples
+    calls: list[Any] = []
+
+    def first_step(state: Any, wrapped: Any, *rest: Any) -> Any:
+        if not calls or wrapped is calls[0]:
+            calls.append(wrapped)
+        phases = [phase for phase in state.settings.phases if phase.name in ("explicit", "generate")]
+        unheeded = [check for check in hypothesis.HealthCheck if check.name != "return_value"]
+        fewer = min(_FEW_EXAMPLES, state.settings.max_examples)
+        state.settings = hypothesis.settings(
+            state.settings,
+            max_examples=fewer,
+            deadline=None,
+            database=None,
+            phases=phases,
+            derandomize=True,
+            suppress_health_check=unheeded,
+        )
+        return original(state, wrapped, *rest)
+
+    core.execute_explicit_examples = first_step
+    yield calls
 
 
 def _one_line(text: object) -> str:
@@ -89,6 +120,9 @@ class Driver:
         self._skips = (errors.UnsatisfiedAssumption, *core.skip_exceptions_to_reraise())  # type: ignore[no-untyped-call]
         self._tell: Callable[[tuple[str, str]], None] | None = None
         self._data: Any = None
+        self.plain_failure = ""  # see `Signature`
+        self._passed: set[int] = set()  # explicit examples
+        self.preparations: list[Callable[[], None]] = []  # for each example
         # Probes and a busy machine would miss deadlines, so `timeout` takes their place.
         state.settings = hypothesis.settings(settings, deadline=None, verbosity=hypothesis.Verbosity.normal)
         state.test = self._telling(state.test)
@@ -120,6 +154,8 @@ class Driver:
     def run(self, choices: Choices, trail: Callable[[Any], None], tell: Callable[[Any], None] | None = None) -> None:
         """Raises what the test raises, or Discard. `tell` gets what shows the test, which takes time."""
         self._tell, self._data = tell, None
+        for prepare in self.preparations:
+            prepare()
         if choices.example is not None:
             return self._run_example(choices.example)
         reader, below = Reader(choices, trail), choices.below
@@ -130,9 +166,12 @@ class Driver:
         try:
             if tell:
                 with with_reporter(lambda line: tell((LINE, _one_line(line)))):
-                    self._state.execute_once(data, is_final=True)
+                    result = self._state.execute_once(data, is_final=True)
             else:
-                self._state.execute_once(data)
+                result = self._state.execute_once(data)
+            if result is not None:  # such as a coroutine, of which nothing has run
+                cause = f"A test under @given has to return None, and this one returned {result!r:.100}."
+                fail_health_check(self._state.settings, cause, hypothesis.HealthCheck.return_value)
         except BaseException as error:
             is_skipped = isinstance(error, self._skips) or type(error).__name__ == "XFailed"
             # Once Hypothesis has given the example up, whatever is raised comes of that.
@@ -146,13 +185,21 @@ class Driver:
         return None
 
     def _run_example(self, number: int) -> None:
+        """Hypothesis runs each only once, so a test may well change its arguments."""
         if not 0 <= number < len(self.examples):
             raise Discard
-        self._wrapped.hypothesis_explicit_examples = [self.examples[number]]
+        example = copy.copy(self.examples[number])
+        if is_plain(given := (example.args, example.kwargs)):
+            for name, fresh in zip(("args", "kwargs"), realise(given)):
+                object.__setattr__(example, name, fresh)
+        elif number in self._passed:
+            raise Discard
+        self._wrapped.hypothesis_explicit_examples = [example]
         execute: Any = core.execute_explicit_examples
         for failure in list(execute(self._state, self._wrapped, *self._rest)):
             error = failure[1] if isinstance(failure, tuple) else failure.exception
             raise Discard if isinstance(error, self._skips) else error
+        self._passed.add(number)
 
     def reproducer(self) -> str:
         """For the latest test, where `@example` cannot give its arguments."""

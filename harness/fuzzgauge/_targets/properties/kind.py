@@ -19,6 +19,7 @@ from ..._loading.harness import worth_probing
 from ..._loading.load import Ground, Loaded, load
 from ..._loading.search_path import modules_in
 from ..._oracle.intent import links_of
+from ..._probes.importer import EVERYWHERE
 from ..._profile.draft import Draft
 from ..._profile.model import Input, InputClass, Parameters, Profile
 from ..._profile.project import import_roots
@@ -108,6 +109,8 @@ class PropertyCaller(Caller):
         try:
             self._run_telling(values[0], self.trail)
         except BaseException as error:
+            if not self.is_replay and values[0].example is None and not values[0].paste.startswith("@example"):
+                return self._driver.run(values[0], self.trail)  # to print an object may have changed it
             if self.is_replay and not isinstance(error, Discard) and self.rules.unexcused(error):
                 self._save()
             raise
@@ -185,7 +188,7 @@ class PropertyKind(TargetKind):
             raise type(error)(str(error), subject.file, subject.target.line) if is_own else error
 
     def _under_pytest(self, subject: Subject, ground: Ground, path: Path, go_on: Any) -> Exception | None:
-        from .under_pytest import Hosting
+        from .under_pytest import Hosting, recapturing
 
         @contextlib.contextmanager
         def around(item: Any) -> Iterator[None]:
@@ -195,11 +198,21 @@ class PropertyKind(TargetKind):
             sys.modules.setdefault(subject.target.module, item.module)
             if not subject.cover:
                 ground.probes.widen(item.module.__name__)
-            with taking_over(item.obj, go_on, lambda error: setattr(plugin, "trouble", error)):
+
+            def prepared(driver: Driver) -> None:
+                driver.preparations, driver.plain_failure = recapturing(item), plugin.plain_failure
+                ground.probes.warnings.extend(plugin.notices)
+                go_on(driver)
+
+            with taking_over(item.obj, prepared, lambda error: setattr(plugin, "trouble", error)):
                 yield
 
-        plugin = Hosting(os.fspath(path), subject.node, around)
+        plugin = Hosting(
+            os.fspath(path), subject.node, around, EVERYWHERE not in subject.unprobed and not subject.guard
+        )
         plugin.run(subject.arguments)
+        if plugin.plain_failure and isinstance(plugin.trouble, NotRun):
+            return SetupError(f"plain pytest fails on it{plugin.plain_failure}")
         return plugin.trouble
 
     def _directly(self, subject: Subject, ground: Ground, path: Path, go_on: Any) -> Exception | None:
@@ -221,7 +234,9 @@ class PropertyKind(TargetKind):
         driver: Driver = loaded.driver
         seeds = [Choices(example=number) for number in range(len(driver.examples))]
         seeds += [Choices(saved=choices) for choices in driver.saved()]
-        return Signature((LABEL,), 1, (LABEL,), seeds=tuple(seeds), deadline=driver.deadline)
+        return Signature(
+            (LABEL,), 1, (LABEL,), seeds=tuple(seeds), deadline=driver.deadline, plain_failure=driver.plain_failure
+        )
 
     def assemble(self, draft: Draft, signature: Signature) -> Profile:
         classes = [InputClass("all", Tuple([ChoiceSpec()], [LABEL]))]

@@ -10,11 +10,13 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import pytest
 
 from ..._errors import NotRun, SetupError, suggestion
+from .plainly import run_plainly
 
 # No workers, no debugger, no choice by earlier results, and no reports written into the project.
 _OPTIONS: dict[str, Any] = {"numprocesses": 0, "dist": "no", "tx": [], "fuzzgauge_time": None, "stepwise": False}
@@ -102,9 +104,17 @@ class _Collecting:
 class Hosting(_Collecting):
     """Runs one test inside the context that `around` gives for its item."""
 
-    def __init__(self, path: str, node: str, around: Callable[[Any], contextlib.AbstractContextManager[None]]) -> None:
+    def __init__(
+        self,
+        path: str,
+        node: str,
+        around: Callable[[Any], contextlib.AbstractContextManager[None]],
+        tries_plainly: bool,
+    ) -> None:
         super().__init__(path, node)
-        self._around, self._stderr = around, sys.stderr
+        self._around, self._stderr, self._tries_plainly = around, sys.stderr, tries_plainly
+        self._failures: list[str] = []
+        self.plain_failure, self.notices = "", list[str]()  # see `run_plainly`
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
@@ -114,12 +124,27 @@ class Hosting(_Collecting):
             return True
         if len(chosen) == 1:
             self.trouble = None
-            chosen[0].ihook.pytest_runtest_protocol(item=chosen[0], nextitem=None)
+            with contextlib.redirect_stderr(self._stderr):
+                self._run(chosen[0])
         elif chosen:
             self.trouble = SetupError(f"this names {len(chosen)} tests; name one, such as `{_node_of(chosen[0])}`")
         else:
             self.trouble = SetupError("this is no `@given` test, nor the TestCase of a state machine")
         return True
+
+    def run(self, arguments: Sequence[str]) -> None:
+        from _pytest.assertion import rewrite
+
+        # A test module gets probes only if we see it compiled, so pytest must not take it from its cache.
+        vars(rewrite).update(_read_pyc=lambda *_, **__: None)
+        super().run(arguments)
+
+    def _run(self, item: Any) -> None:
+        if self._tries_plainly:
+            around, self._around = self._around, lambda _item: contextlib.nullcontext()
+            self.plain_failure, self.notices = run_plainly(item, lambda: "".join(self._failures[:1]))
+            self._around = around
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
 
     @pytest.hookimpl(hookwrapper=True, trylast=True)
     def pytest_runtest_call(self, item: Any) -> Iterator[None]:
@@ -128,11 +153,15 @@ class Hosting(_Collecting):
         if evaluate_xfail_marks(item) or getattr(item.obj, "__unittest_expecting_failure__", False):
             self.trouble = NotRun("it is expected to fail")
             pytest.skip()
-        with self._around(item), contextlib.redirect_stderr(self._stderr):
+        for fixture in getattr(item, "funcargs", {}).values():
+            if type(fixture).__name__.lower() == "subtests":  # else a failed one would only be logged
+                fixture.test = lambda *_, **__: contextlib.nullcontext()
+        with self._around(item):
             yield
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.failed:
+            self._failures.append(f" at {report.when}:{_cause(report)}")
             self.trouble = self.trouble or SetupError(
                 f"under pytest, it fails before its first example:{_cause(report)}"
             )
@@ -141,13 +170,32 @@ class Hosting(_Collecting):
             self.trouble = self.trouble or NotRun(f"pytest skips it ({why})")
 
 
+def recapturing(item: Any) -> list[Callable[[], None]]:
+    """A worker points descriptors 1 and 2 elsewhere for each batch, so `capfd` has to take them again."""
+    held = [os.stat(os.curdir)]
+
+    def recapture(fixture: Any) -> None:
+        if not os.path.samestat(os.fstat(1), held[0]):
+            fixture.close()
+            fixture._start()
+            held[0] = os.fstat(1)
+
+    return [
+        partial(recapture, each)
+        for name, each in getattr(item, "funcargs", {}).items()
+        if name.startswith("capfd") and hasattr(each, "_start")
+    ]
+
+
 def list_tests(plain_path: list[str]) -> None:
     """A child's main. It gets the file to write, the path, the node, and what goes around `sys.path`."""
     output, path, node, (first, last) = *sys.argv[1:4], json.loads(sys.argv[4])
     sys.path[:], sys.argv[:] = [*first, *plain_path, *last], ["pytest"]
     plugin = _Collecting(path, node)
     plugin.run(())
-    tests = [(str(getattr(item, "path", None) or item.fspath), _node_of(item)) for item in plugin.items if _is_property(item)]
+    tests = [
+        (str(getattr(item, "path", None) or item.fspath), _node_of(item)) for item in plugin.items if _is_property(item)
+    ]
     trouble = "" if plugin.trouble is None or (tests and isinstance(plugin.trouble, NotRun)) else str(plugin.trouble)
     with open(output, "w", encoding="ascii") as file:
         json.dump({"tests": tests, "others": len(plugin.items) - len(tests), "trouble": trouble}, file)

@@ -104,7 +104,7 @@ class Floats(Constraint):
 
     def fit(self, value: float) -> float:
         if self._allows(value):
-            return value if value == value else math.nan  # other NaNs could not be stored
+            return value if value == value else math.copysign(math.nan, value)  # no more of a NaN can be stored
         nearest = min(self.high, max(self.low, value if value == value else 0.0, key=_order), key=_order)
         return next(filter(self._allows, (nearest, 0.0, -0.0, self._least, -self._least, self.low)), self.high)
 
@@ -131,7 +131,7 @@ class Floats(Constraint):
 
     def edge(self, name: str, rng: Random) -> float:
         if name == SPECIAL:
-            return self.fit(rng.choice(rng.choice((_FLOATS, _FAR_FLOATS))) * rng.choice((1, -1)))
+            return self.fit(math.copysign(rng.choice(rng.choice((_FLOATS, _FAR_FLOATS))), rng.choice((1, -1))))
         end, other = (self.low, self.high) if name == LOWEST else (self.high, self.low)
         return self.fit(end if rng.random() < 0.7 else math.nextafter(end, other))
 
