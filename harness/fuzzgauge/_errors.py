@@ -22,6 +22,10 @@ class NotRun(SetupError):
     """The project itself skips this test. Among several, that is no error."""
 
 
+class TwinError(Exception):
+    """Our own fault in the process that runs the old version, with its traceback as the message."""
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, else all of them."""
     from difflib import get_close_matches

@@ -16,15 +16,17 @@ from .._findings.export.choice import Exporter, Found
 from .._findings.export.pytest_file import MARK
 from .._findings.replaying import is_unchanged, runnable_examples, still_failing
 from .._messages.tally import Example
+from .._profile.model import Profile
 from .._store.corpus import named, write_test
-from .._store.database import Store, campaign_folder
+from .._store.database import Store
 from .._store.records import StoredFinding
 from .._supervision.session import Session
 from .._targets.kinds import kind_of
 from .._wording import counted
 from . import options
-from .harness import raw_input, stored_session, write_artifact
+from .harness import raw_input, write_artifact
 from .options import PathLike
+from .stored import stored_campaign
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,7 @@ def export(
     raises: Sequence[str] = (),
     guard: bool | None = None,
     raw: PathLike | None = None,
+    against: PathLike | None = None,
 ) -> Export:
     """Turns the stored findings, or those with these ids, into pytest tests; or with `corpus`, into corpus files.
 
@@ -116,22 +119,19 @@ def export(
     given = [flag for flag, is_set in (("--output", output), ("--corpus", corpus), ("--raw", raw)) if is_set]
     if len(given) > 1:
         raise SetupError(f"give {given[0]} or {given[1]}, not both")
-    with (
-        stored_session(profile, out, options.overrides(raises, guard)) as session,
-        Store(campaign_folder(session.profile.name, out)) as store,
-    ):
+    with stored_campaign(profile, out, options.overrides(raises, guard), against) as (session, store):
         chosen = options.chosen(store.campaign.findings, ids)
         if kind_of(session.profile.subject).is_pasted and not (corpus or raw):
             if output:
                 raise SetupError("a Hypothesis test gets lines to paste, and no file; leave out --output", profile)
             return _to_paste(session.brief(), store, chosen)
-        path = None if corpus or raw else Path(output or file_name(session.profile.name))
+        path = None if corpus or raw else Path(output or file_name(session.profile))
         return export_from(session, store, chosen, path, raw)
 
 
-def file_name(campaign: str) -> str:
-    name = re.sub(r"\W", "_", campaign).removeprefix("fuzz_")
-    return f"test_fuzz_{name}.py"
+def file_name(profile: Profile) -> str:
+    name = re.sub(r"\W", "_", profile.name).removeprefix("fuzz_")
+    return f"test_fuzz_{name}{'_as_before' if profile.subject.against else ''}.py"
 
 
 def export_from(

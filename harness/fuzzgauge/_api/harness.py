@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,8 @@ from .._profile.draft import ARGUMENTS
 from .._profile.flags import Flags
 from .._profile.model import Profile
 from .._store.corpus import from_text, read_corpus
-from .._store.database import FILE_NAME, Store, campaign_folder
+from .._store.database import Store
 from .._store.records import StoredFinding
-from .._supervision.session import Session
-from .._targets.kinds import kind_of, read_draft
-from .options import PathLike
 
 NO_LIMIT = "30d"
 _ARTIFACTS = {"hang": "timeout", "memory": "oom"}  # and else "crash"
@@ -30,17 +26,6 @@ def budget_of(flags: Flags) -> dict[str, Any]:
         return {"stages": "given", "time": flags.max_total_time or NO_LIMIT}
     options = {"tests": flags.runs, "time": flags.max_total_time, "seed": flags.seed}
     return {key: value for key, value in options.items() if value is not None}
-
-
-def stored_session(source: PathLike, out: PathLike | None, overrides: dict[str, Any]) -> Session:
-    """For the findings of a campaign: without probes, and with the command line under which a harness showed them."""
-    draft = read_draft(os.fspath(source), overrides)
-    folder = campaign_folder(draft.name, out)
-    if kind_of(draft.subject).keeps_arguments and (folder / FILE_NAME).is_file():
-        with Store(folder) as store:
-            words = store.campaign.release.setting.arguments if store.campaign.current else []
-        draft.subject = replace(draft.subject, arguments=tuple(words))
-    return Session(draft, plain=True)
 
 
 def with_arguments(words: Iterable[str]) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from .._figures.build import known_ids
 from .._figures.results import Result
 from .._findings.replaying import is_unchanged, pass_proves_nothing, runnable_examples, still_failing
-from .._store.database import Store, campaign_folder
+from .._store.database import Store
 from .._store.records import StoredFinding
 from .._supervision.session import Session
 from .._targets.kinds import show_call
 from . import options
-from .harness import stored_session
 from .options import PathLike
+from .stored import stored_campaign
 
 _UNSURE = ("no input", "not reproduced")
 
@@ -88,10 +88,8 @@ def replay(
     out: PathLike | None = None,
     raises: Sequence[str] = (),
     guard: bool | None = None,
+    against: PathLike | None = None,
 ) -> Replay:
     """Runs the stored findings, or those with these ids, against today's code. The campaign is not changed."""
-    with (
-        stored_session(profile, out, options.overrides(raises, guard)) as session,
-        Store(campaign_folder(session.profile.name, out)) as store,
-    ):
+    with stored_campaign(profile, out, options.overrides(raises, guard), against) as (session, store):
         return replay_in(session, store, options.chosen(store.campaign.findings, ids))

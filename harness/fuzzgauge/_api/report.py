@@ -20,6 +20,7 @@ from .._render.markdown import render_markdown
 from .._store.database import Store, campaign_folder
 from .._store.records import Campaign
 from .._targets.kinds import read_draft
+from .against import latest
 from .options import PathLike, append_file, write_file
 
 
@@ -78,6 +79,7 @@ def report(
     junit: PathLike | None = None,
     markdown: PathLike | None = None,
     coverage: PathLike | None = None,
+    against: PathLike | None = None,
 ) -> Report:
     """The stored campaign of a profile, also written to each file that is named. `markdown` is appended to.
 
@@ -85,7 +87,7 @@ def report(
     """
     source = os.fspath(profile)
     draft = read_draft(source)
-    with Store(campaign_folder(draft.name, out)) as store:
+    with Store(latest(campaign_folder(draft.name, out), against)) as store:
         result = build_report(store, draft.settings.get("known", ()))
         if has_changed(store.campaign):
             notice = "The code has changed since this campaign ran, so these figures are for the earlier code."

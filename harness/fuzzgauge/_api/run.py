@@ -27,9 +27,10 @@ from .._profile.space import Space
 from .._render.weightings import weightings_yaml
 from .._stage_table import STAGES
 from .._store.database import Store, campaign_folder
-from .._store.records import Setting
+from .._store.records import Setting, StoredAgainst
 from .._supervision.session import Session
-from .._targets.kinds import kind_of
+from .._targets.kinds import kind_of, read_draft
+from . import against as comparing
 from . import harness, options
 from .options import PathLike
 from .report import leave_page
@@ -56,6 +57,14 @@ class RunOptions:
     raises: Sequence[str] = ()
     guard: bool | None = None
     arguments: Sequence[str] = ()
+    against: PathLike | None = None
+    tolerance: float | None = None
+    ignore: Sequence[str] = ()
+    messages: bool = False
+
+    @property
+    def comparison(self) -> StoredAgainst | None:
+        return comparing.asked(self.against, self.tolerance, self.ignore, self.messages)
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,10 @@ def run(
     raises: Sequence[str] = (),
     guard: bool | None = None,
     arguments: Sequence[str] = (),
+    against: PathLike | None = None,
+    tolerance: float | None = None,
+    ignore: Sequence[str] = (),
+    messages: bool = False,
 ) -> Report:
     """Runs a campaign on a profile file, or on `module:function`, and reports its totals.
 
@@ -173,6 +186,8 @@ def check(given: RunOptions) -> None:
         raise SetupError(f"--until takes a failure rate between 0 and 1, such as 1e-5, not {given.until:g}")
     if given.engine not in ENGINES:
         raise SetupError(f"--engine: there is no engine `{given.engine}`{suggestion(given.engine, ENGINES)}")
+    if given.comparison and given.cluster:
+        raise SetupError("--against runs on this machine alone; leave out --cluster")
     _stages(given.stages)
     _budget(given, 0)
 
@@ -181,7 +196,8 @@ def open_session(source: PathLike, given: RunOptions) -> Session:
     check(given)
     paths = {key: os.path.abspath(path) for key in ("corpus", "dictionary") if (path := getattr(given, key))}
     overrides = paths | options.overrides(given.raises, given.guard) | harness.with_arguments(given.arguments)
-    return Session(os.fspath(source), options.job_count(given.jobs), overrides)
+    draft = comparing.compare(read_draft(os.fspath(source), overrides), given.comparison)
+    return Session(draft, options.job_count(given.jobs))
 
 
 def run_campaign(source: PathLike, given: RunOptions, show: Show = lambda _progress: None) -> Report:
@@ -217,6 +233,10 @@ def run_tests(
     last_seed = campaign.release.setting.seed if campaign.current else secrets.randbelow(10**6)
     setting = replace(setting_of(profile), seed=last_seed if given.seed is None else given.seed, engine=engine)
     setting.goal_rate = None if sample else given.until or setting.goal_rate
+    if (against := profile.subject.against) and (wanted := given.comparison):
+        changes = [] if turn else comparing.changes_of(against)  # a package lists them once
+        setting.against = replace(wanted, pinned=against.pinned, changes=changes, breaks=profile.breaks)
+        setting.against.is_discovered = profile.subject.discovery is not None
     release = open_release(store, session)
     session.survey.notices += _aim(setting, campaign.calibrations.get(release.code))
     campaign.runs += 1
@@ -235,7 +255,8 @@ def run_session(
     session: Session, source: str, given: RunOptions, show: Show = lambda _progress: None, *, sample: bool = False
 ) -> Report:
     """A `sample` is too short for the profile's goal, and its folder is thrown away, so it gets no page."""
-    with Store(campaign_folder(session.profile.name, given.out), create=True) as store:
+    folder = campaign_folder(session.profile.name, given.out)
+    with Store(folder / comparing.FOLDER if given.comparison else folder, create=True) as store:
         run_tests(session, store, given, show, sample=sample)
         harness.leave_files(store, session.profile)
         if given.save_weightings:

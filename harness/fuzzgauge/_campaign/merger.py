@@ -17,12 +17,14 @@ from .._store.records import (
     Counts,
     Setting,
     StageCounts,
+    StoredAside,
     StoredInput,
     StoredRefusal,
     StoredSource,
     StoredWeighting,
     UsageCounts,
 )
+from .._targets.kinds import show_call
 from .._values.literal import literal
 from . import stretches
 
@@ -85,6 +87,7 @@ class Merger:
         for error, file, line, message, reason in tally.refused:
             where = f"{short_path(file)}:{line}"
             self.release.refusals.setdefault(f"{error} {where}", StoredRefusal(error, where, message, reason))
+        self._enter_asides(tally)
         self.tests[tally.stage] += tally.tests
         self.discards[tally.stage] += tally.discards
         self.slow, self.lost = self.slow + tally.slow, self.lost + tally.lost
@@ -99,6 +102,15 @@ class Merger:
             self.store.touch("weightings", weighting.criterion)
         new_counters, settled = self._enter_inputs(tally), self._enter_counts(tally)
         return _WORTH_OF_FINDING * new_findings + new_counters + _WORTH_OF_SETTLING * settled
+
+    def _enter_asides(self, tally: Tally) -> None:
+        for name, aside in tally.asides.items():
+            fault, call = aside.fault, show_call(self.profile, aside.values)
+            new = StoredAside(fault.kind, fault.error, fault.where, aside.is_fixed, call, aside.message, tally.stage)
+            kept = self.release.asides.setdefault(name, new)
+            if len(call) <= len(kept.call):
+                kept.call, kept.message, kept.deliberate = call, aside.message, aside.deliberate
+            kept.hits[tally.stage] += aside.hits
 
     def _enter_draws(self, tally: Tally) -> None:
         usage = self.release.usages.setdefault(tally.usage, UsageCounts())

@@ -46,6 +46,11 @@ guard_option = click.option(
 )
 include_option = click.option("--include", multiple=True, metavar="PATTERN", help="Of a package, only these targets.")
 exclude_option = click.option("--exclude", multiple=True, metavar="PATTERN", help="Of a package, not these targets.")
+stored_against_option = click.option(
+    "--against",
+    metavar="REF",
+    help="Take the comparison, with this version; '' takes the plain campaign.  [default: whichever ran last]",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON, one object a line.")
 
 

@@ -14,6 +14,7 @@ from .common import (
     print_json,
     profile_argument,
     raises_option,
+    stored_against_option,
 )
 
 
@@ -27,6 +28,7 @@ from .common import (
 @click.option("--raw", type=click.Path(file_okay=False), metavar="DIR", help="Write files that plain atheris replays.")
 @raises_option
 @guard_option
+@stored_against_option
 @out_option
 @json_option
 def export(
@@ -51,12 +53,12 @@ def export(
     with Display("exporting"):
         if is_code(profile, insists=True):
             from .._api.package.findings import export_package
-            from .package import place_of
+            from .package import stored_place
 
             refuse_judging(judging, profile)
             if corpus or raw:
                 raise SetupError(f"--{'raw' if raw else 'corpus'} is for a profile, and this is a package", profile)
-            result = export_package(place_of(profile, out), ids, output)
+            result = export_package(stored_place(profile, out, judging["against"]), ids, output)
         elif is_tests(profile):
             from .._api.property_tests import export_tests
 

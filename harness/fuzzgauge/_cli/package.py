@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._api.against import FOLDER, latest
 from .._api.package.opening import Place
 from .._api.package.report import page_of
 from .._api.package.run import PackageOptions, run_package
@@ -31,9 +33,14 @@ def place_of(source: str, out: str | None, is_one_of_several: bool = False) -> P
     tree = tree_of(source)
     name = re.sub(r"[^\w.-]", "_", tree.name) + "-package"
     folder = Path(out or read_settings().get("out", DEFAULT_ROOT))
-    if not out or is_one_of_several or (folder / name / FILE_NAME).exists():
+    if not out or is_one_of_several or (latest(folder / name, None, FILE_NAME) / FILE_NAME).exists():
         folder /= name
     return Place(source, tree, folder.absolute(), out)
+
+
+def stored_place(source: str, out: str | None, against: str | None) -> Place:
+    place = place_of(source, out)
+    return replace(place, folder=latest(place.folder, against, FILE_NAME), against=against)
 
 
 def selection_of(flags: dict[str, Any], settings: dict[str, Any]) -> Selection:
@@ -58,6 +65,7 @@ def show(report: PackageReport, as_json: bool, whole: bool = False, files: Seque
 
 
 def run_one(place: Place, given: RunOptions, own: PackageOptions, as_json: bool) -> PackageReport:
+    place = replace(place, folder=place.folder / FOLDER) if given.comparison else place
     with Display("looking for the modules") as display:
 
         def progress(line: str, share: float | None, new: Sequence[Finding]) -> None:

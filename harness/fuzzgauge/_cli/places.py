@@ -135,8 +135,10 @@ def folder_of(source: str, out: str | None) -> Path:
     """The campaign of a single profile. `out` may also be the folder that a run of several filled."""
     if not out:
         return folder_under(Path(read_settings().get("out", DEFAULT_ROOT)), source)
+    from .._api.against import latest
+
     inner = folder_under(Path(out), source)
-    return inner if os.path.exists(inner / FILE_NAME) else Path(out)
+    return inner if os.path.exists(latest(inner) / FILE_NAME) else Path(out)
 
 
 def out_of(source: str, out: str | None) -> str | None:

@@ -14,6 +14,7 @@ from .common import (
     print_json,
     profile_argument,
     raises_option,
+    stored_against_option,
 )
 
 _COLOURS = {
@@ -32,6 +33,7 @@ _COLOURS = {
 @click.option("--pdb", is_flag=True, help="Open the debugger at the first failure.")
 @raises_option
 @guard_option
+@stored_against_option
 @out_option
 @json_option
 def replay(profile: str, ids: tuple[str, ...], pdb: bool, out: str | None, as_json: bool, **judging: Any) -> int:
@@ -53,9 +55,11 @@ def replay(profile: str, ids: tuple[str, ...], pdb: bool, out: str | None, as_js
     with Display("replaying"):
         if is_package:
             from .._api.package.findings import replay_package
-            from .package import place_of
+            from .package import stored_place
 
-            result = replay_package(place_of(profile, out), ids, read_settings().get("known", ()))
+            result = replay_package(
+                stored_place(profile, out, judging["against"]), ids, read_settings().get("known", ())
+            )
         elif is_tests(profile):
             from .._api.property_tests import replay_tests
 
@@ -86,23 +90,20 @@ def _debug(profile: str, ids: tuple[str, ...], out: str | None, is_package: bool
     """Says whether anything failed."""
     from .._api import options
     from .._api.debug import debug_first
-    from .._api.harness import stored_session
     from .._api.property_tests import with_findings
-    from .._store.database import Store, campaign_folder
+    from .._api.stored import stored_campaign
     from .places import is_tests, stored_tests
 
     if is_package:
         from .._api.package.findings import each_target
-        from .package import place_of
+        from .package import stored_place
 
-        return any(debug_first(*target) for target in each_target(place_of(profile, out), ids))
+        return any(debug_first(*target) for target in each_target(stored_place(profile, out, judging["against"]), ids))
     for source, names, folder in (
         with_findings(stored_tests(profile, out), ids) if is_tests(profile) else [(profile, ids, out)]
     ):
-        with (
-            stored_session(source, folder, options.overrides(**judging)) as session,
-            Store(campaign_folder(session.profile.name, folder)) as store,
-        ):
+        overrides = options.overrides(judging["raises"], judging["guard"])
+        with stored_campaign(source, folder, overrides, judging["against"]) as (session, store):
             if debug_first(session, store, options.chosen(store.campaign.findings, names)):
                 return True
     return False

@@ -16,6 +16,7 @@ from .common import (
     out_option,
     print_json,
     profile_argument,
+    stored_against_option,
 )
 
 
@@ -27,9 +28,12 @@ from .common import (
 @markdown_option
 @click.option("--coverage", type=FILE, help="Run the kept inputs under coverage.py, and write its data file here.")
 @exit_zero_option
+@stored_against_option
 @out_option
 @json_option
-def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json: bool, **files: str | None) -> int:
+def report(
+    profile: str, whole: bool, exit_zero: bool, out: str | None, as_json: bool, against: str | None, **files: str | None
+) -> int:
     """Show the stored campaign of a PROFILE, a function or a package again."""
     from .._api.report import report
     from .._render.terminal.report import print_report
@@ -37,13 +41,13 @@ def report(profile: str, whole: bool, exit_zero: bool, out: str | None, as_json:
     from .progress import Display
 
     if is_code(profile, insists=True):
-        return final_code(_report_package(profile, whole, out, as_json, files), exit_zero)
+        return final_code(_report_package(profile, whole, out, as_json, files, against), exit_zero)
     if is_tests(profile):
         if len(folders := stored_tests(profile, out)) > 1:
             return final_code(_report_tests(folders, whole, as_json, files), exit_zero)
         ((profile, out),) = folders.items()
     with Display("running the kept inputs under coverage.py" if files["coverage"] else "making the report"):
-        result = report(profile, out=out, **files)
+        result = report(profile, out=out, against=against, **files)
     if as_json:
         print_json(result.to_json())
     else:
@@ -73,7 +77,9 @@ def _report_tests(folders: dict[str, str], whole: bool, as_json: bool, files: di
     return exit_code(outcomes)
 
 
-def _report_package(source: str, whole: bool, out: str | None, as_json: bool, files: dict[str, str | None]) -> int:
+def _report_package(
+    source: str, whole: bool, out: str | None, as_json: bool, files: dict[str, str | None], against: str | None
+) -> int:
     from .._api.package.report import stored_report, write_files
     from . import package
     from .progress import Display
@@ -83,7 +89,7 @@ def _report_package(source: str, whole: bool, out: str | None, as_json: bool, fi
         raise SetupError("--coverage is for a profile or a function, and this is a package", source)
     known = read_settings().get("known", ())
     with Display("making the report"):
-        result = stored_report(package.place_of(source, out), known, as_json or bool(files["junit"]))
+        result = stored_report(package.stored_place(source, out, against), known, as_json or bool(files["junit"]))
         write_files(result, files["html"], files["junit"], files["markdown"])
     package.show(result, as_json, whole, labelled(**files))
     return result.exit_code

@@ -102,6 +102,10 @@ class _Run(click.Command):
 @click.option("--corpus", type=click.Path(exists=True, file_okay=False), help="Given tests, in place of the profile's.")
 @click.option("--dictionary", type=click.Path(dir_okay=False), help="Words for the search, in libFuzzer's format.")
 @click.option("--save-weightings", type=click.Path(dir_okay=False), help="Write the learned weightings as YAML.")
+@click.option("--against", metavar="REF", help="Compare with a git revision, a folder, or name==version.")
+@click.option("--tolerance", type=float, help="With --against, by how much two floats may differ, such as 1e-9.")
+@click.option("--ignore", multiple=True, metavar="FIELD", help="With --against, a field or key that may differ.")
+@click.option("--messages", is_flag=True, help="With --against, compare the messages of exceptions too.")
 @raises_option
 @guard_option
 @include_option

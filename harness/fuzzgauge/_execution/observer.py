@@ -18,6 +18,7 @@ from .feedback import Feedback
 from .witnesses import Witnesses, input_hash
 
 _BLOCK_BYTES = 2**19  # stays in the processor's cache
+_WORTH_OF_CHANGED = 20
 _ROWS_WHEN_DRY = 2  # of a block that are hashed, for a criterion whose inputs keep repeating
 
 
@@ -36,6 +37,7 @@ class Observer:
         self.near = Witnesses(w)  # near copies of other inputs, which do not count towards w
         self.witnesses = self.distinct  # where the tests now running count
         self.totals = np.zeros(CAPACITY, np.int64)  # in this process, of every stage
+        self.worth = np.ones(CAPACITY)  # by slot: how many times the tests of others it is to get
         self.names: list[str] = []  # by slot
         self.slots: dict[str, int] = {}
         self.settled: set[str] = set()
@@ -75,6 +77,8 @@ class Observer:
                 self.names[slot], self.slots[criterion.id] = criterion.id, slot
                 self.distinct.wanted[slot] = self.near.wanted[slot] = criterion.id not in self.settled
         self.aim(self._ws)
+        if probes.lines and self.size > old:
+            self.worth[probes.aimed()] = _WORTH_OF_CHANGED
         self._live = np.array(sorted(probes.live), np.int64)
         self._in_code = ~np.isin(self._live, list(probes.outside))
         # A row ends with the test's own stamp. Sums of at most 255 rows fit a byte, so eight are added as one word.

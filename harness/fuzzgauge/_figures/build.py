@@ -9,6 +9,7 @@ from .._errors import SetupError
 from .._stage_table import STAGES
 from .._store.database import Store
 from .._store.records import Campaign, Hits, Release
+from .comparison import comparison_of, fixed_of, shared_notices
 from .criteria import criteria_of, release_tests
 from .findings import findings_of
 from .reliability import goal_of, usage_figures
@@ -50,7 +51,7 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
     known = known_ids(campaign, known)
     per = setting.unit or ("sequence" if setting.steps else "call")
     criteria = criteria_of(campaign, strength_of(setting, campaign.calibrations.get(release.code)))
-    findings = findings_of(campaign, known)
+    findings, comparison = findings_of(campaign, known) + fixed_of(release), comparison_of(campaign, known)
     goal = goal_of(release)
     tested = [name for name in setting.declared if name in release.usages and release.usages[name].tests]
     tested = tested if with_rates and not setting.stopped else []  # the tests before a stopped one are no fair sample
@@ -63,8 +64,8 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         seconds=round(release.seconds, 3),
         engine=setting.engine,
         ended=setting.ended,
-        verdict=verdict(setting, findings, profiles, goal, per),
-        exit_code=exit_code(setting, findings, goal),
+        verdict=verdict(setting, findings, profiles, goal, per, comparison),
+        exit_code=exit_code(setting, findings, goal, comparison),
         usage_assumed=setting.assumed,
         per=per,
         stages={
@@ -76,9 +77,14 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         goal=goal,
         release=release.number,
         releases=[_release(store, each) for each in sorted(campaign.releases.values(), key=lambda each: each.number)],
-        notices=notices(release, profiles, goal),
+        notices=[
+            *(comparison.gaps if comparison else ()),
+            *notices(release, profiles, goal),
+            *shared_notices(release.asides.values()),
+        ],
         folder=str(store.folder),
         confirm_seconds=round(release.confirm_seconds, 3),
         refusals=[Refusal(**vars(refusal)) for refusal in release.refusals.values()],
         not_use=setting.not_use,
+        comparison=comparison,
     )

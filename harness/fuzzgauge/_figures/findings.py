@@ -85,6 +85,7 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
         other_calls=calls[1:],
         doubt=stored.doubt,
         deliberate=stored.deliberate,
+        **dict(zip(("old", "new", "path"), stored.sides)),
         suspects=_suspects(campaign, hits),
         # A failure between two tests is counted for no draw, so the use tests say nothing of its rate.
         rate=None if hits.stages["use"] > hits.usages.total() + hits.beside.total() else _rate(campaign.release, hits),

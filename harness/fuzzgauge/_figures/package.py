@@ -12,12 +12,15 @@ from typing import Any
 from .._exit_codes import FINDINGS, INTERRUPTED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._store.database import Store
 from .._store.index import Entry
+from .._store.records import StoredAgainst
 from .._wording import counted
 from .build import build_report
+from .comparison import unreached_of
 from .outcome import Outcome, exit_code
-from .results import FORMAT, Finding, Refusal, Report
+from .results import FORMAT, Comparison, Finding, Refusal, Report
 
 _OBSTACLE_CODES = {"profile": WRONG_SETUP, "broken": WRONG_SETUP, "error": OUR_FAULT}  # any other obstacle fails no run
+_OBSTACLE_CODES |= dict.fromkeys(("removed", "changed", "old"), WRONG_SETUP)
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,27 @@ class PackageReport:
     seconds: float
     ended: str
     is_from_tests: bool
+    against: StoredAgainst | None = None
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        if not (against := self.against):
+            return None
+        reports = [result.report for result in self.results if result.report]
+        reached = {row.id for report in reports for row in report.criteria.rows if row.tests}
+        shared = sum(report.comparison.shared_failures for report in reports if report.comparison)
+        gaps = [
+            f"{entry.target}: {entry.why}" for entry in self.skipped if entry.obstacle in ("removed", "changed", "old")
+        ]
+        return Comparison(
+            against.ref, against.pinned, len(against.changes), unreached_of(against, reached), shared, gaps
+        )
+
+    @property
+    def fixed(self) -> list[Finding]:
+        """In a comparison, the failures that only the old version has."""
+        every = (each for result in self.results if result.report for each in result.report.findings)
+        return list({each.id: each for each in every if each.status == "fixed" and each.hits}.values())
 
     @cached_property
     def findings(self) -> list[Shared]:
@@ -121,11 +145,16 @@ class PackageReport:
         return sum(stage.tests for each in self.results if each.report for stage in each.report.stages.values())
 
     def command(self, name: str, *args: str) -> str:
+        args += ("--against", self.against.ref) if self.against and name == "run" else ()
         return shlex.join(["fuzzgauge", name, self.source, *args, *(["--out", self.out] if self.out else [])])
 
     def remedy(self, entry: Entry) -> str:
         """The line that would bring a skipped target in; empty where only a change to a file would."""
         only = ["--include", entry.target]
+        if entry.obstacle == "new":
+            return shlex.join(["fuzzgauge", "run", self.source, *only])
+        if entry.obstacle in ("removed", "changed", "old"):
+            return self.command("run", "--exclude", entry.target)
         if entry.obstacle == "guard" and not entry.profile:
             return self.command("run", *only, "--no-guard")
         if entry.obstacle == "time":
@@ -172,6 +201,12 @@ class PackageReport:
         if not self.tested and not self.failing:
             return f"Nothing in {self.source} could be tested."
         aside = f" ({', '.join(asides)})" if asides else ""
+        if comparison := self.comparison:
+            aside = f" against {comparison.against}{aside}"
+            tested += (
+                f", and {len(comparison.gaps):,} that callers can no longer use as before, or that do not run there"
+                * bool(comparison.gaps)
+            )
         return f"{found} in {self.source}{aside}; {tested}.{ending.get(self.ended, '')}"
 
     def json_lines(self) -> list[dict[str, Any]]:
@@ -185,5 +220,6 @@ class PackageReport:
             line |= {"skipped": entry.why or None, "remedy": self.remedy(entry) if entry.why else None}
             line |= {"passes": result.passes, "functions": list(entry.functions), "unentered": result.unentered}
             line |= {"guessed": entry.guessed, "unvaried": entry.unvaried}
+            line |= {"comparison": self.comparison.to_json()} if self.comparison else {}
             lines.append(line | {"notices": [*self.notices, *line.get("notices", ())]})
         return lines

@@ -49,7 +49,7 @@ class Suspect(Result):
 @dataclass(frozen=True)
 class Finding(Result):
     id: str
-    kind: str  # exception, check, hang, memory, crash or exit
+    kind: str  # exception, check, hang, memory, crash, exit or difference
     error: str
     where: str
     call: str  # empty where it failed between two tests, and no input is known
@@ -68,6 +68,9 @@ class Finding(Result):
     rate: Estimate | None = None  # in use, under the usage that meets it most; None if use tests cannot tell
     doubt: str = ""  # why it may be no bug
     deliberate: str = ""  # the exception's name for `--raises`, if the code seems to raise it on purpose
+    old: str = ""  # of a difference: the two outcomes, and the path to the first place where they part
+    new: str = ""
+    path: str = ""
 
     @property
     def fails_run(self) -> bool:
@@ -179,6 +182,23 @@ class ReleaseResult(Result):
 
 
 @dataclass(frozen=True)
+class ChangedLine(Result):
+    file: str  # begins with old/ for a line that has been removed
+    line: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Comparison(Result):
+    against: str  # as it was named
+    pinned: str  # the commit, the folder, or name==version
+    changed_lines: int
+    unreached: list[ChangedLine]  # those of them that no test ran
+    shared_failures: int  # tests that fail in both versions
+    gaps: list[str]  # what could not be compared, and keeps the run from passing
+
+
+@dataclass(frozen=True)
 class Report(Result):
     format: int
     target: str
@@ -202,3 +222,4 @@ class Report(Result):
     confirm_seconds: float = 0.0  # the part of `seconds` that went to confirming and shrinking
     refusals: list[Refusal] = field(default_factory=list)
     not_use: str = ""  # what the inputs were, where they stand for no usage. There are then no `profiles` and no rates
+    comparison: Comparison | None = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._store.records import Release, Setting
 from .._wording import PERCENT_FROM, counted, rate, rough
-from .results import Finding, GoalResult, ProfileResult
+from .results import Comparison, Finding, GoalResult, ProfileResult
 
 _STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
 _MOSTLY_REFUSED = 0.9  # the share of refused use tests above which a notice says so
@@ -20,6 +20,26 @@ def _found(target: str, findings: list[Finding]) -> str:
             doubtful
         )
     return f"{counted(new, 'finding') if new else 'No new finding'} in {target} ({known} known)"
+
+
+def _share_that_differs(profiles: dict[str, ProfileResult], assumed: bool, per: str) -> str:
+    if not profiles:
+        return "no use test ran, so the share of use that changes is not known"
+    name = max(profiles, key=lambda name: profiles[name].failure_rate.value or 0)
+    usage = _usage(assumed) if assumed or len(profiles) == 1 else f"used as `{name}`"
+    figure = profiles[name].failure_rate
+    share = figure.value or figure.high or 1
+    amount = f"{rate(share)} of {per}s change" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)} changes"
+    return f"{usage}, {'about' if figure.value else 'fewer than'} {amount}"
+
+
+def _compared(setting: Setting, findings: list[Finding], comparison: Comparison, share: str) -> str:
+    subject = f"{setting.target} against {comparison.against}"
+    if comparison.gaps and not any(finding.fails_run for finding in findings):
+        return f"The comparison of {subject} is incomplete. {comparison.gaps[0]}"
+    fixed = [each for each in findings if each.status == "fixed" and each.kind != "difference" and each.hits]
+    beside = f", apart from {counted(len(fixed), 'failure')} that the change fixes" if fixed else ""
+    return f"{_found(subject, findings)}; {share}{beside}."
 
 
 def _worst_rate(profiles: dict[str, ProfileResult], assumed: bool, per: str) -> str:
@@ -38,7 +58,12 @@ def _usage(assumed: bool) -> str:
 
 
 def verdict(
-    setting: Setting, findings: list[Finding], profiles: dict[str, ProfileResult], goal: GoalResult | None, per: str
+    setting: Setting,
+    findings: list[Finding],
+    profiles: dict[str, ProfileResult],
+    goal: GoalResult | None,
+    per: str,
+    comparison: Comparison | None = None,
 ) -> str:
     """The sentence that heads every report. `per` is what a rate counts: call or sequence."""
     if setting.stopped:
@@ -61,18 +86,27 @@ def verdict(
         if goal:
             reliability += f", and the goal of {rate(goal.failure_rate)} is not demonstrated"
     sentence = f"{_found(setting.target, findings)}; {reliability}."
+    if comparison:
+        share = _share_that_differs(profiles, setting.assumed, per)
+        if goal:
+            share += f", and the goal of {rate(goal.failure_rate)} is {'met' if goal.met else 'not demonstrated'}"
+        sentence = _compared(setting, findings, comparison, share)
     if setting.broken:
         sentence += f" The run is incomplete: fuzzgauge itself failed in {' and '.join(setting.broken)}."
     return sentence
 
 
-def exit_code(setting: Setting, findings: list[Finding], goal: GoalResult | None) -> int:
+def exit_code(
+    setting: Setting, findings: list[Finding], goal: GoalResult | None, comparison: Comparison | None = None
+) -> int:
     if setting.broken:
         return OUR_FAULT
     if setting.stopped or setting.unexplained:
         return WRONG_SETUP
     if any(finding.fails_run for finding in findings):
         return FINDINGS
+    if comparison and comparison.gaps:
+        return WRONG_SETUP
     return GOAL_MISSED if goal and not goal.met else PASSED
 
 
@@ -87,7 +121,7 @@ def notices(release: Release, profiles: dict[str, ProfileResult], goal: GoalResu
             found.append(
                 f"The target refused {refused:.0%} of {tests}, so the figures say little about inputs that it accepts."
             )
-        if profile.failures > profile.tests / 2:
+        if profile.failures > profile.tests / 2 and not release.setting.against:
             found.append(
                 f"Most of {tests} fail. Look at the inputs with `fuzzgauge sample`, at `raises`, and at your own check."
             )

@@ -270,6 +270,8 @@ def doubt_of(lane: LocalLane, fault: Fault, example: Example, share: float, grow
 
     `share` is that of the use tests which show the fault. A hang `grows` if a smaller input is merely slow.
     """
+    if fault.kind == "difference" and fault.error not in ("OtherException", "OtherMessage"):
+        return ""  # one version takes the input, so it is one that callers may pass
     if fault.kind == "exception":
         tallies = lane.run(RemoteCall(function=_of_exception, args=(example.values, share), fresh=False))
         if tallies and isinstance(tallies[-1].answer, str):

@@ -98,6 +98,7 @@ class Filing:
             )
             finding.examples = [stored(self.profile, example), *earlier] if has_input else earlier
             finding.message, finding.traceback = example.message, example.traceback
+            finding.sides = list(example.sides)
         finding.where, finding.release, finding.former = fault.where, number, fault.former
         self.store.touch("findings", fault.id)
         self.unshown.append(finding)

@@ -10,6 +10,7 @@ from .._execution.observer import Observer
 from .._loading.load import Loaded
 from .._messages.tally import Example, Failures, Fault, Stray, Tally
 from .._oracle.intent import Intent
+from .._oracle.rules import Broken
 from .._profile.hints.raises import name_under_raises
 from .._profile.model import Input, InputClass
 from .example_filter import ExampleFilter
@@ -84,7 +85,7 @@ class Recorder:
         if self._find_class:
             example.inside = example.drawn_from or self._find_class(example.values, is_replay)
         if self._filters[key].is_news(example) or is_replay:
-            example.message = message_of(error)
+            example.message, example.sides = message_of(error), error.sides if type(error) is Broken else ()
             if is_first or is_replay:  # a traceback costs more than a thousand tests
                 example.traceback = traceback_of(error)
                 example.deliberate = name_under_raises(type(error)) if self._intent.reason(error) else ""

@@ -19,6 +19,7 @@ from .vetting import Vetter
 Outcome = Confirmation | list[Tally]
 _HANG_SECONDS = 1.5  # at least, to tell a hang of a discovered target from a call that is only slow
 _LEAST_SECONDS = 0.3  # for any other of its findings, since doubt is judged on the shrunk input
+_MAY_BE_CLEARED = ("exception", "difference")  # of doubt, by another input
 _MOST_DOUBTED = 6  # examples that are looked at, for one that is beyond doubt
 
 
@@ -62,7 +63,7 @@ class Triage:
 
     def _confirm(self, lane: LocalLane, name: str, candidates: list[Example], seconds: float) -> Outcome:
         unprobed, finding = self.vetter.unprobed, self.filing.campaign.findings[name]
-        if name in self._settled and (not finding.doubt or finding.kind != "exception"):
+        if name in self._settled and (not finding.doubt or finding.kind not in _MAY_BE_CLEARED):
             return []
         lane.tell(News(unprobed=unprobed))
         with self.vetter.plain.borrowed() as plain:
@@ -91,7 +92,7 @@ class Triage:
             return result
 
         first = None if name in self._settled else confirmed(candidates)
-        if fault.kind != "exception" or (first and not first.doubt):
+        if fault.kind not in _MAY_BE_CLEARED or (first and not first.doubt):
             return first
         others = examples.most_varied(candidates, _MOST_DOUBTED)
         if not (sure := [example for example in others if not doubt_of(plain, fault, example, share)]):
@@ -131,4 +132,4 @@ class Triage:
         finding.examples = [examples.stored(self.filing.profile, example) for example in result.examples]
         finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
         finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output
-        finding.doubt, finding.deliberate = result.doubt, best.deliberate
+        finding.doubt, finding.deliberate, finding.sides = result.doubt, best.deliberate, list(best.sides)

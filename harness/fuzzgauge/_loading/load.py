@@ -22,10 +22,10 @@ from .._probes.importer import Probes
 from .._profile.hints.raises import refusals_of
 from .._profile.sources import MAIN, names_harness
 from .._profile.subject import Name, Subject
-from . import import_errors, references
+from . import import_errors, old, references
 from .footprint.watch import Watch
 from .harness import Script
-from .roots import Roots
+from .roots import Roots, file_of
 from .sanitizers import Sanitizers
 from .search_path import arranged
 from .shadows import Shadows
@@ -54,6 +54,7 @@ class Ground:
     shadows: Shadows
     sanitizers: Sanitizers
     script: Script | None  # of a harness
+    shared_slots: int = 0  # in a comparison, so many at the start belong to the old version
 
 
 class _Importer:
@@ -147,11 +148,14 @@ def prepare(subject: Subject, watch: Watch | None = None) -> Ground:
     probes = Probes(
         [name.text for name in subject.cover] or [subject.target.module.partition(".")[0]], subject.unprobed
     )
+    if subject.against:
+        old.aim(probes, subject.against)
+    shared_slots = old.lay_out(probes, subject.against) if subject.against else 0
     probes.install()
     script = Script(subject, probes) if not subject.discovery and not subject.node and names_harness(subject) else None
     if watch:
         watch.start(probes)
-    return Ground(probes, shadows, Sanitizers(probes), script)
+    return Ground(probes, shadows, Sanitizers(probes), script, shared_slots)
 
 
 def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = None) -> Loaded:
@@ -180,7 +184,7 @@ def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = N
     shadows.check()
     if ground.sanitizers.counters:
         ground.sanitizers.counters.look_for_more()
-    probes.warnings.extend(_namesake_notices(subject))
+    probes.warnings.extend(() if subject.against else _namesake_notices(subject))
     if reference:
         probes.warnings.extend(references.vet(subject, target, reference))
     named = [subject.target, *filter(None, (subject.check, subject.same_as)), *subject.makers]
@@ -204,14 +208,6 @@ def roots_of(name: str) -> list[str]:
     module = sys.modules.get(name)
     folders = [os.path.join(folder, "") for folder in getattr(module, "__path__", ())]
     return folders or list(filter(None, [getattr(module, "__file__", None)]))
-
-
-def file_of(module: object) -> str:
-    """Empty if it has none. A lazy module stays unloaded."""
-    try:
-        return str(object.__getattribute__(module, "__dict__").get("__file__") or "")
-    except AttributeError:
-        return ""
 
 
 @cache  # forks of one process hold the same code, whatever has become of its files

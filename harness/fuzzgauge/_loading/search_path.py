@@ -6,6 +6,7 @@ import importlib.util
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.machinery import ModuleSpec, PathFinder, all_suffixes
 
 from .._errors import SetupError
@@ -72,6 +73,12 @@ def arranged(subject: Subject, path: Sequence[str]) -> list[str]:
     A folder that is itself a package comes last, unless a named module lies in it: its `types.py` or `queue.py` is
     meant to be imported under the package's name.
     """
+    if (against := subject.against) and against.is_old:
+        # The new version's folders stay within reach, for a profile's own helpers.
+        new = [*script_roots(subject), *subject.folders, *subject.fallbacks, *(home for _, home in against.homes)]
+        old = replace(subject, against=None, folders=against.roots, scripts={}, fallbacks=())
+        rest = [entry for entry in path if entry not in new or entry not in ahead_of_standard(path)]
+        return list(dict.fromkeys([*arranged(old, rest), *filter(None, new)]))
     named = {name.module.partition(".")[0] for name in subject.names}
     last = [
         folder

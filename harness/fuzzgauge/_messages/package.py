@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+from .._constants import STEPS
 
 
 @dataclass
@@ -23,13 +25,15 @@ class Order:
     discovers: bool = False
     wanted: tuple[str, ...] = ()  # names that are targets even if `__all__` leaves them out
     calls: list[Call] = field(default_factory=list)  # recorded from the project's tests
+    old_modules: list[str] = field(default_factory=list)  # in a comparison, those of the old version
 
 
 @dataclass
 class Skipped:
     name: str
     why: str
-    kind: str  # import, broken (it can be imported nowhere), guard, inputs, abstract, profile, time or error
+    kind: str  # import, broken (it can be imported nowhere), guard, inputs, abstract, profile, time or error;
+    # in a comparison also new, removed, changed (its signature) and old (it does not run there)
 
 
 @dataclass
@@ -58,3 +62,17 @@ class Imported:
     skipped: list[Skipped] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     forks: bool = True  # the import has started no thread
+
+
+def without_operations(lead: Lead, dropped: set[str]) -> Lead | None:
+    """None if it has no other."""
+    if not dropped:
+        return lead
+    classes = {name: own for name, own in lead.profile["classes"].items() if name not in dropped}
+    functions = {name: code for name, code in lead.functions.items() if name.rpartition(".")[2] not in dropped}
+    seeds = [seed for seed in lead.seeds if dropped.isdisjoint(name for name, _ in seed[STEPS])]
+    return (
+        replace(lead, profile=lead.profile | {"classes": classes}, functions=functions, seeds=seeds)
+        if classes
+        else None
+    )

@@ -18,7 +18,7 @@ class Fault:
     """What a failure is put down to. Failures with the same id are one finding."""
 
     id: str
-    kind: str  # exception, check, hang, memory, crash or exit
+    kind: str  # exception, check, hang, memory, crash, exit or difference
     error: str
     where: str
     function: str = ""
@@ -39,6 +39,7 @@ class Example:
     stage: str = ""  # that ran it
     verified: bool = False  # it has failed in a fresh process without probes too
     deliberate: str = ""  # the exception's name under `raises`, if the code seems to raise it on purpose
+    sides: tuple[str, ...] = ()  # of a difference: the old outcome, the new one, and the path to where they part
 
 
 @dataclass
@@ -52,6 +53,18 @@ class Failures:
     classes: Counter[str] = field(default_factory=Counter)
     criteria: dict[str, int] = field(default_factory=dict)  # how many of them met each criterion
     first: int = 0  # the tally's tests before the first of them
+
+
+@dataclass
+class Aside:
+    """In a comparison, a failure of the old version. That is no finding."""
+
+    fault: Fault
+    is_fixed: bool  # else the new version fails too
+    values: Input
+    message: str
+    deliberate: str = ""  # see `Example`
+    hits: int = 0
 
 
 @dataclass
@@ -154,4 +167,5 @@ class Tally:
     strays: list[Stray] = field(default_factory=list)
     stopped: Stopped | None = None
     refused: list[Refusal] = field(default_factory=list)  # those that nobody declared, each when it is first met
+    asides: dict[str, Aside] = field(default_factory=dict)
     broken: str = ""  # the traceback of our own error, which ended the batch

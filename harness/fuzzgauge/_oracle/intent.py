@@ -162,7 +162,7 @@ class Intent:
         if caps:
             cap_generators()
 
-    def _own(self, links: list[TracebackType]) -> list[TracebackType]:
+    def own(self, links: list[TracebackType]) -> list[TracebackType]:
         return [link for link in links if module_of(link).partition(".")[0] in self._packages]
 
     def reason(self, error: BaseException) -> str:
@@ -187,7 +187,7 @@ class Intent:
         return self._reasons[key]
 
     def _by_place(self, error: BaseException, links: list[TracebackType]) -> str:
-        own, last = self._own(links), links[-1]
+        own, last = self.own(links), links[-1]
         is_invalid = _is_a(error, "pydantic", "ValidationError") or "validators" in module_of(last).split(".")[1:]
         if is_invalid and all(
             link.tb_frame.f_code.co_filename[0] == "<" or ".__init__(" in _line(link) for link in own
@@ -224,7 +224,7 @@ class Intent:
         if not (reason := self.reason(error)):
             return False
         links = links_of(error)
-        link = (self._own(links) or links)[-1]
+        link = (self.own(links) or links)[-1]
         code, line = link.tb_frame.f_code, link.tb_lineno or 0
         if (type(error), code, line) not in self._met and not is_clean_exit(error):
             self._met.add((type(error), code, line))

@@ -22,6 +22,9 @@ class Broken(Exception):
     ) -> None:
         super().__init__(message)
         self.error, self.cause, self.kind, self.key = error, cause, kind, key
+        # Of a difference between two versions: its place and function; the old and the new outcome, and the path.
+        self.place: tuple[str, ...] = ()
+        self.sides: tuple[str, ...] = ()
 
 
 def error_name(error: BaseException) -> str:
@@ -164,10 +167,14 @@ class Rules:
             if expect == "accept":
                 raise refused(error) from None
             self._has_refused_step = True
+            self.refused_step(error)
             return type(error)
         if expect == "reject":
             raise not_refused(name or method)
         return result
+
+    def refused_step(self, error: BaseException) -> None:
+        """For subclasses."""
 
     def check(self, check: Callable[[Any], Any], subject: Any) -> None:
         try:

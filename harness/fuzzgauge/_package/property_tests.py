@@ -18,7 +18,8 @@ from .._errors import SetupError
 from .._loading import sanitizers
 from .._profile.project import import_roots
 from .._profile.sources import is_harness, may_hold_properties, split_node
-from .._supervision.process import BOOT, ENVIRONMENT, PACKAGE_ROOT, ending
+from .._supervision.process import ENVIRONMENT, ending
+from .._worker.start import BOOT, PACKAGE_ROOT
 
 _SCRIPT = BOOT + "from fuzzgauge._targets.properties.under_pytest import list_tests; list_tests(plain_path)"
 

@@ -18,10 +18,11 @@ from .._discovery.storing import FACTORIES
 from .._errors import SetupError
 from .._messages.package import Call
 from .._profile.project import project_root
-from .._supervision.process import BOOT, PACKAGE_ROOT, ending
+from .._supervision.process import ending
 from .._values.literal import parse
 from .._values.recipes import Built, recipes_in
 from .._wording import counted
+from .._worker.start import BOOT, PACKAGE_ROOT
 from .tree import Tree
 
 FILE_NAME = "tests.json"

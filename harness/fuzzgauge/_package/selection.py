@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 from .._errors import SetupError, suggestion
-from .._messages.package import Imported, Lead
-from .._targets.steps import STEPS
+from .._messages.package import Imported, Lead, without_operations
 
 
 def matches(names: Iterable[str], patterns: Sequence[str]) -> bool:
@@ -29,20 +28,6 @@ def _all_names(lead: Lead) -> list[str]:
         *lead.aliases,
         *(name for method in lead.profile.get("classes", ()) for name in _method_names(lead, method)),
     ]
-
-
-def without_operations(lead: Lead, dropped: set[str]) -> Lead | None:
-    """None if it has no other."""
-    if not dropped:
-        return lead
-    classes = {name: own for name, own in lead.profile["classes"].items() if name not in dropped}
-    functions = {name: code for name, code in lead.functions.items() if name.rpartition(".")[2] not in dropped}
-    seeds = [seed for seed in lead.seeds if dropped.isdisjoint(name for name, _ in seed[STEPS])]
-    return (
-        replace(lead, profile=lead.profile | {"classes": classes}, functions=functions, seeds=seeds)
-        if classes
-        else None
-    )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import marshal
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import decode_source
 from pathlib import Path
@@ -19,8 +19,9 @@ from .constants import harvest
 from .rewriting.functions import Places, Replayer, Rewriter
 from .rewriting.hidden import with_locals_hidden
 from .rewriting.nodes import copied
-from .table import Comparison, Criterion, ModuleTable
+from .table import Comparison, Criterion, Lines, ModuleTable
 
+USUAL = Lines()
 _MOST_CACHED = 2000  # modules; beyond that, the older half is deleted
 _DEEPEST = 8000  # the recursion limit while compiling
 _KEY_LENGTH = 32  # hex digits in the name of a cached file
@@ -53,28 +54,26 @@ def compile_plainly(source: bytes | ast.Module, path: str) -> CodeType:
     return code
 
 
-def places_of(table: ModuleTable, source: bytes, spared: Sequence[int]) -> Places:
+def places_of(table: ModuleTable, source: bytes, lines: Lines) -> Places:
     """The slot that `compile_with_probes` gave each probe of this table, by the probe's place in the source."""
-    rewriter = Rewriter(ModuleTable(table.module, table.path, table.base), decode_source(source), spared)
+    rewriter = Rewriter(ModuleTable(table.module, table.path, table.base), decode_source(source), lines)
     rewriter.visit(ast.parse(source, table.path))
     return rewriter.places
 
 
-def compile_again(
-    tree: ast.Module, path: str, source: bytes, spared: Sequence[int], places: Places, spare: int
-) -> CodeType:
+def compile_again(tree: ast.Module, path: str, source: bytes, lines: Lines, places: Places, spare: int) -> CodeType:
     """Compiles another tool's version of the module's tree, with the probes in the same slots. See `Replayer`."""
-    replayer = Replayer(decode_source(source), spared, places, spare)
+    replayer = Replayer(decode_source(source), lines, places, spare)
     return with_locals_hidden(compile_plainly(replayer.visit(copied(tree)), path))
 
 
-def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int] = ()) -> tuple[CodeType, ModuleTable]:
+def compile_with_probes(module: str, path: str, base: int, lines: Lines = USUAL) -> tuple[CodeType, ModuleTable]:
     """The code of the module's file with probes, and the table of what they count.
 
-    Its slots start at `base`. The functions that hold one of the `spared` lines get no probes.
+    Its slots start at `base`.
     """
     source = Path(path).read_bytes()
-    settings = ascii((module, path, base, list(spared), sys.flags.optimize))
+    settings = ascii((module, path, base, lines, sys.flags.optimize))
     key = hashlib.sha256(_own_version() + settings.encode() + source)
     cached = cache_folder() / key.hexdigest()[:_KEY_LENGTH]
     with contextlib.suppress(OSError, EOFError, ValueError, TypeError):  # a missing or damaged file is made anew
@@ -87,7 +86,7 @@ def compile_with_probes(module: str, path: str, base: int, spared: Sequence[int]
     with compiling():
         tree = ast.parse(source, path)
         harvest(tree, table)
-        code = with_locals_hidden(compile_plainly(Rewriter(table, decode_source(source), spared).visit(tree), path))
+        code = with_locals_hidden(compile_plainly(Rewriter(table, decode_source(source), lines).visit(tree), path))
     plain = {slot: tuple(row) for slot, row in table.criteria.items()}, list(map(tuple, table.comparisons))
     with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
         constants = [table.words, table.numbers, table.patterns]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property, wraps
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
@@ -21,7 +21,7 @@ from .live import functions_behind, functions_of
 from .loaders import ForeignLoader, SourceLoader, part_of_import
 from .rewriting.loops import LOOP_SLOTS
 from .stamps import stamped_slots, use_stamp
-from .table import Comparison, Criterion, ModuleTable
+from .table import Comparison, Criterion, Lines, ModuleTable
 from .versions import Versions
 
 _USUAL_EXEC = SourceFileLoader.exec_module  # a loader with this method just runs what its `get_code` gives
@@ -61,6 +61,9 @@ class Probes:
         self.at_import: set[str] = set()  # functions that ran while a module was imported
         self.guides: dict[str, range] = {}  # by compiled library, the slots of its edges
         self.excluded: set[str] = set()  # modules within `cover` that are not covered
+        self.only: Collection[str] | None = None  # no other modules are covered, if this is set
+        self.lines: dict[str, Lines] = {}  # by module
+        self.watched: Collection[Comparison] = ()
         self.on_import: Callable[[str], object] | None = None  # hears of each module first, and may `widen` the cover
         self.outside: set[int] = set()  # slots of criteria that are not in the code
         self._warnings: list[str] = []
@@ -94,6 +97,8 @@ class Probes:
             self._miss(name, _why_no_source(path))
 
     def covers(self, module: str) -> bool:
+        if self.only is not None:
+            return module in self.only
         if _is_within(module, __package__ or "") or module in self.excluded:
             return False
         packages = self._named if _is_within(module, _OURS) else self.cover
@@ -235,10 +240,16 @@ class Probes:
                 self.live.update(range(slot, self._ends.pop(slot)))
                 runtime.WATCHED[slot] = slot in self._watching
 
-    def watch(self, comparisons: Iterable[Comparison]) -> None:
+    def aimed(self) -> list[int]:
+        """The slots of the functions that hold a changed statement."""
+        functions = {criterion.function for criterion in self.criteria.values() if criterion.kind == "change"}
+        return [slot for slot, criterion in self.criteria.items() if criterion.function in functions]
+
+    def watch(self, comparisons: Collection[Comparison]) -> None:
         """From now on, exactly these comparisons record their operands in `runtime.OPERANDS`."""
         for slot in self._watching:
             runtime.WATCHED[slot] = slot in self._ends
+        self.watched = comparisons
         self._watching = {slot for comparison in comparisons for slot in (comparison.switch, comparison.function)}
         for slot in self._watching:
             runtime.WATCHED[slot] = True
@@ -251,28 +262,38 @@ class Probes:
             self._miss(module, _why_no_source(path))
             return None
         if path not in self._versions:
-            spared = self._spared_lines(module)
+            lines = self._lines_of(module)
             try:
                 with self._instrumenting():
-                    code, table = compile_with_probes(module, path, self.size, spared)
-                self.reserve(table.size)
+                    code, table = compile_with_probes(module, path, self.size, lines)
+                self._enter(table)
             except Exception as error:
                 self._warnings.append(f"{module} runs without probes: {type(error).__name__}: {error}")
                 return None
-            self._versions[path], self.tables[path] = Versions(table, code, spared, lambda: self._spare_slots), table
-            self.criteria.update(table.criteria)
-            self.comparisons += table.comparisons
-            self._ends.update(table.functions)
-            for slot in table.functions:
-                runtime.WATCHED[slot] = True
+            self._versions[path] = Versions(table, code, lines, lambda: self._spare_slots)
         elif self._versions[path].is_stale():
             self._miss(module, "its file changed during the run")
             return None
         return self._versions[path].probed
 
-    def _spared_lines(self, module: str) -> list[int]:
-        places = (place.rpartition(":") for place in self.unprobed)
-        return sorted(int(line) for name, _, line in places if name == module)
+    def _enter(self, table: ModuleTable) -> None:
+        self.reserve(table.size)
+        self.tables[table.path] = table
+        self.criteria.update(table.criteria)
+        self.comparisons += table.comparisons
+        self._ends.update(table.functions)
+        for slot in table.functions:
+            runtime.WATCHED[slot] = True
+
+    def mirror(self, module: str, path: str, lines: Lines) -> None:
+        """Takes slots for a module that runs in another process. Whoever hears from there has to set them."""
+        with suppress(Exception), self._instrumenting():  # it has no probes there either
+            self._enter(compile_with_probes(module, path, self.size, lines)[1])
+
+    def _lines_of(self, module: str) -> Lines:
+        places, given = (place.rpartition(":") for place in self.unprobed), self.lines.get(module, Lines())
+        spared = sorted(int(line) for name, _, line in places if name == module)
+        return Lines((*given.spared, *spared), given.changed)
 
     def loader(self, name: str, path: str) -> SourceFileLoader:
         """A loader for this source file, which adds probes if the module is covered."""

@@ -10,13 +10,20 @@ class Criterion(NamedTuple):
     """Something that a test can meet, such as one outcome of a branch."""
 
     id: str  # in code, MODULE:LINE:OUTCOME, with #2 and so on added to repeats
-    kind: str  # function, branch, condition, handler, case, loop, equal; class, boundary
+    kind: str  # function, branch, condition, handler, case, loop, equal, change; class, boundary
     what: str  # in words
     module: str = ""
     line: int = 0
     last_line: int = 0  # with `first_line`, the statements that run when it is met
     first_line: int = 0
     function: str = ""  # the id of its function's entry
+
+
+class Lines(NamedTuple):
+    """Where a module's probes differ from the usual."""
+
+    spared: tuple[int, ...] = ()  # the functions that hold one of these get none
+    changed: tuple[tuple[int, int], ...] = ()  # a statement that starts at such a line and column is a criterion
 
 
 class Comparison(NamedTuple):

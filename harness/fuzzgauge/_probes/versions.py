@@ -9,7 +9,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -17,7 +17,7 @@ from types import CodeType, FunctionType
 from .compiler import compile_again, compile_plainly, places_of
 from .live import counterparts, probed_names
 from .rewriting.functions import Places
-from .table import ModuleTable
+from .table import Lines, ModuleTable
 
 _SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine
 
@@ -25,8 +25,8 @@ _SET_LATER = inspect.CO_ITERABLE_COROUTINE  # by types.coroutine
 class Versions:
     """The known compilations of one file, each without and with probes. `spare()` gives the slots for `Replayer`."""
 
-    def __init__(self, table: ModuleTable, probed: CodeType, spared: Sequence[int], spare: Callable[[], int]) -> None:
-        self.table, self.probed, self._spared, self._spare = table, probed, spared, spare
+    def __init__(self, table: ModuleTable, probed: CodeType, lines: Lines, spare: Callable[[], int]) -> None:
+        self.table, self.probed, self._lines, self._spare = table, probed, lines, spare
         self._source = Path(table.path).read_bytes()
         self._foreign: list[tuple[CodeType, CodeType]] = []
 
@@ -45,14 +45,14 @@ class Versions:
 
     @cached_property
     def _places(self) -> Places:
-        return places_of(self.table, self._source, self._spared)
+        return places_of(self.table, self._source, self._lines)
 
     def learn(self, trees: Iterable[ast.Module]) -> None:
         """Adds the compilations of trees that other tools made. A tree of some other module does no harm."""
         path = self.table.path
         for tree in list(trees):
             with contextlib.suppress(Exception):  # what stays without probes is named later
-                probed = compile_again(tree, path, self._source, self._spared, self._places, self._spare())
+                probed = compile_again(tree, path, self._source, self._lines, self._places, self._spare())
                 self._foreign.append((compile_plainly(tree, path), probed))
 
     def _modules(self) -> list[tuple[CodeType, CodeType]]:

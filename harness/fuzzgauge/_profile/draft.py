@@ -17,6 +17,7 @@ from .._errors import SetupError
 from .._stage_table import STAGES
 from .._values.spec import Spec
 from . import keys, units
+from .against import Leniency
 from .document import Item, read_document
 from .model import UNCLASSIFIED, Goal
 from .project import deepest_relative_import, import_roots
@@ -31,7 +32,7 @@ _DOTTED = r"[^\W\d]\w*(?:\.[^\W\d]\w*)*"
 _LONGEST_NAME = 100  # of a campaign's folder
 ARGUMENTS = "(arguments)"  # among overrides: the subject's, for which a profile has no key
 # These change neither what is drawn nor how it is judged, so editing them keeps the counts.
-_NOT_USAGE = ("known", "goal", "model", "stages", "boundary", "weightings", "corpus", "dictionary", "format")
+_NOT_USAGE = ("known", "goal", "model", "stages", "boundary", "weightings", "corpus", "dictionary", "format", "compare")
 
 
 @dataclass
@@ -143,6 +144,7 @@ class Draft:
         self.weightings = self._classes("weightings")
         self.usages = self._usages()
         self.settings = self._settings()
+        self.leniency = self._leniency()
         self.subject = self._subject()
 
     def _code(self, item: Item) -> Name:
@@ -258,6 +260,15 @@ class Draft:
                 model["scaling" if key == "c" else key] = read(key, *_MODEL_LIMITS.get(key, (1e-6, 1e6)))
         return model
 
+    def _leniency(self) -> Leniency:
+        given = self._section("compare", keys.COMPARE)
+        ignored = given["ignore"].several() if "ignore" in given else []
+        return Leniency(
+            given["tolerance"].number("tolerance", 0, 1e300) if "tolerance" in given else 0.0,
+            tuple(item.string("the name of a field") for item in ignored),
+            "messages" in given and given["messages"].flag(),
+        )
+
     def _settings(self) -> dict[str, Any]:
         """The fields of Profile that need nothing of the target."""
         top, settings = self.top, dict[str, Any]()
@@ -331,4 +342,6 @@ class Draft:
         usage = [(key, self.top[key].data()) for key in sorted(self.top) if key not in _NOT_USAGE]
         if discovery := self.subject.discovery:
             usage.append(("discovery", discovery))
+        if against := self.subject.against:
+            usage.append(("against", (against.digest, against.leniency)))
         return hashlib.sha256(ascii((usage, hints, self.reader.files.digest())).encode()).hexdigest()[:16]

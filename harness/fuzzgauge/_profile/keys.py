@@ -130,6 +130,11 @@ BOUNDARY: dict[str, Schema] = {
     "width": _key(_NUMBER, "Neighbours tried beside an edge."),
     "share": _key(_NUMBER, "How often an argument is put on an edge."),
 }
+COMPARE: dict[str, Schema] = {
+    "tolerance": _key(_NUMBER, "By how much two floats may differ: as a share of their size, or outright."),
+    "ignore": _key(_several(_TEXT), "Fields, keys and arguments that may differ."),
+    "messages": _key(_FLAG, "Whether the messages of exceptions have to agree too."),
+}
 PROFILE: dict[str, Schema] = {
     "format": _key({"const": FORMAT}, "The version of this format."),
     "target": _key(_TEXT, "module:name, module:Class.method or path/file.py:name."),
@@ -143,6 +148,7 @@ PROFILE: dict[str, Schema] = {
     "steps": _key(_RANGE, "Operations in one test, for a target with memory."),
     "check": _key(_TEXT, "module:function, called as check(result, **inputs)."),
     "same_as": _key(_TEXT, "module:name of a reference that must agree."),
+    "compare": _key(_object(COMPARE), "What counts as a difference under --against."),
     "cover": _key(_several(_TEXT), "Packages or modules that get probes."),
     "corpus": _key(_TEXT, "A folder of given tests."),
     "dictionary": _key(_TEXT, "A file of words for the search, in libFuzzer's format."),

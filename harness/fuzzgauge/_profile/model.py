@@ -97,6 +97,7 @@ class Profile:
     edge_width: int = 2
     edge_share: float = 0.7
     known: frozenset[str] = frozenset()
+    breaks: list[str] = field(default_factory=list)  # in a comparison: signatures that no longer take every old call
     warnings: list[str] = field(default_factory=list)
 
     @property

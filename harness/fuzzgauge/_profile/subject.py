@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from .against import Against
+
+Shape = tuple[tuple[str, int, bool], ...]  # of each parameter: its name, its `inspect` kind, and whether it is required
 REST = "*args"  # in a `Discovery`: how many values go there
 
 
@@ -60,6 +63,7 @@ class Subject:
     discovery: Discovery | None = None
     arguments: tuple[str, ...] = ()  # the command line of a harness, or of pytest
     node: str = ""  # a test's pytest id, from after its file's name
+    against: Against | None = None
 
     @property
     def reads_intent(self) -> bool:
@@ -108,4 +112,7 @@ class Signature:
     plain_failure: str = ""  # how it fails when pytest runs it briefly in its own way
     preload: str = ""  # the sanitizer's runtime, without which the target cannot be imported
     methods: dict[str, Signature] = field(default_factory=dict)  # by class
+    shapes: dict[str, tuple[Shape | None, Shape | None]] = field(
+        default_factory=dict
+    )  # old and new, by operation or ""
     helpers: dict[str, Signature] = field(default_factory=dict)  # of `check` and `same_as`

@@ -20,6 +20,19 @@ def next_step(report: Report) -> str:
         return "Run it with plain pytest, and mend what that shows."
     if report.ended == "files":
         return "Fix it, and run the files again." if failing else "Run without the files to search."
+    if report.comparison and failing:
+        return (
+            f"Undo {failing[0].id}; or, if it is meant, list that id under `known` in the profile. "
+            "`fuzzgauge export` writes tests that hold the old outcomes."
+        )
+    if report.comparison and not (report.goal and not report.goal.met):
+        if report.comparison.gaps:
+            return "See the notices for what could not be compared."
+        return (
+            "Read the changed lines that no test reached."
+            if report.comparison.unreached
+            else "Run again to lower the bound."
+        )
     if failing:
         is_common = len(failing) > 1 and failing[0].rate and failing[0].rate.value
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."

@@ -30,11 +30,11 @@ from .._profile.model import Input, Profile
 from .._profile.subject import Name, Signature
 from .._store.database import Store
 from .._store.restoring import restored
-from .._supervision.process import BOOT, ENVIRONMENT, PACKAGE_ROOT
+from .._supervision.process import ENVIRONMENT
 from .._supervision.session import Session
 from .._targets.kinds import kind_of
 from .._worker.limits import Growth
-from .._worker.start import tie_to
+from .._worker.start import BOOT, PACKAGE_ROOT, tie_to
 from .._worker.worker import as_error
 
 _SLOWDOWN = 5  # of traced code, by which the timeout is stretched

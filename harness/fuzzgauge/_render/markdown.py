@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._figures.outcome import Outcome
-from .._figures.results import Report
+from .._figures.results import Comparison, Report
 from .._figures.summary import unfixed
 from .._wording import counted, visible
-from . import advice, words
+from . import advice, comparison, words
 from .outcome import COLUMNS, account, cells, replay_command, tally
 
 _MOST_FINDINGS = 10  # of one profile
@@ -48,6 +48,27 @@ def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
         yield f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
 
 
+def changes(compared: Comparison, fixes: list[str]) -> Iterator[str]:
+    if fixes:
+        yield "**Fixed:**"
+        yield "\n".join(f"- {escaped(line)}" for line in fixes[:_MOST_FINDINGS])
+    yield from map(escaped, comparison.reach(compared)[:1])
+    if lines := compared.unreached:
+        listed = block("\n".join(f"{each.file}:{each.line}  {each.text}" for each in lines))
+        yield f"<details><summary>Changed lines that no test reached</summary>\n\n{listed}\n\n</details>"
+
+
+def _comparison(outcome: Outcome, report: Report, compared: Comparison) -> Iterator[str]:
+    """For a pull request: what differs comes first."""
+    for name, profile in report.profiles.items():
+        (label, value, _), tests = words.figures(report, profile)[0], counted(profile.tests, "use test")
+        yield escaped(f"{words.for_usage(label.capitalize(), name, report.profiles)}: {value}, from {tests}.")
+    yield from _findings(outcome, report)
+    yield from changes(compared, comparison.fixes(report.findings, report.per))
+    yield from (f"> {escaped(notice.strip())}" for notice in words.notices(report))
+    yield escaped(f"Next: {advice.next_step(report)} {words.effort(report)}")
+
+
 def _section(outcome: Outcome) -> Iterator[str]:
     yield f"### {escaped(outcome.profile)}"
     if not (report := outcome.report):
@@ -55,6 +76,9 @@ def _section(outcome: Outcome) -> Iterator[str]:
         yield block(outcome.error)
         return
     yield f"**{escaped(report.verdict)}**"
+    if report.comparison:
+        yield from _comparison(outcome, report, report.comparison)
+        return
     for name, profile in report.profiles.items():
         title = words.for_usage("Reliability", name, report.profiles)
         basis = f"{counted(profile.tests, 'use test')}, {100 * profile.failure_rate.confidence:g}% intervals"
@@ -77,6 +101,6 @@ def render_markdown(outcomes: Sequence[Outcome]) -> str:
             parts.append("The other profiles' details would make this summary too long.")
             break
         parts.append(section)
-    if any(outcome.report and outcome.report.profiles for outcome in outcomes):
-        parts.append(words.CAVEAT)
+    reports = (outcome.report for outcome in outcomes if outcome.report and outcome.report.profiles)
+    parts += dict.fromkeys(words.caveat(report, True) for report in reports)
     return "\n\n".join(parts) + "\n"

@@ -10,6 +10,7 @@ from .._figures import summary
 from .._figures.outcome import Outcome, count_by_exit_code
 from .._figures.results import Finding, Report
 from .._wording import counted, rate, visible
+from .comparison import outcomes
 from .gaps import NO_INPUT
 from .words import near_path
 
@@ -30,7 +31,7 @@ def _result(exit_code: int, report: Report) -> str:
         return counted(failing, "finding")
     if exit_code == OUR_FAULT:
         return f"incomplete, {counted(failing, 'finding')}" if failing else "incomplete"
-    return _STATES[exit_code]
+    return "incomplete" if report.comparison and report.comparison.gaps else _STATES[exit_code]
 
 
 def _worst_rate(report: Report) -> str:
@@ -66,6 +67,8 @@ def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:
 def account(finding: Finding, replay: str = "") -> str:
     """A finding's call, traceback, output and replay command as plain lines, with control characters escaped."""
     parts = [visible(finding.call) or NO_INPUT, finding.traceback.rstrip() or finding.message]
+    if finding.old:
+        parts[1:] = ["\n".join([*outcomes(finding), finding.message]), finding.traceback.rstrip()]
     if finding.output:
         parts.append(f"Output:\n{finding.output.rstrip()}")
     if replay and finding.call:

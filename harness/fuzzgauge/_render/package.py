@@ -8,12 +8,14 @@ from collections.abc import Iterable
 
 from .._figures.package import PackageReport, Shared
 from .._wording import counted
-from . import words
-from .markdown import block, escaped, table
+from . import comparison, words
+from .markdown import block, changes, escaped, table
 from .outcome import account
 
 SKIPPED_HEAD = ("Not tested", "why", "to bring it in")
 _REMARKS = {"guard": "  # if that is safe", "abstract": "  # a file with a subclass of your own"}
+_REMARKS |= dict.fromkeys(("removed", "changed", "old"), "  # if that is meant")
+_LEFT_OUT = re.compile("differ between two runs|now and then|looked into|read today's")
 _MOST_NAMES = 4
 _MOST_IN_MARKDOWN = 20
 
@@ -48,7 +50,7 @@ def doubts(report: PackageReport) -> str:
 
 def skipped_rows(report: PackageReport) -> list[tuple[str, str, str]]:
     """The gravest first. Those that only lacked time share a row."""
-    order = ["error", "profile", "broken", "import", "guard", "inputs", "abstract"]
+    order = ["error", "profile", "broken", "removed", "changed", "old", "import", "guard", "inputs", "abstract", "new"]
     entries = sorted((each for each in report.skipped if each.obstacle in order), key=lambda e: order.index(e.obstacle))
     rows = [(entry.target, entry.why, report.remedy(entry) + _REMARKS.get(entry.obstacle, "")) for entry in entries]
     if late := [entry for entry in report.skipped if entry.obstacle not in order]:
@@ -75,6 +77,10 @@ def gaps(report: PackageReport, whole: bool = False) -> list[str]:
         ],
     }
     lines = [wording.format(_some(names, whole)) for wording, names in groups.items() if names]
+    if report.comparison and (shared := report.comparison.shared_failures):
+        lines.append(f"Both versions fail in {counted(shared, 'test')}, which is no finding here.")
+    if report.comparison:  # what is left out of it is no detail
+        lines += [line for line in target_notices(report) if _LEFT_OUT.search(line)][: None if whole else _MOST_NAMES]
     return [*lines, *report.notices]
 
 
@@ -108,6 +114,8 @@ def refusal_rows(report: PackageReport) -> list[tuple[str, ...]]:
 def next_step(report: PackageReport) -> str:
     if failing := report.failing:
         name = failing[0].finding.id
+        if report.against:
+            return f"Undo {name}; or, if it is meant, list that id under `known` in [tool.fuzzgauge]."
         return f"Fix {name}. `{report.command('replay', name, '--pdb')}` opens the debugger there."
     if not report.is_from_tests and any(result.entry.guessed for result in report.results):
         return f"Learn the arguments from your tests: `{report.command('run', '--from-tests')}`."
@@ -115,7 +123,12 @@ def next_step(report: PackageReport) -> str:
 
 
 def effort(report: PackageReport) -> str:
-    return f"{counted(report.tests, 'test')} in {report.seconds:.0f} s. A wrong result counts only if a check sees it."
+    caveat = (
+        "What the code prints, logs or writes is not compared."
+        if report.against
+        else "A wrong result counts only if a check sees it."
+    )
+    return f"{counted(report.tests, 'test')} in {report.seconds:.0f} s. {caveat}"
 
 
 def package_markdown(report: PackageReport) -> str:
@@ -128,6 +141,8 @@ def package_markdown(report: PackageReport) -> str:
         parts.append(block(account(each.finding, report.command("replay", each.finding.id))))
     if (more := len(report.failing) - _MOST_IN_MARKDOWN) > 0:
         parts.append(escaped(f"And {more} more: {report.command('report', '--all')}"))
+    if report.comparison:
+        parts += changes(report.comparison, comparison.fixes(report.fixed, ""))
     if doubts(report):
         parts.append(escaped(f"Doubtful: {doubts(report)}."))
     if rows := skipped_rows(report):

@@ -35,6 +35,12 @@ _TOO_FEW = "too few tests to tell"
 _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60}
 
 
+def caveat(report: Report, has_findings: bool) -> str:
+    if report.comparison:
+        return "Figures hold for their usage alone. What the code prints, logs or writes is not compared."
+    return CAVEAT if has_findings else SHORT_CAVEAT
+
+
 def shape(k: float) -> str:
     return f"{k:.2f}"
 
@@ -123,6 +129,8 @@ def _faults_left(report: Report, profile: ProfileResult) -> tuple[str, str]:
 
 def figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]]:
     """The name, value and source of the figures of a usage that need no statistics, in reading order."""
+    if report.comparison:
+        return [("share of use that differs", estimate(profile.failure_rate, rate), "measured")]
     rows = [("failure rate now", estimate(profile.failure_rate, rate), "measured")]
     gain, basis = _gain_from_fixes(profile.gain_from_fixes)
     if profile.gain_from_fixes.low is not None:
@@ -140,6 +148,8 @@ def figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]
 
 def model_figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]]:
     """The same for those that rest on the model."""
+    if report.comparison:
+        return []
     rests_on_k, left = f"K {source(profile.k)}", profile.faults_left
     return [
         ("shape factor K", k_estimate(profile.k), source(profile.k)),
@@ -153,9 +163,9 @@ def _one_in(share: float, per: str) -> str:
     return f"{rate(share)} of {per}s" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)}"
 
 
-def frequency(finding: Finding, per: str) -> str:
+def frequency(finding: Finding, per: str, is_fixed_too: bool = False) -> str:
     """How often use meets it, such as "1 call in 300"; empty if use tests cannot tell."""
-    if not finding.rate or finding.status == "fixed":
+    if not finding.rate or (finding.status == "fixed" and not is_fixed_too):
         return ""
     if finding.rate.value:
         return _one_in(finding.rate.value, per)

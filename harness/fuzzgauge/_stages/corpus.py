@@ -96,7 +96,7 @@ class Corpus:
     def rarities(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """The counters that some entry sets, and for each a weight that falls with the tests it has had."""
         slots = self._sizes[: self._observer.size].nonzero()[0]
-        return slots, 1 / (self._observer.totals[slots] + 1)
+        return slots, self._observer.worth[slots] / (self._observer.totals[slots] + 1)
 
     def untried(self, inputs: list[Input]) -> list[Input]:
         """Those that were not asked about lately."""

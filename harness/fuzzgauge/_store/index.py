@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .._errors import SetupError
 from .coding import decoder, encode
+from .records import StoredAgainst
 
 FILE_NAME = "targets.json"
 FORMAT = 1
@@ -42,6 +43,7 @@ class Index:
     include: list[str] = field(default_factory=list)
     exclude: list[str] = field(default_factory=list)
     is_from_tests: bool = False
+    against: StoredAgainst | None = None
 
     def text(self) -> str:
         return encode(self)

@@ -52,6 +52,45 @@ class Hits:
 
 
 @dataclass
+class StoredChange:
+    """A changed statement. It has been reached if its criterion has tests."""
+
+    criterion: str
+    file: str
+    line: int
+    text: str
+
+
+@dataclass
+class StoredAgainst:
+    """What a run was compared with. See `Against`."""
+
+    ref: str
+    pinned: str
+    tolerance: float | None = None  # these three as the flags gave them
+    ignore: list[str] = field(default_factory=list)
+    messages: bool = False
+    changes: list[StoredChange] = field(default_factory=list)
+    breaks: list[str] = field(default_factory=list)  # see `Profile`
+    is_discovered: bool = False
+
+
+@dataclass
+class StoredAside:
+    """See `Aside`."""
+
+    kind: str
+    error: str
+    where: str
+    is_fixed: bool
+    call: str
+    message: str
+    stage: str
+    deliberate: str = ""
+    hits: Counter[str] = field(default_factory=Counter)  # by stage
+
+
+@dataclass
 class Setting:
     """What a report needs of the profile and of the latest run."""
 
@@ -79,6 +118,7 @@ class Setting:
     broken: list[str] = field(default_factory=list)  # the stages that an error of ours ended
     stopped: str = ""  # what the guard has stopped, which ended the run
     unexplained: str = ""  # how plain pytest fails on the target, though no test of the run has
+    against: StoredAgainst | None = None
 
     def w_of(self, criterion: str) -> int:
         return self.ws.get(criterion, self.w)
@@ -112,6 +152,7 @@ class Release:
     covered_files: set[str] = field(default_factory=set)  # the short paths of the covered modules, imported or not
     strays: int = 0  # failures between tests, for which some test counted as a pass may be to blame
     refusals: dict[str, StoredRefusal] = field(default_factory=dict)
+    asides: dict[str, StoredAside] = field(default_factory=dict)
 
 
 @dataclass
@@ -141,6 +182,7 @@ class StoredFinding:
     former: str = ""  # see `Fault`
     doubt: str = ""  # why it may be no bug
     deliberate: str = ""  # see `Example`
+    sides: list[str] = field(default_factory=list)  # likewise
 
 
 @dataclass

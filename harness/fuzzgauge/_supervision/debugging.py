@@ -11,8 +11,9 @@ from multiprocessing import Pipe
 from .._guard.scratch import remove
 from .._loading import sanitizers
 from .._profile.model import Input
+from .._worker.start import BOOT, PACKAGE_ROOT
 from .plain import without_probes
-from .process import BOOT, ENVIRONMENT, PACKAGE_ROOT, START, own_path, scratch_name
+from .process import ENVIRONMENT, START, own_path, scratch_name
 from .session import Session
 
 

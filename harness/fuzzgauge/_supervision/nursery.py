@@ -128,6 +128,7 @@ class Nurseries:
         for nursery in self._all:
             own = nursery.subject
             fits = (subject.guard, subject.unprobed) == (own.guard, own.unprobed) and nursery.imported.forks
+            fits = fits and (subject.against is own.against)
             tops = {name.text for name in own.cover} | {"fuzzgauge"}
             known = tops | sys.stdlib_module_names
             is_plain = not (subject.cover or subject.scripts) and all(

@@ -17,7 +17,6 @@ import time
 from dataclasses import dataclass
 from itertools import takewhile
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import IO, Any, Protocol
 
 from .._constants import IMPORT_SECONDS
@@ -31,24 +30,12 @@ from .._paths import PACKAGE
 from .._profile.model import Profile
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
+from .._worker.start import BOOT, PACKAGE_ROOT
 from .journal import Journal
 
 _MOST_OUTPUT = 4000
 _TEARDOWN_SECONDS = 10
 _HOST_FILE = os.path.join(PACKAGE, "_worker", "host.py")
-PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
-# The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
-# user's takes the place of one that we need.
-BOOT = """
-import os, sys
-plain_path = sys.path[:]
-given = {os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)}
-sys.path.sort(key=given.__contains__)
-import __future__, importlib, typing
-sys.path.insert(0, sys.argv.pop(1))
-import fuzzgauge
-del sys.path[0]
-"""
 # For the module of a child's `main`, which is imported only once the project's NumPy has had its chance.
 START = """
 from fuzzgauge._worker.start import meet

@@ -32,7 +32,7 @@ class FunctionCaller(Caller):
     def __init__(self, profile: Profile, loaded: Loaded, signature: Signature) -> None:
         super().__init__(profile, loaded)
         self._defaults = signature.defaults
-        self._is_checked = bool(loaded.check or loaded.reference)
+        self._is_checked = bool(loaded.check or loaded.reference or profile.subject.against)
         self._has_argv = ARGV in profile.labels
         # One frame less in each test.
         self.quick_call = self.call if self._is_checked or self._has_argv else self._compiled()  # type: ignore[method-assign]
@@ -94,7 +94,7 @@ def _set_argv(words: Any) -> None:
 
 
 class FunctionKind(TargetKind):
-    key, unit = "target", "call"
+    key, unit, is_comparable = "target", "call", True
 
     def subject(self, draft: Draft) -> Subject:
         for kind in [*draft.classes, *draft.weightings]:

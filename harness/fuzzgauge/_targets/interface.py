@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from .._loading.load import Ground, Loaded, load
 from .._oracle.intent import Intent
 from .._oracle.rules import Rules
+from .._oracle.transcript import Transcriber
 from .._profile.draft import Draft
 from .._profile.model import Input, InputClass, Profile
 from .._profile.subject import Signature, Subject
@@ -33,7 +34,9 @@ class Caller(ABC):
         self.profile, self.loaded = profile, loaded
         check = profile.subject.check
         reading = reading_of(profile.subject, loaded.is_harness)
-        self.rules = Rules(loaded.refusals, check.attribute if check else "", Intent(*reading) if reading else None)
+        self.rules = (Transcriber if profile.subject.against else Rules)(
+            loaded.refusals, check.attribute if check else "", Intent(*reading) if reading else None
+        )
         # A test of several operations counts those that have begun in `begun[0]`. The executor puts shared memory
         # here, so that the count outlives a crash.
         self.begun: MutableSequence[int] | memoryview = [0]
@@ -75,6 +78,7 @@ class TargetKind(ABC):
     takes_arguments = False  # whether words may follow the target on the command line
     keeps_arguments = False  # and whether replays get them again
     is_pasted = False  # whether a finding is exported as a line to paste into the target
+    is_comparable = False  # whether its tests have outcomes that another version can be held to
     tears_down = False  # whether its host has something to undo when the run is over
 
     def claims(self, draft: Draft) -> bool:

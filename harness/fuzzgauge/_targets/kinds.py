@@ -11,6 +11,7 @@ from .._profile.draft import Draft, read_profile
 from .._profile.model import Input, Profile
 from .._profile.overlap import overlaps
 from .._profile.subject import Signature, Subject
+from .comparable import make_comparable
 from .function import FunctionKind
 from .harness.kind import HarnessKind
 from .interface import TargetKind
@@ -49,6 +50,8 @@ def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> D
 
 def assemble(draft: Draft, signature: Signature) -> Profile:
     profile = kind_of(draft.subject).assemble(draft, signature)
+    if draft.subject.against:
+        make_comparable(profile, signature)
     profile.warnings[:0] = overlaps(profile, show_call)
     return profile
 

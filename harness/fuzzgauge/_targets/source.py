@@ -39,7 +39,8 @@ class TestSource:
         """The expression for a function of no arguments that makes the call."""
         args = parameters.source(values, self.imports)
         has_factories = any(isinstance(recipe, Built) for recipe in recipes_in(values))
-        if not has_factories and "self" not in parameters.names:
+        # A comparison looks at the arguments afterwards.
+        if not has_factories and "self" not in parameters.names and not self.profile.subject.against:
             return f"lambda: {function}({args})"
         self.imports.add("functools")
         option = ", may_refuse=True" if self.may_refuse else ""

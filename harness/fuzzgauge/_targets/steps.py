@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import replace
 from typing import Any, Generic
 
+from .._constants import STEPS as STEPS
 from .._errors import SetupError, suggestion
 from .._loading.load import Loaded
 from .._loading.signatures import signature_of
@@ -29,7 +30,6 @@ from .calling import bound, cannot_compare
 from .interface import Caller, T, TargetKind
 from .source import TestSource
 
-STEPS = "(steps)"  # the label of the list of steps, in stored inputs and in weightings
 READ, WRITE = "__getattribute__", "__setattr__"  # the methods through which an operation gets at a property
 
 
@@ -92,7 +92,7 @@ def _step(owner: Any, operation: InputClass, args: Input) -> Call:
 
 
 class StepsKind(TargetKind):
-    key, unit, has_operations = "steps", "sequence", True
+    key, unit, has_operations, is_comparable = "steps", "sequence", True, True
 
     def subject(self, draft: Draft) -> Subject:
         lengths_of(draft.top["steps"])  # a mistake is told before anything is imported

@@ -10,6 +10,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from types import FrameType, TracebackType
 from typing import Any, NoReturn
@@ -72,6 +73,7 @@ def main(control: Connection, descriptors: list[int], subject: Subject, path: li
     """Takes what `start.meet` gives."""
     profile, signature, values, is_deadly = control.recv()
     os.environ[SCRATCH_VARIABLE] = folder
+    profile.subject = subject = replace(subject, against=None)  # the debugger steps through the new version alone
     footing, kind = host.set_up(subject, path, folder, -1), kind_of(subject)
 
     def attend(loaded: Loaded) -> None:

@@ -8,6 +8,7 @@ from itertools import repeat
 from typing import Any
 
 from .. import _clock
+from .._errors import SetupError, TwinError
 from .._execution.budget import Budget, Spent
 from .._execution.observer import Observer
 from .._findings.grouping.tracing import why_false
@@ -43,13 +44,14 @@ class InProcessExecutor:
         expectations = Expectations(space, self.budget)
         find_class = expectations.class_holding if len(space.regions) > 1 else None
         self.recorder = Recorder(loaded, self.observer, self.budget, find_class)
-        self._aftermath, self._verdicts = (
+        self.aftermath, self._verdicts = (
             Aftermath(profile.subject.discovery is not None),
             Verdicts(caller.rules, expectations),
         )
-        self.reporter = Reporter(self.observer, self.budget, self.recorder, self._aftermath, self.growth, code)
+        self.reporter = Reporter(self.observer, self.budget, self.recorder, self.aftermath, self.growth, code)
         self.reporter.intent = caller.rules.intent
         self._call: Callable[[Input], Any] = caller.call
+        self._own_call = caller.call  # it stays in this process, also in a comparison
         loaded.probes.off_the_clock = shared.off_the_clock
         caller.rules.why_false = self._why_false
 
@@ -66,7 +68,7 @@ class InProcessExecutor:
             self._call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
         self.caller.begun = self.shared.words[BEGUN : BEGUN + 1]
         self.caller.trail, self.caller.is_replay = self.shared.extend_trail, batch.stage == "replay"
-        self._aftermath.begin(batch)
+        self.aftermath.begin(batch)
         self.observer.settle(batch.news.settled)
         self.observer.aim(batch.news.ws)
         self.reporter.begin()
@@ -74,7 +76,7 @@ class InProcessExecutor:
 
     def detach(self, caller: Caller, batch: Batch) -> None:
         """For a fork of the worker: from here on, tests go to this caller, and the supervisor hears nothing of them."""
-        self.caller, self.shared = caller, SharedState(-1)
+        self.caller, self._own_call, self.shared = caller, caller.call, SharedState(-1)
         self.reporter.send = lambda _tally: None
         self.begin(batch)
 
@@ -98,7 +100,7 @@ class InProcessExecutor:
         return fault
 
     def call(self, values: Input) -> object:
-        return self.caller.call(values)
+        return self._own_call(values)
 
     def run_draws(self, inputs: Sequence[Input], kinds: Sequence[InputClass], draws: range) -> None:
         marks = self.caller.classes_run(inputs, kinds, self.observer.class_slots)
@@ -133,7 +135,7 @@ class InProcessExecutor:
         observer, probes, budget = self.observer, self.observer.probes, self.budget
         words, call, copy_slots = self.shared.words, self._call, ADDRESSES.take
         refusals, may_pass_wrongly = self._verdicts.plain_refusals, self._verdicts.may_pass_wrongly
-        careful = self._aftermath.careful
+        careful = self.aftermath.careful
         self.shared.announce(inputs, budget.tests_run + 1)
         for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
             if budget.tests_run >= budget.last_test or _clock.now() >= budget.next_pause:
@@ -187,9 +189,11 @@ class InProcessExecutor:
 
     def _with_background(self, raised: list[BaseException], was_refused: bool) -> list[BaseException]:
         """What the call raised, and the failures of the threads and tasks that it started."""
-        errors = self._aftermath.settle(self.shared)
-        if self._aftermath.has_lost_thread:
+        errors = self.aftermath.settle(self.shared)
+        if self.aftermath.has_lost_thread:
             self.budget.allow(deadline=0)
+        if self.reporter.comparison:  # which has waited for all that it can compare
+            return raised
         return raised + errors if raised or was_refused else self.caller.rules.unheard(errors)
 
     def _judged(self, values: Input, kind: InputClass | None, errors: list[BaseException]) -> Fault | None:
@@ -198,13 +202,15 @@ class InProcessExecutor:
         if errors:
             self.shared.words[RUNNING] = self.budget.tests_run
             errors.clear()
-            errors += self._aftermath.settle(self.shared)
+            errors += self.aftermath.settle(self.shared)
             self.shared.words[RUNNING] = 0
             if not fault and not self.discarded:
                 fault = self._recorded(values, kind, self._verdicts.unexcused(errors))
         return fault
 
     def _failures(self, values: Input, kind: InputClass | None, errors: list[BaseException]) -> list[BaseException]:
+        if self.reporter.comparison and errors and isinstance(errors[0], SetupError | TwinError):
+            raise errors[0]
         failures, was_refused, self.discarded = self._verdicts.of(values, kind, errors, self.thorough)
         self.tally.refusals += was_refused
         self.refused |= was_refused

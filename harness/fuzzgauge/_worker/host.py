@@ -8,10 +8,12 @@ import os
 import socket
 import sys
 import traceback
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
+from .. import _clock
 from .._constants import SCRATCH_VARIABLE
 from .._guard.guard import Guard
 from .._loading.footprint.watch import Watch
@@ -23,6 +25,9 @@ from .._probes.compiler import cache_folder
 from .._probes.importer import EVERYWHERE
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
+from .comparing import twin
+from .comparing.leash import IMPORT_SECONDS, ask
+from .comparing.source import Sources
 from .limits import caveats
 from .survey import CodeNews, survey
 from .worker import Worker, as_error, redirect_output
@@ -36,16 +41,25 @@ class Footing:
     watch: Watch | None
     ground: Ground
     threads: Threads
+    sources: Sources | None = None  # of the old version, in a comparison
+    started: float = field(default_factory=_clock.now)
     is_shared: bool = False  # a whole package is imported, of which the target needs only a part
 
+    @property
+    def patience(self) -> float:
+        """Seconds for the import of the old version."""
+        return IMPORT_SECONDS + min(200, 10 * (_clock.now() - self.started))
 
-def set_up(subject: Subject, path: list[str], folder: str, journal: int) -> Footing:
+
+def set_up(subject: Subject, path: list[str], folder: str, journal: int, modules: Sequence[str] = ()) -> Footing:
+    """`modules` are those of a whole package."""
+    sources = Sources(subject, path, folder, modules) if subject.against else None
     gc.enable()
     sys.path[:] = path
     threads = Threads()
     guard = Guard(folder, [str(cache_folder())]) if subject.guard else None
     watch = None if EVERYWHERE in subject.unprobed else Watch(subject, journal, guard)
-    return Footing(guard, watch, prepare(subject, watch), threads)
+    return Footing(guard, watch, prepare(subject, watch), threads, sources)
 
 
 def main(control: Connection, descriptors: list[int], subject: Subject, path: list[str], folder: str) -> NoReturn:
@@ -72,6 +86,10 @@ def serve(control: Connection, descriptors: list[int], subject: Subject, folder:
         try:
             news = CodeNews(loaded, footing.watch, is_lean=footing.is_shared or subject.discovery is not None)
             found = survey(subject, loaded, news, footing.threads)
+            if footing.sources:
+                old = ask(footing.sources.old, subject, footing.patience, twin.survey, subject)
+                new = twin.shapes_of(subject, loaded)
+                found.signature.shapes.update({key: (old[key], new[key]) for key in new})
             if footing.guard:
                 found.notices += footing.guard.notices()
                 footing.guard.prepare(folder)
@@ -108,7 +126,7 @@ def _fork_workers(
     while isinstance(message := control.recv(), list):  # keys of a footprint, until the briefing comes
         control.send(watch.digests(message) if watch else {})
     profile, w = message
-    worker = Worker(profile, loaded, found.signature, news, SharedState(shared), w, footing.guard)
+    worker = Worker(profile, loaded, found.signature, news, SharedState(shared), w, footing.guard, footing.sources)
     loaded.probes.warnings.extend(caveats(profile.memory))
     redirect_output(os.open(os.devnull, os.O_WRONLY))
     gc.freeze()  # the collector would otherwise touch, and so copy, every page in each fork

@@ -20,8 +20,11 @@ from .._loading.shadows import LATE
 from .._messages.package import Imported, Order, Skipped
 from .._profile.subject import Subject
 from . import host
+from .comparing.inventory import keep_comparable
 from .start import connect
 from .worker import as_error, redirect_output
+
+_OLD_IMPORT_SECONDS = 55  # less than the coordinator waits for a word from here
 
 
 def _obstacle(error: BaseException, order: Order) -> str:
@@ -93,8 +96,10 @@ def main(control: Connection, _descriptors: list[int], subject: Subject, path: l
     """Takes what `start.meet` gives. The subject names no target, only what to cover."""
     journal, order = os.open(os.devnull, os.O_WRONLY), control.recv()
     try:
-        footing = host.set_up(subject, path, folder, journal)
+        footing = host.set_up(subject, path, folder, journal, order.old_modules)
         imported = _import(control, order, footing, subject)
+        if footing.sources and order.discovers:
+            keep_comparable(imported, order, subject, footing.sources, min(footing.patience, _OLD_IMPORT_SECONDS))
         for name in LATE:  # or each host would import them
             importlib.import_module(name)
         if footing.watch:

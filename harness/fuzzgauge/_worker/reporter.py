@@ -31,6 +31,7 @@ class Reporter:
         self._aftermath, self._growth, self._code = aftermath, growth, code
         self.send: Callable[[Tally], None] = lambda _tally: None
         self.intent: Intent | None = None
+        self.comparison: Callable[[Tally], None] | None = None  # adds what it has to tell
         self._warnings_at_import = len(observer.probes.warnings)  # the survey has told those
         self._since = _clock.now()
 
@@ -43,6 +44,8 @@ class Reporter:
         now = _clock.now()
         self._aftermath.report(tally)
         self._observer.report(tally)
+        if self.comparison:
+            self.comparison(tally)
         tally.seconds, tally.last = now - self._since, last
         if tally.stage != "remote":  # the coordinator takes only the answer from those, so the news would be lost
             tally.code = self._code.take()
@@ -63,7 +66,12 @@ class Reporter:
         if not errors or tally.stage == "remote":
             return
         strays = [self._recorder.stray(error) for error in errors[:MOST_FAULTS]]
-        if self._aftermath.careful:  # to run them again would show no more
+        if self.comparison:
+            tally.notices["strays"] = (
+                f"{strays[0].fault.error} was raised between two tests, at {strays[0].fault.where}. That cannot be "
+                "compared; a run without --against finds its input."
+            )
+        elif self._aftermath.careful:  # to run them again would show no more
             tally.strays += strays
         else:
             self.send(Tally(tally.stage, strays=strays, last=True, worn=True))

@@ -17,6 +17,20 @@ if TYPE_CHECKING:
 
     from .._profile.subject import Subject
 
+PACKAGE_ROOT = os.path.dirname(os.path.dirname(os.path.dirname(os.path.realpath(__file__))))
+# The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
+# user's takes the place of one that we need.
+BOOT = """
+import os, sys
+plain_path = sys.path[:]
+given = {os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)}
+sys.path.sort(key=given.__contains__)
+import __future__, importlib, typing
+sys.path.insert(0, sys.argv.pop(1))
+import fuzzgauge
+del sys.path[0]
+"""
+
 
 def tie_to(lifeline: int) -> None:
     """Leaves a process behind that ends this whole group when the coordinator goes, however it goes."""

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from .._errors import SetupError
 from .._loading.footprint.watch import Watch
-from .._loading.load import Loaded, file_of, fingerprint
+from .._loading.load import Loaded, fingerprint
+from .._loading.roots import file_of
 from .._loading.sanitizers import is_sanitized
 from .._loading.signatures import signature_of
 from .._loading.threads import Threads
@@ -18,6 +19,7 @@ from .._messages.tally import Code, Source, Survey
 from .._paths import short_path
 from .._probes.importer import EVERYWHERE
 from .._probes.table import ModuleTable
+from .._profile.against import OLD
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
 
@@ -52,7 +54,9 @@ class CodeNews:
             self._criteria, self._tables = len(probes.criteria), len(probes.tables)
         for table in tables:
             text = decode_source(Path(table.path).read_bytes())
-            code.sources[table.module] = Source(table.path, short_path(table.path), text)
+            code.sources[table.module] = Source(
+                table.path, OLD * table.module.startswith(OLD) + short_path(table.path), text
+            )
         return code
 
 

@@ -29,6 +29,8 @@ from .._stages.registry import Stages
 from .._stages.search.libfuzzer import Bridge, why_unusable
 from .._targets.kinds import kind_of
 from .._values.spec import DrawError
+from .comparing.comparer import Comparer
+from .comparing.source import Sources
 from .executor import InProcessExecutor
 from .survey import CodeNews
 
@@ -64,6 +66,7 @@ class Worker:
         shared: SharedState,
         w: int,
         guard: Guard | None = None,
+        sources: Sources | None = None,
     ) -> None:
         self.profile, self.loaded, self.space, self._guard = profile, loaded, Space(profile), guard
         caller = kind_of(profile.subject).caller(profile, loaded, signature)
@@ -73,6 +76,7 @@ class Worker:
             vars(caller).update(call=guard.around(caller.call), quick_call=guard.around(caller.quick_call))
             caller.rules.on_error = guard.mind
         self.executor = InProcessExecutor(caller, self.space, code, shared, w)
+        self.comparer = Comparer(self.executor, signature, sources, guard) if sources else None
         self.stages = Stages(self.executor, self.space, self.executor.budget)
         self.batch = Batch(stage="")  # the one that is running
         self._is_in_libfuzzer = False

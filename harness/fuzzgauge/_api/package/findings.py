@@ -13,9 +13,10 @@ from ..._store.database import Store
 from ..._store.records import StoredFinding
 from ..._supervision.session import Session
 from .. import options
+from ..against import again
 from ..export import Export, export_from, file_name
 from ..replay import Replay, ReplayedFinding, replay_in
-from .opening import Place, opened
+from .opening import Place, opened, recording_folder
 from .report import index_of
 
 
@@ -48,7 +49,8 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
     }
     if not any(wanted.values()):
         return
-    recording = read_recording(place.folder, place.tree.packages)
+    recording = read_recording(recording_folder(place), place.tree.packages)
+    index.against = again(index.against, place.against)
     with opened(place, index, recording, Selection(exclude=index.exclude), probed=False) as package:
         jobs = {job.folder: job for job in package.jobs()}
         for entry in (entry for entry in index.entries if wanted.get(entry.folder)):
@@ -85,7 +87,7 @@ def export_package(place: Place, ids: Sequence[str], folder: str | None) -> Expo
     done: list[str] = []
     for session, store, chosen in each_target(place, ids):
         if chosen := [finding for finding in chosen if finding.id not in done]:
-            parts.append(export_from(session, store, chosen, Path(folder or ".", file_name(session.profile.name))))
+            parts.append(export_from(session, store, chosen, Path(folder or ".", file_name(session.profile))))
             done += parts[-1].findings
     files, notices = [file for part in parts for file in part.files], [text for part in parts for text in part.notices]
     left_out = list(dict.fromkeys(name for part in parts for name in part.left_out if name not in done))

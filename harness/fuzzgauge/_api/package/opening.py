@@ -9,12 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..._discovery.members import is_private
 from ..._errors import SetupError
 from ..._messages.package import Imported, Lead, Order
 from ..._package.profiles import Profiles
 from ..._package.recording import Recording
 from ..._package.selection import Selection
 from ..._package.tree import Tree
+from ..._profile.against import Against, Leniency
 from ..._profile.document import Item
 from ..._profile.draft import Draft, override
 from ..._profile.subject import Discovery, Name, Subject
@@ -23,6 +25,7 @@ from ..._supervision.nursery import Nurseries
 from ..._supervision.session import Session
 from ..._targets.kinds import read_draft, with_kind
 from .. import options
+from ..against import FOLDER, changes_of, compare, compared
 
 _LIMITS = {"timeout": "1s", "memory": "512MiB"}  # lower than usual, since hundreds of targets share the time
 
@@ -33,6 +36,7 @@ class Place:
     tree: Tree
     folder: Path  # of the campaigns
     out: str | None = None  # the folder as commands have to name it; None for the usual one
+    against: str | None = None  # the version to replay a comparison with, in place of the stored one
 
 
 @dataclass
@@ -54,6 +58,7 @@ class Package:
     recording: Recording
     nurseries: Nurseries
     imported: Imported
+    subject: Subject  # of the nurseries
 
     def jobs(self) -> list[Job]:
         profiles = Profiles()
@@ -71,12 +76,13 @@ class Package:
     def draft(self, job: Job) -> Draft:
         index, lead, tree = self.index, job.lead, self.place.tree
         if job.profile:
-            return read_draft(job.profile, options.overrides(index.raises, index.guard or None))
+            return compare(read_draft(job.profile, options.overrides(index.raises, index.guard or None)), index.against)
         root = Item.of(lead.profile | _LIMITS, lead.name)
         override(root, options.overrides(index.raises, index.guard is not False))
         draft = with_kind(Draft(root, Path.cwd(), lead.name.replace(":", "."), is_generated=True))
         discovery = Discovery(tree.packages, index.strict, self.recording.expected, lead.guessed, lead.loose)
-        draft.subject = replace(draft.subject, folders=_folders(tree), bare=True, discovery=discovery)
+        folders, against = self.subject.folders, self.subject.against
+        draft.subject = replace(draft.subject, folders=folders, bare=True, discovery=discovery, against=against)
         draft.settings["seeds"] = lead.seeds
         return draft
 
@@ -88,8 +94,24 @@ class Package:
         return session
 
 
+def recording_folder(place: Place) -> Path:
+    """A comparison shares the recorded calls with the plain campaign."""
+    return place.folder.parent if place.folder.name == FOLDER else place.folder
+
+
 def _folders(tree: Tree) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*tree.folders, str(Path.cwd())]))
+
+
+def _old_modules(against: Against, tree: Tree, selection: Selection) -> list[str]:
+    come = {module.name for module in against.modules if not module.old_path}
+    gone = [module.name for module in against.modules if not module.path and not is_private(module.name)]
+    return selection.modules(
+        [
+            *(name for name in tree.modules if name not in come),
+            *(name for name in gone if name.rpartition(".")[0] in tree.modules),
+        ]
+    )
 
 
 @contextlib.contextmanager
@@ -107,8 +129,13 @@ def opened(place: Place, index: Index, recording: Recording, selection: Selectio
     )
     wanted = tuple(re.split("[.:]", pattern)[-1] for pattern in index.include)
     order = Order(modules, tree.packages, wanted=wanted, calls=recording.calls)
+    if index.against:
+        subject = compared(subject, index.against, Leniency())
+        assert subject.against
+        index.against.pinned, index.against.changes = subject.against.pinned, changes_of(subject.against)
+        order.old_modules = _old_modules(subject.against, tree, selection)
     with contextlib.closing(Nurseries(subject, order, probed)) as nurseries:
         imported = selection.apply(nurseries.wait(), tree.modules, place.source)
         if not imported.leads and not imported.skipped:
             raise SetupError("there is no public function or class here to test", place.source)
-        yield Package(place, index, recording, nurseries, imported)
+        yield Package(place, index, recording, nurseries, imported, subject)

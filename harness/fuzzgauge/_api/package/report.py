@@ -37,6 +37,7 @@ def report_of(place: Place, index: Index, results: list[TargetResult]) -> Packag
         index.seconds,
         index.ended,
         index.is_from_tests,
+        index.against,
     )
 
 

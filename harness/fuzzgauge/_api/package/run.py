@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import builtins
 import math
+import re
+import sys
 import threading
 import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from time import monotonic
 
+from ..._against.nearness import distances
 from ..._campaign.coordinator import Coordinator
 from ..._campaign.merger import Merger
+from ..._constants import NOT_COMPARED
 from ..._errors import SetupError, suggestion
 from ..._figures.package import PackageReport, TargetResult, target_result
 from ..._figures.results import Finding
+from ..._messages.package import without_operations
 from ..._package import recording
-from ..._package.selection import Selection, without_operations
+from ..._package.selection import Selection
 from ..._package.sharing import GLANCE, Sharing, Yield
 from ..._store import index as stored
 from ..._store.database import Store, locked
@@ -25,7 +31,7 @@ from ..._store.index import Entry, Index
 from ..._wording import counted
 from .. import options
 from ..run import RunOptions, Turn, run_tests
-from .opening import Job, Package, Place, opened
+from .opening import Job, Package, Place, opened, recording_folder
 from .report import leave_page, report_of, stored_report
 
 DEFAULT_SECONDS = 60.0
@@ -34,6 +40,7 @@ _ATHERIS_FROM = 2.0  # seconds; in a shorter turn, starting it costs more than i
 # A glance would go to starting the stages, so it gets only a few use tests.
 _GLANCE_TESTS, _TESTS_PER_CLASS = 60, 8
 _WORTH_OF_FINDING = 5
+_WEIGHT_OF_UNTOUCHED = 0.1  # in a comparison, of a target whose tests have run no changed function yet
 _SAVE_SECONDS = 2.0
 _NO_TIME = "the time ended before its turn"
 
@@ -54,6 +61,7 @@ class _Target:
     job: Job
     result: TargetResult
     reached: int = 0
+    distance: float = 0  # from a change, in a comparison
     settled: set[str] = field(default_factory=set)
 
 
@@ -75,15 +83,36 @@ class _Run:
             entry.seconds, entry.fails = past.seconds, past.fails
         # Where the time does not go round, what failed before comes first, and then what has been tested least.
         self.targets.sort(key=lambda target: (not target.result.entry.fails, target.result.entry.seconds > 0))
+        near = self._put_near_first()
         self.asides = [Entry(each.name, why=each.why, obstacle=each.kind) for each in package.imported.skipped]
         cores = options.job_count(given.jobs)
         # A turn often waits, for the disk or a replay, so a few more than there are cores keep those busy.
         self.threads = max(1, min(given.jobs or cores + cores // 2, len(self.targets)))
         self.lanes = max(1, cores // self.threads)
         seconds = options.seconds(given.time, "--time") or (None if given.tests else DEFAULT_SECONDS)
-        self.sharing = Sharing(len(self.targets), self.threads, seconds, 1 if given.tests else math.inf)
+        self.sharing = Sharing(len(self.targets), self.threads, seconds, 1 if given.tests else math.inf, near)
         self._running: dict[int, Coordinator] = {}
         self._is_interrupted = False
+
+    def _put_near_first(self) -> int:
+        """In a comparison, those from which names lead to a change. Gives how many they are."""
+        if not (against := self.package.subject.against):
+            return len(self.targets)
+        subject = self.package.subject
+        folders = (
+            Path(folder, top) for top in self.package.place.tree.packages for folder in (*subject.folders, *sys.path)
+        )
+        files = {file for folder in folders for file in (*folder.rglob("*.py"), folder.with_suffix(".py"))}
+        known = distances(against, files)
+        for target in self.targets:
+            lead = target.job.lead
+            names = [*re.split("[.:]", lead.name.partition(":")[2]), *(own for _, own in lead.functions.values())]
+            names += [name.removeprefix("set ") for name in lead.profile.get("classes", ())]
+            target.distance = min(known.get(name, math.inf) for name in names)
+        self.targets.sort(key=lambda target: (not target.result.entry.fails, target.distance))
+        return sum(target.distance < math.inf or target.result.entry.fails for target in self.targets) or len(
+            self.targets
+        )
 
     def results(self) -> list[TargetResult]:
         every = [*(target.result for target in self.targets), *map(TargetResult, self.asides)]
@@ -109,6 +138,7 @@ class _Run:
             except SetupError as error:
                 is_too_slow = "budget ended" in error.cause or "had nothing to run" in error.cause
                 obstacle = "time" if is_too_slow else "profile" if target.job.profile else "inputs"
+                obstacle = "old" if error.cause.startswith(NOT_COMPARED) else obstacle
                 if not (is_too_slow and target.result.report):
                     entry.why, entry.obstacle = str(error) if target.job.profile else error.cause, obstacle
                 found = Yield(was_cut=True, is_done=not is_too_slow)
@@ -165,7 +195,12 @@ class _Run:
         has_stalled = any(finding.kind in ("hang", "memory") for finding in target.result.findings)
         was_cut = "cut" in merger.notices and not has_stalled
         unreached = sum(row.status == "unreached" and bool(row.function) for row in criteria.rows)
-        return Yield(0 if has_stalled else gain, unreached + 3 * len(target.result.unentered), was_cut, is_done)
+        found = Yield(0 if has_stalled else gain, unreached + 3 * len(target.result.unentered), was_cut, is_done)
+        if (against := self.package.subject.against) and against.modules:
+            changed = {row.function for row in criteria.rows if row.kind == "change"}
+            if not failing and not any(row.tests for row in criteria.rows if row.function in changed):
+                found.weight, found.is_done = _WEIGHT_OF_UNTOUCHED, is_done or target.distance == math.inf
+        return found
 
 
 def _test(run: _Run, show: Show, save: Callable[[], None]) -> str:
@@ -203,6 +238,7 @@ def _test(run: _Run, show: Show, save: Callable[[], None]) -> str:
 def _notices(package: Package) -> list[str]:
     imported, left_out = package.imported, package.place.tree.left_out
     notices = [*imported.notices, *package.recording.notices]
+    notices += package.subject.against.notices if package.subject.against else ()
     if not imported.forks:
         notices.append("The import starts a thread, so each target imports the code anew. That takes more of the time.")
     if left_out:
@@ -223,9 +259,12 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
         earlier = stored.read_index(place.folder)
         if own.from_tests:
             show("running the project's tests", None, ())
-            options.write_file(place.folder / recording.FILE_NAME, recording.record(place.tree, place.source))
-        calls = recording.read_recording(place.folder, place.tree.packages)
+            options.write_file(
+                recording_folder(place) / recording.FILE_NAME, recording.record(place.tree, place.source)
+            )
+        calls = recording.read_recording(recording_folder(place), place.tree.packages)
         index = Index(strict=own.strict, guard=given.guard, raises=raises)
+        index.against = given.comparison
         index.include, index.exclude = list(own.selection.include), list(own.selection.exclude)
         index.is_from_tests = bool(calls.notices)
         show(f"importing {counted(len(place.tree.modules), 'module')}", None, ())

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pkgutil
 import sys
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ..._messages.batch import WorkerView
 from ..._messages.lanes import LocalLane, call_remotely
@@ -42,6 +43,11 @@ def _name_of(kind: type) -> Name:
     return Name(own)
 
 
+def _with_old_outcome(worker: Any, case: Case) -> Case | str:
+    before = worker.comparer.before(case.values)
+    return replace(case, before=before) if before else "its old outcome cannot be written as source"
+
+
 def _cases(worker: WorkerView, finding: StoredFinding, examples: list[Example]) -> list[Case | str]:
     """A remote call. Gives each example's case, or why it has none."""
     stem, cases = "test_" + "".join(filter(str.isalnum, finding.id)), list[Case | str]()
@@ -58,7 +64,8 @@ def _cases(worker: WorkerView, finding: StoredFinding, examples: list[Example]) 
             name = f"{stem}_{number}" if number > 1 else stem
             may_refuse = any(map(declared().get, factories))
             label = kind.name if kind else UNCLASSIFIED
-            cases.append(Case(finding, name, example.values, label, expect, may_refuse, chances_of(finding)))
+            case = Case(finding, name, example.values, label, expect, may_refuse, chances_of(finding))
+            cases.append(_with_old_outcome(worker, case) if finding.kind == "difference" else case)
     return cases
 
 

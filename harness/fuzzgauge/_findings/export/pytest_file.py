@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..._loading.search_path import script_roots
+from ..._oracle.transcript import Before
 from ..._profile.model import Input, Profile
 from ..._profile.subject import Name, Signature
 from ..._store.records import StoredFinding
@@ -35,6 +36,7 @@ class Case:
     expect: str
     may_refuse: bool  # an exception from one of its factories means that it is no input
     tries: int = 1
+    before: Before | None = None  # the outcome in the other version, of a comparison
 
 
 class RegressionFile:
@@ -62,6 +64,11 @@ class RegressionFile:
             head, test = [], f"lambda {rules}: {lines[0]}"
         else:
             head = ["", f"def {test}({rules}):", *(f"    {line}" for line in lines), ""]
+        if case.before:
+            before, judge = source.free("before"), source.free("judge")
+            given = [f"{key}={value!r}" for key, value in case.before._asdict().items() if value and key != "account"]
+            head = [f"{before} = {judge}.Before({', '.join([repr(case.before.account), *given])})", *head]
+            test = f"{before}.holding({test}, {judge}.rules)"
         body = [*head, f"{source.free('judge')}({', '.join([test, *options])})"]
         body, self._helper = kind_of(self.subject).enclose(source, body, self.folder)
         body.insert(0, repr(f"{finding.error} at {finding.where}"))
@@ -110,5 +117,5 @@ class RegressionFile:
         settings += "".join(f", {part!r}" for part in self._reading)
         head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
         judge = f"# Refusals, the check's name, timeout and memory.\n{source.free('judge')} = {maker}()({settings})"
-        tail = [f"{_DIVIDER}\n{oracle_copy(maker)}", *filter(None, [self._helper]), judge]
+        tail = [f"{_DIVIDER}\n{oracle_copy(maker, bool(self.subject.against))}", *filter(None, [self._helper]), judge]
         return "\n\n\n".join(["\n".join(head), *tests, *tail]) + "\n"

@@ -12,7 +12,7 @@ from ..._messages.tally import Fault
 from ..._oracle.rules import Broken, error_name
 from ..._paths import is_ours
 from .causes import LOG, links_of
-from .sites import Sites
+from .sites import Sites, fault_id
 
 _LONGEST_MESSAGE = 500
 _MOST_FRAMES = 30
@@ -40,6 +40,8 @@ class Faults:
         LOG.listen()
 
     def of(self, error: BaseException) -> Fault:
+        if type(error) is Broken and error.place:
+            return Fault(fault_id(error.kind, error.error, error.key), error.kind, error.error, *error.place)
         if type(error) is Broken:
             kind, name, key = error.kind, error.error, error.key
         else:
@@ -82,7 +84,7 @@ def traceback_of(error: BaseException) -> str:
     """As Python prints it, without our own frames, and cut to a readable length."""
     raised = _underlying(error)
     if raised is None:
-        return _hidden_cause(error)
+        return "" if type(error) is Broken and error.place else _hidden_cause(error)
     whole = traceback.TracebackException.from_exception(raised, limit=-_MOST_FRAMES)
     part: traceback.TracebackException | None = whole
     while part:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import ast
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..table import Comparison, Criterion, ModuleTable
+from ..table import Comparison, Criterion, Lines, ModuleTable
 from .comparisons import ORDERINGS, operators_of, probed_call, probed_comparison
 from .guards import guarded, guarded_lambda
 from .hidden import can_hide, last_local
@@ -41,11 +40,11 @@ class _Function:
 class Rewriter(ast.NodeTransformer):
     """`visit(tree)` adds probes to a module's functions in place, and enters their criteria in the table.
 
-    Code that runs at import gets none, nor do the functions that hold one of the `spared` lines.
+    Code that runs at import gets none, nor do the functions that are spared.
     """
 
-    def __init__(self, table: ModuleTable, source: str, spared: Sequence[int] = ()) -> None:
-        self.table, self._spared = table, spared
+    def __init__(self, table: ModuleTable, source: str, lines: Lines) -> None:
+        self.table, self._spared, self._changed = table, lines.spared, set(lines.changed)
         self._lines = [line.encode() for line in re.split(r"\r\n?|\n", source)]
         self._can_hide = can_hide(source)
         self.places: Places = {}
@@ -131,6 +130,13 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit(self, node: ast.AST) -> Any:
+        if not (self._function.id and isinstance(node, ast.stmt) and (node.lineno, node.col_offset) in self._changed):
+            return self._probed(node)
+        slot = self._criterion("change", "changed", f"`{self._text(node)}` runs", node)
+        stamp, probed = at(store(slot), node), self._probed(node)
+        return [stamp, *(probed if isinstance(probed, list) else [probed])]
+
+    def _probed(self, node: ast.AST) -> Any:
         if self._function.takes_locals and self._function.id and isinstance(node, _INNER_SCOPES):
             outer, self._function = self._function, replace(self._function, takes_locals=False)
             node, self._function = super().visit(node), outer
@@ -326,8 +332,8 @@ class Replayer(Rewriter):
     The nodes that the tool added share the LOOP_SLOTS slots from `spare`, which belong to no criterion.
     """
 
-    def __init__(self, source: str, spared: Sequence[int], places: Places, spare: int) -> None:
-        super().__init__(ModuleTable("", "", 0), source, spared)
+    def __init__(self, source: str, lines: Lines, places: Places, spare: int) -> None:
+        super().__init__(ModuleTable("", "", 0), source, lines)
         self.places, self._spare = places, spare
 
     def _text(self, node: Any) -> str:

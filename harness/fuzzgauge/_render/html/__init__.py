@@ -14,7 +14,7 @@ from ..._figures import summary
 from ..._figures.package import PackageReport
 from ..._figures.page import Page
 from ..._wording import counted, rate, visible
-from .. import advice, gaps, package, words
+from .. import advice, comparison, gaps, package, words
 from . import calibration, discovery, rates, sieve, source
 
 _HEADER_COLOURS = {PASSED: "green", FINDINGS: "red", OUR_FAULT: "red"}  # any other exit code is amber
@@ -43,7 +43,14 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(n="{:,}".format, percent="{:.1%}".format, code=_with_code)
     environment.globals.update(
-        advice=advice, gaps=gaps, words=words, summary=summary, source=source, counted=counted, rate=rate
+        advice=advice,
+        comparison=comparison,
+        gaps=gaps,
+        words=words,
+        summary=summary,
+        source=source,
+        counted=counted,
+        rate=rate,
     )
     return environment
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 from ..._figures.package import PackageReport, Shared
 from ..._wording import counted, visible
-from .. import package
+from .. import comparison, package
 from .layout import INDENT, indented, say, table
-from .report import colour_of, print_details, print_files, print_gist
+from .report import colour_of, print_changes, print_details, print_files, print_gist
 from .screen import Console, Text
 
 # How much is shown without `--all`.
@@ -74,6 +74,8 @@ def print_package(
     say(console, report.verdict, f"bold {colour_of(report.exit_code)}")
     console.print()
     _print_findings(console, report, whole)
+    if report.comparison:
+        print_changes(console, report.comparison, comparison.fixes(report.fixed, ""), whole)
     _print_skipped(console, report, whole)
     _print_refusals(console, report, whole)
     if whole and report.tested:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from ..._exit_codes import GOAL_MISSED, INTERRUPTED, PASSED
 from ..._figures import summary
 from ..._figures.outcome import Outcome
-from ..._figures.results import Criteria, Finding, ProfileResult, Report
+from ..._figures.results import Comparison, Criteria, Finding, ProfileResult, Report
 from ..._wording import counted, rate, visible
-from .. import advice, words
+from .. import advice, comparison, words
 from ..gaps import NO_INPUT
 from ..outcome import COLUMNS, cells, tally
 from .layout import INDENT, indented, say, table
@@ -72,6 +72,10 @@ def print_gist(console: Console, finding: Finding) -> None:
     if len(call) > _LONGEST_CALL:
         call = f"{call[:_LONGEST_CALL]}... (`report --all` shows it whole)"
     _print_call(console, call)
+    for outcome in comparison.outcomes(finding):
+        console.print(Text(" " * INDENT + visible(outcome)), no_wrap=True, overflow="ellipsis")
+    if finding.old and not finding.path:
+        return
     line = visible(finding.message)
     if finding.suspects:
         hint = f"  [when {finding.suspects[0].what}, {finding.suspects[0].where}]"
@@ -86,7 +90,10 @@ def print_details(console: Console, finding: Finding) -> None:
         _indented(console, NO_INPUT)
     for call in [finding.call, *finding.other_calls]:
         _print_call(console, call)
-    _indented(console, finding.traceback.rstrip() or finding.message)
+    if finding.old:
+        _indented(console, "\n".join([*comparison.outcomes(finding), finding.message]), "")
+    if text := finding.traceback.rstrip() or ("" if finding.old else finding.message):
+        _indented(console, text)
     for suspect in finding.suspects:
         _indented(
             console,
@@ -105,11 +112,25 @@ def _print_findings(console: Console, report: Report, whole: bool, brief: bool =
     for finding in shown:
         _print_heading(console, finding, report.per, brief)
         print_body(console, finding)
-    if len(shown) < len(report.findings):
-        hidden = {"more": len(unfixed) - len(shown), "fixed": len(report.findings) - len(unfixed)}
+    fixes = comparison.fixes(report.findings, report.per) if report.comparison else []
+    if len(shown) + len(fixes) < len(report.findings):
+        hidden = {"more": len(unfixed) - len(shown), "fixed": len(report.findings) - len(unfixed) - len(fixes)}
         parts = [f"{n} {word}" for word, n in hidden.items() if n]
         say(console, f"{' and '.join(parts)}: `fuzzgauge report --all` lists them.", "dim")
-    if report.findings:
+    if report.findings and (shown or not fixes):
+        console.print()
+    if report.comparison:
+        print_changes(console, report.comparison, fixes, whole)
+
+
+def print_changes(console: Console, compared: Comparison, fixes: list[str], whole: bool) -> None:
+    for line in fixes if whole else fixes[:_MOST_FINDINGS]:
+        console.print(Text.assemble(("Fixed  ", "bold green"), visible(line)))
+    if not whole and fixes[_MOST_FINDINGS:]:
+        say(console, f"and {len(fixes) - _MOST_FINDINGS:,} more", "dim")
+    for number, line in enumerate(lines := comparison.reach(compared, whole)):
+        console.print(Text(" " * INDENT + visible(line)) if number else Text.assemble(("Change  ", "bold"), line))
+    if fixes or lines:
         console.print()
 
 
@@ -209,7 +230,7 @@ def _print_full(console: Console, report: Report, whole: bool) -> None:
     if len(report.releases) > 1:
         _print_releases(console, report, whole)
     console.print()
-    _print_notices(console, report, words.CAVEAT if summary.unfixed(report) else words.SHORT_CAVEAT)
+    _print_notices(console, report, words.caveat(report, bool(summary.unfixed(report))))
     say(console, words.effort(report) + ("" if whole or report.ended == "files" else f" {_MORE}"), "dim")
 
 
@@ -219,7 +240,7 @@ def _print_brief(console: Console, report: Report) -> None:
     for name, profile in report.profiles.items():
         _print_figures(console, report, name, profile)
     _print_next(console, report)
-    _print_notices(console, report, words.SHORT_CAVEAT)
+    _print_notices(console, report, words.caveat(report, False))
     ending = f"; {words.ENDINGS[report.ended]}" if report.ended in _NOTABLE_ENDINGS else ""
     tests = counted(summary.total_tests(report), "test")
     say(console, f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. {_MORE}", "dim")

@@ -105,6 +105,10 @@ class Solver:
                 entry = self._scheduler.pick()
                 yield from self._solve(self._mutator.mutants(entry.values, entry.homes, 1)[0])
 
+    def _delay(self, slot: int) -> float:
+        worth = self.executor.observer.worth[self._open[slot].function]
+        return float((self._visits[slot] + 1) * (1 if slot in self._unmet else _MET_DELAY) / worth)
+
     def _solve(self, values: Input, only: int | None = None) -> Iterator[Input]:
         self._wants_containers = True
         yield values
@@ -114,7 +118,7 @@ class Solver:
             if slot in self._open and only in (None, slot):
                 seen.setdefault(slot, []).append((a, b))
         # Conditions never met come first, and those that were often tried in vain last.
-        order = sorted(seen, key=lambda slot: (self._visits[slot] + 1) * (1 if slot in self._unmet else _MET_DELAY))
+        order = sorted(seen, key=self._delay)
         found = list(islice(leaves(values), _MOST_LEAVES))
         for slot in order[:_MOST_COMPARISONS]:
             if comparison := self._open.get(slot):

@@ -87,7 +87,8 @@ class WeightedStage:
     def _next_short(self, batch: Explore) -> int | None:
         """The rarest quick one that is short of w. This lane's come before the others'."""
         elsewhere = None
-        for slot in self._reached(self.observer.totals):
+        size = self.observer.size
+        for slot in self._reached(self.observer.totals[:size] / self.observer.worth[:size]):
             if (
                 not self._is_short(slot)
                 or slot in self._slow
@@ -103,6 +104,7 @@ class WeightedStage:
         """Time spent counts as tests, so that slow or stubborn criteria cannot take it all."""
         size = self.observer.size
         scores = self.observer.totals[:size] + self._spent[:size] / self.budget.usual_seconds * _TIME_WEIGHT
+        scores /= self.observer.worth[:size]
         return next((slot for slot in self._reached(scores) if slot not in self._barren), None)
 
     def _serve(self, slot: int) -> None:

@@ -1,0 +1,134 @@
+"""The process that runs a worker's tests in the old version."""
+
+from __future__ import annotations
+
+import contextlib
+import filecmp
+import os
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..._errors import SetupError
+from ..._guard.guard import Guard
+from ..._loading.load import Ground, Loaded, load
+from ..._loading.old import as_old, check_origins
+from ..._loading.shapes import shape_of, shape_of_method
+from ..._messages.shared_state import SharedState
+from ..._oracle.snapshot import OPAQUE
+from ..._probes.runtime import ENTERED, OPERANDS, start_recording
+from ..._probes.stamps import stamped_slots, use_stamp
+from ..._profile.model import Profile
+from ..._profile.subject import Shape, Signature, Subject
+from ..._targets.kinds import kind_of
+from ..._values.spec import DrawError
+from ..aftermath import Aftermath
+from ..limits import Growth
+from .line import Line
+from .side import Side, Way
+
+_READS_NEW_FILE = "The old version read today's {}, which has changed, so that change could not show."
+
+
+class Home(NamedTuple):
+    """What a twin inherits."""
+
+    line: Line
+    ground: Ground
+    guard: Guard | None
+    folder: str
+    foreign: frozenset[str]  # the modules that were there before the old version
+
+
+class Stopped(NamedTuple):
+    attempt: str
+
+
+def shapes_of(subject: Subject, loaded: Loaded) -> dict[str, Shape | None]:
+    methods = {name: shape_of_method(loaded.target, method.text) for name, method, _ in subject.methods}
+    return {"": shape_of(loaded.target), **methods}
+
+
+def _loaded(home: Home, subject: Subject) -> Loaded:
+    loaded = load(subject, home.ground)
+    named = {name.module for name in subject.names}
+    if not check_origins(subject, sys.modules.keys() - (home.foreign - named)):
+        raise SetupError(
+            f"there is no module that `{subject.target.module}` imports. If it imports one only when it is called, "
+            "name that under `cover` in a profile"
+        )
+    return loaded
+
+
+def survey(home: Home, subject: Subject) -> dict[str, Shape | None]:
+    """Raises SetupError if the old version lacks something that the profile names."""
+    loaded = _loaded(home, subject := as_old(subject))
+    for _, method, _ in subject.methods:
+        if isinstance(loaded.target, type) and not hasattr(loaded.target, method.text):
+            raise SetupError(f"`{subject.target.attribute}` has no method `{method.text}`", line=method.line)
+    return shapes_of(subject, loaded)
+
+
+def _watch_files(old: str, new: str, tell: Callable[[str], object]) -> None:
+    """Both versions have one working directory, so a relative path leads both to the same file."""
+    seen = {""}
+
+    def hook(event: str, args: tuple[Any, ...]) -> None:
+        if event == "open" and isinstance(args[0], str | os.PathLike) and (path := str(args[0])) not in seen:
+            seen.add(path)
+            with contextlib.suppress(OSError, ValueError):
+                inside = os.path.relpath(os.path.realpath(path), new)
+                seen.add(own := os.path.join(old, inside))
+                if not inside.startswith("..") and not filecmp.cmp(path, own, shallow=False):
+                    tell(_READS_NEW_FILE.format(inside))
+
+    sys.addaudithook(hook)
+
+
+def _leave_stopped(line: Line, attempt: str) -> None:
+    line.send(Stopped(attempt))
+    os._exit(0)
+
+
+def attend(home: Home, profile: Profile, signature: Signature) -> None:
+    """Answers each test, until the worker goes."""
+    line, notices = home.line, list[str]()
+    subject = profile.subject = as_old(profile.subject)
+    assert subject.against
+    loaded = _loaded(home, subject)
+    caller, probes, size = kind_of(subject).caller(profile, loaded, signature), loaded.probes, home.ground.shared_slots
+    if guard := home.guard:
+        guard.prepare(home.folder)
+        guard.begin_tests(partial(_leave_stopped, line))
+        vars(caller).update(call=guard.around(caller.call))
+        caller.rules.on_error = guard.mind
+    if subject.against.trees:
+        _watch_files(subject.against.trees[0], subject.against.trees[1], notices.append)
+    aftermath, growth = Aftermath(), Growth(profile.memory)
+    side, way, known = Side(caller, aftermath, SharedState(-1)), Way(), set(sys.modules)
+    growth.start()
+    line.send(None)
+    while True:
+        values, news = line.receive()
+        if news:
+            way, watched = news
+            probes.watch([each for each in probes.comparisons if each.slot in watched])
+        use_stamp(object())
+        if probes.watched:
+            start_recording(True)
+        try:
+            run = side.run(values, way)
+        except DrawError as error:
+            raise SetupError(str(error)) from None
+        side.error, rare = None, None
+        if len(sys.modules) != len(known):
+            check_origins(subject, sys.modules.keys() - known)
+            known = set(sys.modules)
+        if ENTERED or probes.watched or notices or OPAQUE:
+            rare = [slot for slot in ENTERED if slot < size], OPERANDS if probes.watched else [], notices, OPAQUE
+        line.send((tuple(run), stamped_slots(size).tolist() if size else (), rare))
+        if rare:
+            probes.take_entered()
+            notices.clear()
+            OPAQUE.clear()
