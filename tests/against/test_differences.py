@@ -48,8 +48,8 @@ def test_a_change_in_an_imported_module_is_measured_shrunk_exported_and_accepted
     assert (finding.kind, finding.call, finding.where) == ("difference", "f(grams=980)", "rates.py:3")
     assert (finding.path, finding.status) == ("result.lines[0]['cents']", "confirmed")
     assert "9" in finding.old and "8" in finding.new
-    rate = report.profiles["default"].failure_rate
-    assert rate.low < 0.02 < rate.high
+    heavy = next(row.tests["use"] for row in report.criteria.rows if row.id == "rates:2:true")
+    assert report.profiles["default"].failure_rate.value == heavy / 4000 > 0
     assert any("result.at" in notice for notice in report.notices)
     assert before == (git("status", "--porcelain"), (project.folder / ".git/index").read_bytes())
 
@@ -145,11 +145,9 @@ def test_state_that_only_the_new_version_keeps_is_a_difference(change):
         "f(n: int):\n    seen = []",
         "f(n: int, *, seen=[]):",
     )
-    with pytest.raises(fuzzgauge.SetupError, match="signature of `f` has changed"):
-        compare()
-    with open("p.yaml", "w") as file:
-        file.write("target: m:f\ninputs: {n: {int: [0, 9]}}")
-    assert compare("p.yaml", 50).exit_code == 1
+    report = compare(tests=50)
+    assert report.exit_code == 1
+    assert any("signature of `f` has changed" in notice for notice in report.notices)
 
 
 def test_steps_and_classes_with_other_private_fields(project, change):
