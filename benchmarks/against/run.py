@@ -127,9 +127,7 @@ def main():
     print(f"| **all; median** | | {sum(found)} of {len(rows)} | {sum(findings)} | {sum(false)} | {medians} |")
     if planted:
         held, values = zip(*planted)
-        print(
-            f"\nA planted 2% was in the interval in {sum(held)} of {len(held)} runs; mean {statistics.mean(values):.2%}."
-        )
+        print(f"\nThe interval held the planted 2% in {sum(held)} of {len(held)}; mean {statistics.mean(values):.2%}.")
 
 
 if __name__ == "__main__":

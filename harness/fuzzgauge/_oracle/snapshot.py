@@ -27,11 +27,13 @@ _HEX_ADDRESS = re.compile(r" at 0x[0-9a-f]+")
 _BY_NAME = (type, types.FunctionType, types.BuiltinFunctionType, types.MethodType, types.ModuleType)
 _MACHINERY = {"logging", "threading", "_thread", "asyncio", "_asyncio", "socket", "weakref", "concurrent", "random"}
 _PRINTED = (datetime.date, datetime.time, datetime.timedelta, datetime.timezone, decimal.Decimal, range, slice)
+INERT = SCALARS.union(_PRINTED)  # nothing in these is lazy
 _BUILT_IN: dict[Any, Any] = {
     **{str: str.__str__, int: int.__index__, float: float.__float__, bytes: bytes.__bytes__, bytearray: bytearray},
     **{dict: lambda value: dict(dict.items(value)), set: set.copy, frozenset: frozenset},
     **{kind: lambda value, kind=kind: list(kind.__iter__(value)) for kind in (list, tuple, collections.deque)},
 }
+_PRINT = b"="  # begins a snapshot that is only a repr, and no pickle
 _BOOKKEEPING = ("__pydantic_fields_set__", "__orig_class__", "__weakref__")
 
 
@@ -222,6 +224,8 @@ def snapshot(value: Any, viewed: Collection[str] = (), owner: Any = None) -> byt
     """
     if type(value) in SCALARS and type(value) is not complex:
         return pickle.dumps(value, 5)
+    if type(value) in _PRINTED and type(getattr(value, "tzinfo", None)) in (type(None), datetime.timezone):
+        return _PRINT + repr(value).encode()
     file = io.BytesIO()
     try:
         _Writer(file, viewed, owner).dump(value)
@@ -239,4 +243,7 @@ def public_fields(value: Any) -> dict[str, Any]:
 
 def developed(data: bytes) -> Any:
     """A snapshot as Python's own containers, scalars and Things."""
+    if data.startswith(_PRINT):
+        text = data[len(_PRINT) :].decode()
+        return Thing(text.partition("(")[0].removeprefix("datetime.").removesuffix(".utc"), {CONTENT: text})
     return _Reader(io.BytesIO(data)).load()

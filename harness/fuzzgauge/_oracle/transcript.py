@@ -7,15 +7,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from .intent import Intent
-from .lazy import SCALARS
+from .lazy import SCALARS, finish, unwrapped
 from .partings import ABSENT, Likeness, Parting, Trail, name_of, written
 from .rules import Broken, Call, Rules, error_name, is_discard, leaves
-from .snapshot import Thing, developed, public_fields, snapshot
+from .snapshot import INERT, Thing, developed, public_fields, snapshot
 
 RESULT, RAISED, MESSAGE, OWNER = "result", "(exception)", "(message)", "obj"
 # One call: its operation, its exception or else "", its result or message, and the arguments that it has changed.
 Event = tuple[str, str, Any, tuple[tuple[str, bytes], ...]]
-_FIXED = SCALARS - {bytearray}
+FIXED = SCALARS - {bytearray}  # no call can change such an argument
 Account = list[dict[str, Any]]  # the events, developed
 
 
@@ -38,9 +38,9 @@ def _said(error: BaseException) -> str:
 
 def _arguments_of(call: Call) -> list[tuple[str, Any]]:
     """Those that can be changed. A call that has any is a `functools.partial`."""
-    found = [(name, value) for name, value in getattr(call, "keywords", {}).items() if type(value) not in _FIXED]
+    found = [(name, value) for name, value in getattr(call, "keywords", {}).items() if type(value) not in FIXED]
     for place, value in enumerate(getattr(call, "args", ())):
-        if type(value) not in _FIXED:
+        if type(value) not in FIXED:
             found.append((f"args[{place}]", value))
     return found
 
@@ -53,13 +53,13 @@ class Transcriber(Rules):
         self.keep_results = True
         self.viewed: Collection[str] = ()  # see `snapshot`
         self.with_messages = False
+        self._owner: Any = None
+        self._refusal: BaseException | None = None
         self.begin()
 
     def begin(self) -> None:
         self.events: list[Event] = []
         self.unchanged: dict[int, dict[str, bytes]] = {}  # by event, its other arguments
-        self._owner: Any = None
-        self._refusal: BaseException | None = None
 
     def _noted(self, step: str, call: Call, run: Call, keeps_result: bool = True) -> Any:
         watched = [(name, value, snapshot(value, self.viewed)) for name, value in _arguments_of(call)]
@@ -88,6 +88,16 @@ class Transcriber(Rules):
 
     def call(self, call: Call, same_as: Call | None = None, check: Callable[[Any], Any] | None = None) -> Any:
         return self._noted("", call, lambda: Rules.call(self, call, same_as, check))
+
+    def call_with(self, function: Callable[[Any], Any], values: Any) -> None:
+        """The same in fewer steps, where there is no check and all the values are FIXED."""
+        try:
+            if type(result := function(values)) not in INERT:
+                result = finish(unwrapped(result), True)
+        except BaseException as error:
+            self._note("", [], error)
+            raise
+        self.events.append(("", "", snapshot(result, self.viewed), ()))
 
     def start(self, call: Call) -> Any:
         if self.events:  # the object of `same_as`

@@ -12,6 +12,7 @@ from .._loading.load import Loaded
 from .._loading.signatures import signature_of
 from .._oracle.equality import Incomparable
 from .._oracle.lazy import SCALARS, finish
+from .._oracle.transcript import FIXED, Transcriber
 from .._profile.document import Item
 from .._profile.draft import Draft, given_names, is_target
 from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
@@ -36,6 +37,8 @@ class FunctionCaller(Caller):
         self._has_argv = ARGV in profile.labels
         # One frame less in each test.
         self.quick_call = self.call if self._is_checked or self._has_argv else self._compiled()  # type: ignore[method-assign]
+        if profile.subject.against and not (loaded.check or loaded.reference or self._has_argv):
+            vars(self)["call"] = self._compared()
 
     def call(self, values: Input) -> Any:
         parameters, loaded, own = self.profile.parameters, self.loaded, realise(values)
@@ -63,6 +66,18 @@ class FunctionCaller(Caller):
         source = f"lambda values: r if type(r := target({', '.join(args)})) in scalars else finish(r)"
         names = {"target": self.loaded.target, "realise": realise, "finish": finish, "scalars": SCALARS}
         return eval(compile(source, __file__, "eval"), names)
+
+    def _compared(self) -> Any:
+        """Likewise for a comparison, where no argument has to be watched for changes."""
+        parameters, general, rules = self.profile.parameters, self.call, self.rules
+        assert isinstance(rules, Transcriber)
+        if not all(is_name(name) and name.isascii() for name in parameters.names):
+            return general
+        args = (f"{name}=" * (i >= parameters.by_place) + f"values[{i}]" for i, name in enumerate(parameters.names))
+        call = eval(
+            compile(f"lambda values: target({', '.join(args)})", __file__, "eval"), {"target": self.loaded.target}
+        )
+        return lambda values: rules.call_with(call, values) if FIXED.issuperset(map(type, values)) else general(values)
 
     def _check_of(self, values: Input, own: Input) -> Callable[[Any], Any]:
         """The check sees the inputs as they went in, but `self` as the call left it."""

@@ -51,6 +51,7 @@ class InProcessExecutor:
         self.reporter = Reporter(self.observer, self.budget, self.recorder, self.aftermath, self.growth, code)
         self.reporter.intent = caller.rules.intent
         self._call: Callable[[Input], Any] = caller.call
+        self.expect: Callable[[Sequence[Input]], None] | None = None  # hears of the tests that come next
         self._own_call = caller.call  # it stays in this process, also in a comparison
         loaded.probes.off_the_clock = shared.off_the_clock
         caller.rules.why_false = self._why_false
@@ -137,6 +138,8 @@ class InProcessExecutor:
         refusals, may_pass_wrongly = self._verdicts.plain_refusals, self._verdicts.may_pass_wrongly
         careful = self.aftermath.careful
         self.shared.announce(inputs, budget.tests_run + 1)
+        if self.expect:
+            self.expect(inputs[: int(min(len(inputs), budget.last_test - budget.tests_run))])
         for values, kind, slots, draw in zip(inputs, kinds, marks, draws):
             if budget.tests_run >= budget.last_test or _clock.now() >= budget.next_pause:
                 self._pause()

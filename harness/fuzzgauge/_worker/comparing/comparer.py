@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import math
 import os
 import pickle
 import signal
 from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
 
 from ... import _clock
 from ..._findings.grouping.sites import fault_id
@@ -27,6 +32,7 @@ from ..._oracle.transcript import (
     steady,
     unsteady_trails,
 )
+from ..._probes.stamps import stamped
 from ..._profile.model import Input
 from ..._profile.subject import Signature
 from ..._values.recipes import Discard
@@ -41,6 +47,7 @@ from .source import Sources
 _ROUNDS, _FEWEST_ROUNDS, _ROUNDS_SECONDS = 12, 2, 1.0
 _LAPSES = 16  # of the new version alone at one place, after which they are no chance
 _WHOLE_TIMEOUTS = 2  # that a stage which gives up slow tests waits for the old version
+_TIMES_TO_TRUST, _MOST_ROUTES = 2, 20_000
 _MOST_NAMED = 6
 _NOTICES = {
     "unsteady": "These differ between two runs of the old version, so they were left out wherever they did: {}.",
@@ -55,6 +62,19 @@ _NOTICES = {
 
 def _account(run: Run) -> Account:
     return account_of(run.events, run.unchanged)
+
+
+@dataclass
+class _Route:
+    broken: Broken
+    times: float = 0  # that it has been looked into, with this outcome
+
+
+def _like(broken: Broken) -> Broken:
+    """The same fault. Its words are those of an earlier input, until a replay gives its own."""
+    other = Broken(broken.error, str(broken), None, broken.kind, broken.key)
+    other.place, other.sides = broken.place, broken.sides
+    return other
 
 
 class Comparer:
@@ -72,18 +92,20 @@ class Comparer:
         self._likeness = Likeness(against.leniency.tolerance, against.leniency.ignore, homes)
         self._way, self._timeouts = Way(), 0
         self._real: set[str] = set()  # the keys of differences that have been repeated often enough
+        self._routes: dict[Hashable, _Route] = {}
+        self._changes = -1, np.zeros(0, int)  # the slots of the changed statements, as of so many slots
         self._lapses: Counter[str] = Counter()
         self._noted: dict[str, set[str]] = {topic: set() for topic in _NOTICES}
         self._asides: dict[str, Aside] = {}
         vars(caller).update(call=self.call, quick_call=self.call)
-        executor.reporter.comparison = self.report
+        executor.reporter.comparison, executor.expect = self.report, self.old.expect
 
     def call(self, values: Input) -> None:
-        executor = self._executor
-        is_patient = self._timeouts < _WHOLE_TIMEOUTS or executor.tally.stage in ("use", "given", "replay")
-        patience = self._timeout if is_patient else min(self._timeout, executor.budget.patience)
+        patience = self._timeout
+        if self._timeouts >= _WHOLE_TIMEOUTS and self._executor.tally.stage not in ("use", "given", "replay"):
+            patience = min(patience, self._executor.budget.patience)
         try:
-            old = self.old.run(values, self._way, patience)
+            old = self.old.next(values, self._way, patience)
         except Gone as gone:
             self._without_old(values, gone.status, patience)
             return
@@ -121,6 +143,13 @@ class Comparer:
     def _is_fixed(self, values: Input, old: Run, new: Run) -> bool:
         """Raises Broken for a difference that is neither chance nor a fix."""
         found = self._differences(first := _account(old), _account(new))
+        route = self._route(found[0], old, new) if found else None
+        if (
+            (known := self._routes.get(route))
+            and known.times >= _TIMES_TO_TRUST
+            and not self._executor.aftermath.careful
+        ):
+            return self._conclude(values, found[0], old, new, _like(known.broken))
         while self._likeness.rebuilt - self._way.viewed:
             self._way = Way(frozenset(self._likeness.rebuilt))
             self._noted["viewed"] |= self._likeness.rebuilt
@@ -152,7 +181,29 @@ class Comparer:
                 return False
         else:
             self._real.add(shown[0].key)
+            self._remember(route, shown[0])
         broken, parting, old, new = shown or (self._lapse(found[0]), found[0], old, new)
+        return self._conclude(values, parting, old, new, broken)
+
+    def _route(self, parting: Parting, old: Run, new: Run) -> Hashable:
+        """Differences that are alike in this nearly always have one cause. None where that cannot be relied on."""
+        probes, path = self._executor.observer.probes, path_of(parting.trail, general=True)
+        if not probes.tables or path in self._noted["unsteady"] or self._likeness.rebuilt - self._way.viewed:
+            return None
+        if self._changes[0] != probes.size:
+            self._changes = (
+                probes.size,
+                np.array([slot for slot, each in probes.criteria.items() if each.kind == "change"], int),
+            )
+        errors = (parting.old, parting.new) if parting.trail[1] == RAISED else ()
+        return path, errors, new.failure and new.failure.id, stamped(probes.size)[self._changes[1]].tobytes()
+
+    def _remember(self, route: Hashable, broken: Broken) -> None:
+        if route and len(self._routes) < _MOST_ROUTES:
+            known = self._routes.setdefault(route, _Route(_like(broken)))
+            known.times += 1 if known.broken.key == broken.key else -math.inf
+
+    def _conclude(self, values: Input, parting: Parting, old: Run, new: Run, broken: Broken) -> bool:
         if old.failure and parting.trail == (str(len(old.events) - 1), RAISED) and not _fails_at(new, parting):
             self._set_aside(values, old.failure, is_fixed=True)
             return True

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import socket
-from collections.abc import Collection
+from collections import deque
+from collections.abc import Collection, Sequence
+from itertools import islice
+from typing import Any
 
 from ... import _clock
 from ..._guard.guard import Guard
@@ -19,7 +22,7 @@ from . import twin
 from .leash import IMPORT_SECONDS, Gone, Twin
 from .side import Run, Way
 
-_MOMENT = 0.003  # seconds; a longer wait is taken off the clock of the test
+_LARGEST_LOT = 256
 
 
 class RemoteSide:
@@ -38,6 +41,9 @@ class RemoteSide:
         self._twin: Twin | None = None
         self._way: Way | None = None
         self._watched: Collection[Comparison] = ()
+        self._coming: deque[Input] = deque()
+        self._ahead: deque[Any] = deque()  # the answers for the first of those
+        self._way_ahead, self._lot, self._singly, self._waited = Way(), 2, 0, 0.0
         self.notices: list[str] = []
 
     def connect(self) -> Twin:
@@ -53,24 +59,58 @@ class RemoteSide:
             self._twin.end()
         self._twin = None
 
+    def expect(self, inputs: Sequence[Input]) -> None:
+        """These tests come next. They are sent in lots, since a change of process takes longer than most tests."""
+        self._coming = deque(inputs)
+        self._ahead.clear()
+
+    def next(self, values: Input, way: Way, patience: float) -> Run:
+        """As `run`, for a test that may have been expected."""
+        coming, ahead = self._coming, self._ahead
+        if not coming or coming[0] is not values:
+            self.expect(())
+            return self.run(values, way, patience)
+        if way is not self._way_ahead:
+            ahead.clear()
+        if not ahead and self._singly <= 0 and len(coming) > 1:
+            try:
+                ahead += self._answers(list(islice(coming, self._lot)), way, patience)
+                self._lot, self._way_ahead = min(_LARGEST_LOT, 2 * len(ahead)), way
+            except Gone:
+                self._singly = _LARGEST_LOT  # to find the test that it was
+        coming.popleft()
+        if not ahead:
+            self._singly -= 1
+            return self.run(values, way, patience)
+        return self._taken(ahead.popleft(), is_last=not ahead)
+
     def run(self, values: Input, way: Way, patience: float) -> Run:
         """Raises Gone if the old version takes longer than `patience`, or ends its process."""
+        return self._taken(self._answers([values], way, patience)[0], is_last=True)
+
+    def _answers(self, inputs: list[Input], way: Way, patience: float) -> Any:
         own, news = self._twin or self.connect(), None
         watched = self._probes.watched if self._probes else ()
         if way is not self._way or watched is not self._watched:
             self._way, self._watched, news = way, watched, (way, {each.slot for each in watched})
         try:
             with contextlib.suppress(ConnectionError):  # `answer` will tell how it ended
-                own.line.send((values, news))
-            if not own.line.is_ready(_MOMENT):
+                own.line.send((inputs, news))
+            if not own.line.is_ready(2 * twin.LOT_SECONDS):
                 self._wait(own, patience)
-            answer = own.answer()
+            answers = own.answer()
         except Gone:
             self._twin = None
             raise
-        if type(answer) is twin.Stopped:
+        if type(answers) is twin.Stopped:
             assert self._guard
-            self._guard.stop(f"{answer.attempt} (in the old version)")
+            if len(inputs) > 1:
+                self.drop()
+                raise Gone(0)
+            self._guard.stop(f"{answers.attempt} (in the old version)")
+        return answers
+
+    def _taken(self, answer: Any, is_last: bool) -> Run:
         run, slots, rare = answer
         if self._probes:
             stamp = STAMPS[LATEST]
@@ -78,10 +118,13 @@ class RemoteSide:
                 STAMPS[slot] = stamp
         if rare:
             ENTERED.update(dict.fromkeys(rare[0] if self._probes else ()))
-            OPERANDS.extend(rare[1][:200])
+            OPERANDS.extend(rare[1])
             self.notices += rare[2]
             OPAQUE.update(rare[3])
-        return Run._make(run)
+        if self._waited and is_last:  # a slow test ends its lot. It must not pass for a new hang if it is slow here too
+            self._shared.excuse(self._waited)
+            self._waited = 0.0
+        return tuple.__new__(Run, run)
 
     def _wait(self, own: Twin, patience: float) -> None:
         started = _clock.now()
@@ -89,5 +132,4 @@ class RemoteSide:
             if not own.line.is_ready(patience):
                 own.end()
                 raise Gone(None)
-        # What is slow in both versions must not pass for a new hang.
-        self._shared.excuse(_clock.now() - started)
+        self._waited = _clock.now() - started

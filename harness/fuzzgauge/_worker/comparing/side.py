@@ -73,20 +73,17 @@ class Side:
         self.rules.why_false = lambda _check: ""
         self.error: BaseException | None = None  # of the latest run
 
-    def run(self, values: Input, way: Way) -> Run:
+    def run(self, values: Input, way: Way, call: Callable[[Input], Any] | None = None) -> Run:
         """Raises DrawError for a mistake in the profile."""
-        if not way.in_detail:
-            return self._run(values, way, self._call)
-        with _room(_SPARE_FRAMES * way.has_room):
-            run = self._run(values, way, lambda values: self._tracer.trace(self._call, values))
-        return run._replace(visits=self._tracer.visits)
-
-    def _run(self, values: Input, way: Way, call: Callable[[Input], Any]) -> Run:
+        if way.in_detail and not call:
+            with _room(_SPARE_FRAMES * way.has_room):
+                run = self.run(values, way, lambda values: self._tracer.trace(self._call, values))
+            return run._replace(visits=self._tracer.visits)
         rules, errors, self.error = self.rules, [], None
         rules.viewed, rules.with_messages = way.viewed, way.in_detail or self._messages
         rules.begin()
         try:
-            call(values)
+            (call or self._call)(values)
         except BaseException as error:
             errors.append(error)
         if UNSETTLED:
@@ -94,7 +91,7 @@ class Side:
             errors += [] if errors else rules.unheard(late)
         rules.end(errors)
         if not errors:
-            return Run(rules.events, rules.unchanged)
+            return tuple.__new__(Run, (rules.events, rules.unchanged, None, None))  # several times quicker than Run()
         self.error = errors.pop(0)
         if type(self.error) is DrawError:
             raise self.error

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from ... import _clock
 from ..._errors import SetupError
 from ..._guard.guard import Guard
 from ..._loading.load import Ground, Loaded, load
@@ -17,8 +18,8 @@ from ..._loading.old import as_old, check_origins
 from ..._loading.shapes import shape_of, shape_of_method
 from ..._messages.shared_state import SharedState
 from ..._oracle.snapshot import OPAQUE
-from ..._probes.runtime import ENTERED, OPERANDS, start_recording
-from ..._probes.stamps import stamped_slots, use_stamp
+from ..._probes.runtime import ENTERED, LATEST, OPERANDS, STAMPS, start_recording
+from ..._probes.stamps import ADDRESSES, SCOPE, STAMP
 from ..._profile.model import Profile
 from ..._profile.subject import Shape, Signature, Subject
 from ..._targets.kinds import kind_of
@@ -28,6 +29,7 @@ from ..limits import Growth
 from .line import Line
 from .side import Side, Way
 
+LOT_SECONDS = 0.002  # after which a twin answers for the tests that it has run so far
 _READS_NEW_FILE = "The old version read today's {}, which has changed, so that change could not show."
 
 
@@ -92,7 +94,7 @@ def _leave_stopped(line: Line, attempt: str) -> None:
 
 
 def attend(home: Home, profile: Profile, signature: Signature) -> None:
-    """Answers each test, until the worker goes."""
+    """Answers each lot of tests, until the worker goes."""
     line, notices = home.line, list[str]()
     subject = profile.subject = as_old(profile.subject)
     assert subject.against
@@ -107,28 +109,38 @@ def attend(home: Home, profile: Profile, signature: Signature) -> None:
         _watch_files(subject.against.trees[0], subject.against.trees[1], notices.append)
     aftermath, growth = Aftermath(), Growth(profile.memory)
     side, way, known = Side(caller, aftermath, SharedState(-1)), Way(), set(sys.modules)
+    slots, latest = ADDRESSES[:size], ADDRESSES[LATEST:]
     growth.start()
     line.send(None)
     while True:
-        values, news = line.receive()
+        inputs, news = line.receive()
         if news:
             way, watched = news
             probes.watch([each for each in probes.comparisons if each.slot in watched])
-        use_stamp(object())
-        if probes.watched:
-            start_recording(True)
-        try:
-            run = side.run(values, way)
-        except DrawError as error:
-            raise SetupError(str(error)) from None
-        side.error, rare = None, None
+        answers, end = [], _clock.now() + LOT_SECONDS
+        for values in inputs:
+            SCOPE[STAMP] = STAMPS[LATEST] = object()
+            if probes.watched:
+                start_recording(True)
+            try:
+                run = side.run(values, way)
+            except DrawError as error:
+                raise SetupError(str(error)) from None
+            side.error = rare = None
+            if ENTERED or probes.watched or notices or OPAQUE:
+                rare = (
+                    [slot for slot in ENTERED if slot < size],
+                    OPERANDS[:200] * bool(probes.watched),
+                    [*notices],
+                    {*OPAQUE},
+                )
+                probes.take_entered()
+                notices.clear()
+                OPAQUE.clear()
+            answers.append((run[:], (slots == latest).nonzero()[0].tolist() if size else (), rare))
+            if _clock.now() > end:
+                break
         if len(sys.modules) != len(known):
             check_origins(subject, sys.modules.keys() - known)
             known = set(sys.modules)
-        if ENTERED or probes.watched or notices or OPAQUE:
-            rare = [slot for slot in ENTERED if slot < size], OPERANDS if probes.watched else [], notices, OPAQUE
-        line.send((tuple(run), stamped_slots(size).tolist() if size else (), rare))
-        if rare:
-            probes.take_entered()
-            notices.clear()
-            OPAQUE.clear()
+        line.send(answers)
