@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -208,7 +209,42 @@ class Bag:
     change(files, "2 * x", "2 * x + (x == 77123)", "def gone", "def come", "def add(self, x: int):", bag)
     done = project.cli("run", "lib", "--against", "main", "--time", "6s", "--seed", "1", "--exclude", "scale")
     assert done.returncode == 2, done.stderr
-    for words in ("1 finding in lib against main", "near(x=77123)", "lib:gone: main has it", "lib:come: main does not"):
-        assert words in done.stdout
+    for words in ("1 finding otherwise in lib", "near(x=77123)", "lib:gone: main has it", "lib:come: main does not"):
+        assert words in " ".join(done.stdout.split())
     assert project.cli("replay", "lib").returncode == 1
     assert project.json("export", "lib", exit_code=0)["tests"]
+
+
+@pytest.mark.heavy
+def test_what_callers_of_a_package_would_notice(project, change):
+    code = """
+        import dataclasses
+        LIMIT = 5
+        @dataclasses.dataclass
+        class User:
+            name: str
+            role: str = "user"
+        class Sum:
+            def __init__(self, x):
+                self._n = x
+        class Old:
+            def get(self, x: int):
+                return x * 1
+        def made(x: int):
+            return Sum(x)
+        def listed(x: int):
+            return [x]
+        def placed(a: int, /):
+            return a + 1
+        def same(x: int):
+            def inner(): pass
+            return inner, Old()
+    """
+    replacements = {"LIMIT = 5": "", '"user"': '"admin"', "._n": "._m", "Sum(x)": "Sum(-x)", "[x]": "iter([x])"}
+    replacements |= {"a: int, /):\n    return a + 1": "b: int, /):\n    return b + 2", "inner": "other"}
+    replacements |= {"class Old": "class New", "x * 1": "x * 2\nOld = New"}
+    change({"lib.py": code}, *(text for pair in replacements.items() for text in pair))
+    done = project.cli("run", "lib", "--against", "main", "--tests", 100, "--seed", 1, "--json")
+    codes = {line["target"]: line["exit_code"] for line in map(json.loads, done.stdout.splitlines())}
+    differing = dict.fromkeys(("User", "Old", "made", "listed", "placed"), 1)
+    assert {name: codes[f"lib:{name}"] for name in (*differing, "LIMIT", "same")} == differing | {"LIMIT": 2, "same": 0}

@@ -102,3 +102,21 @@ def test_a_release_through_a_wrapper(project, monkeypatch):
         compare("lib==1.0", "other:f")
     with pytest.raises(fuzzgauge.SetupError, match="cannot be installed"):
         compare("lib==2.0", "lib:f")
+
+
+def test_no_way_leads_the_old_version_into_the_checkout(project, change):
+    code = "import sys\nsys.path.insert(0, 'lib')\nimport far\nfrom space import near\n" + CODE.replace(
+        "return x", "return far.A, near.B"
+    )
+    change({"m.py": code, "lib/far.py": "A = 1", "space/near.py": "B = 1"}, "A = 1", "A = 2")
+    assert [finding.path for finding in compare("HEAD").findings] == ["result[0]"]
+    for name, text in {"lib/far.py": "A = 1", "space/near.py": "B = 2", "space/__init__.py": ""}.items():
+        project.write(name, text)
+    assert [finding.path for finding in compare("HEAD").findings if finding.fails_run] == ["result[1]"]
+
+
+def test_a_changed_file_that_both_versions_read_is_no_pass(change):
+    change({"m.py": "RATE = open('rate.txt').read()\n" + CODE, "rate.txt": "two"}, "two", "three")
+    report = compare("HEAD")
+    assert report.exit_code == 2
+    assert "rate.txt" in report.verdict

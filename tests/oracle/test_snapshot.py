@@ -5,6 +5,7 @@ import dataclasses
 import datetime
 import enum
 import functools
+import hashlib
 import io
 import math
 import re
@@ -20,7 +21,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzgauge._oracle.partings import Likeness
-from fuzzgauge._oracle.snapshot import developed, snapshot
+from fuzzgauge._oracle.snapshot import OPAQUE, developed, snapshot
 from fuzzgauge._oracle.transcript import path_of
 
 Pair = collections.namedtuple("Pair", "left right")
@@ -107,6 +108,9 @@ def test_values_are_told_apart_at_their_place(path, make):
         (array.array("i", [1]), array.array("i", [2])),
         (ElementTree.Element("a", b="1"), ElementTree.Element("a", b="2")),
         (functools.partial(max, 1), functools.partial(max, 2)),
+        (collections.deque(maxlen=1), collections.deque()),
+        (collections.defaultdict(list), collections.defaultdict(set)),
+        ({((((((((((1,),),),),),),),),),)}, {((((((((((2,),),),),),),),),),)}),
     ],
 )
 def test_these_differ(old, new):
@@ -119,9 +123,16 @@ def test_these_do_not():
     assert paths([{"a": 1, "b": 2}, -0.0, Lazy(), np.float64(1)], [{"b": 2, "a": 1}, 0.0, used, 1.0]) == []
 
 
+def test_what_cannot_be_seen_is_named_and_is_no_difference():
+    deep = functools.reduce(lambda inner, _: [inner], range(100_000), [])
+    assert paths(deep, [[]]) == paths(hashlib.sha256(b"a"), hashlib.sha256(b"b")) == []
+    assert {"a very deep value", "HASH"} <= OPAQUE
+
+
 def test_tolerance_and_ignored_fields():
     old, new = {"a": Point(1.0, Decimal(5)), "n": 10**12}, {"a": Point(1.0 + 1e-9, Decimal("5.0")), "n": 10**12 + 1}
     assert paths(old, new, tolerance=1e-6) == ["result['n']"]
+    assert paths(Decimal(1), 1.0, tolerance=1e-6) == ["result"]
     assert paths(old, new, ignore=("a.x", "n", "b.y")) == ["result['a'].y"]
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
-from importlib.machinery import all_suffixes
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,8 +14,15 @@ from .._errors import SetupError
 from .cache import cached, digest_of
 
 _SUBMODULE = "160000"  # its mode in a tree
-# These would make git write beside the index that we give it, or leave files out.
-_SETTINGS = ("core.splitIndex=false", "core.sparseCheckout=false", "index.sparse=false", "core.fsmonitor=false")
+# These would make git write beside the index that we give it, leave files out, or run hooks.
+_SETTINGS: tuple[str, ...] = (
+    "core.splitIndex=false",
+    "core.sparseCheckout=false",
+    "index.sparse=false",
+    "core.fsmonitor=false",
+)
+_SETTINGS += (f"core.hooksPath={os.devnull}",)
+_LITTER = re.compile(r"(^|/)\.|__pycache__|\.(pyc|log|orig|swp|c|o)$|~$")
 _SHALLOW = (
     ". This clone is shallow, so it may not have been fetched: run `git fetch --unshallow`, or in GitHub Actions give "
     "actions/checkout `fetch-depth: 0`"
@@ -65,14 +72,14 @@ def _unpack(repository: Path, commit: str, into: Path) -> None:
 
 
 def _generated(project: Path, commit: str) -> list[str]:
-    """The ignored modules in its packages, such as a `_version.py` or a compiled one. No revision has those."""
+    """What git ignores in its packages, such as a `_version.py`, a compiled module or data. No revision has that."""
     files = _git(project, "ls-tree", "-rz", "--name-only", commit).split("\0")
     packages = {os.path.dirname(file) for file in files if os.path.basename(file) == "__init__.py"}
     ignored = _git(project, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory").split("\0")
-    suffixes = tuple(suffix for suffix in all_suffixes() if suffix != ".pyc")
-    return sorted(
-        {file for file in ignored if file.endswith(suffixes) and os.path.dirname(file) in packages} - {*files}
+    paths = (
+        {path.rstrip("/") for path in ignored if not _LITTER.search(path)} - {*files} - {*map(os.path.dirname, files)}
     )
+    return sorted(path for path in paths if os.path.dirname(path) in packages - {""} and (project / path).exists())
 
 
 def revision(ref: str, start: Path) -> Revision:
@@ -92,9 +99,12 @@ def revision(ref: str, start: Path) -> Revision:
         def fill(folder: Path) -> None:
             _unpack(project, commit, folder)
             for file in generated:
-                shutil.copy2(project / file, folder / file)
+                if (project / file).is_dir():
+                    (folder / file).symlink_to(project / file)
+                else:
+                    shutil.copy2(project / file, folder / file)
 
-        stamps = [(file, (project / file).stat().st_mtime_ns) for file in generated]
+        stamps = [(file, (project / file).stat().st_mtime_ns) for file in generated] + [str(project)] * bool(generated)
         submodules = sorted(str(path.parent) for path in _submodules(project))
         tree = cached(digest_of(commit, stamps, submodules), fill)
     except _Failed as error:

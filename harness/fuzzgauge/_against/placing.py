@@ -53,9 +53,26 @@ def _named(subject: Subject) -> list[str]:
     return list(dict.fromkeys(name.module.partition(".")[0] for name in (subject.target, *subject.cover)))
 
 
+def _editable() -> list[str]:
+    """The top-level modules that setuptools' editable installs lead to."""
+    finders = (module for name, module in list(sys.modules.items()) if name.startswith("__editable__"))
+    return [top for module in finders for top in getattr(module, "MAPPING", ()) if top.isidentifier()]
+
+
+def _spaces(root: str) -> list[str]:
+    """The folders there that may be namespace packages."""
+    folders = (each for each in Path(root).iterdir() if each.name.isidentifier() and each.is_dir())
+    return [each.name for each in folders if any(each.glob("*.py")) and not _is_beside_product(each.name)]
+
+
 def _own_roots(subject: Subject, project: Path, path: list[str]) -> list[str]:
     """The project's folders that code is imported from. An environment inside the project is none of them."""
-    roots = [*script_roots(subject), *subject.folders, *path, *(_root_of(top, path) for top in _named(subject))]
+    roots = [
+        *script_roots(subject),
+        *subject.folders,
+        *path,
+        *(_root_of(top, path) for top in (*_named(subject), *_editable())),
+    ]
     environments = [prefix for prefix in {sys.prefix, sys.base_prefix} if Path(prefix).resolve() != project]
     return [
         root
@@ -133,7 +150,15 @@ def placed(subject: Subject, ref: str) -> Subject:
     roots = [old for old, _ in homes]
     scripts = {name: old for name, file in subject.scripts.items() if (old := _old_script(name, file, homes))}
     tops = {top for root in roots if not is_package(root) for top in modules_in(root)} - sys.stdlib_module_names
-    tops |= {top for top in named if _root_of(top, roots) in roots} | {name.partition(".")[0] for name in scripts}
+    spaces = [
+        top
+        for root in roots
+        for top in _spaces(root)
+        if trees and _inside(_root_of(top, path) or os.sep, trees[1]) is not None
+    ]
+    tops |= {top for top in (*named, *spaces) if _root_of(top, roots) in roots} | {
+        name.partition(".")[0] for name in scripts
+    }
     _check(subject, ref, tops, roots, path, is_release=not trees)
     homes += [(_root_of(top, roots), _root_of(top, path)) for top in named if _root_of(top, roots) in roots]
     come = {top for _, new in homes if new and trees and _inside(new, trees[1]) is not None for top in modules_in(new)}
@@ -144,7 +169,7 @@ def placed(subject: Subject, ref: str) -> Subject:
         notices.append(f"`{named[0]}` is no part of {ref}, so both sides use today's, and what it imports is compared.")
         modules = [module for module in modules if module.name.partition(".")[0] != named[0]]
     if not modules:
-        notices.append(f"No Python statement differs from {ref}.")
+        notices.append(f"No statement differs from {ref} in the modules that lie on the import path.")
     digest = digest_of(pinned, roots, _stamps(roots, compared, scripts) if os.path.isdir(pinned) else ())
     against = Against(
         ref, pinned, digest, tuple(homes), frozenset(tops), tuple(map(str, trees)), scripts, tuple(modules)

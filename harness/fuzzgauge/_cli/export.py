@@ -63,7 +63,7 @@ def export(
             from .._api.property_tests import export_tests
 
             result = export_tests(stored_tests(profile, out), ids, output=output, corpus=corpus, raw=raw, **judging)
-        elif output and os.path.isdir(output):
+        elif output and (os.path.isdir(output) or output.endswith(os.sep)):
             raise SetupError("--output has to name a file, and this is a folder", output)
         else:
             result = export(profile, ids, output=output, corpus=corpus, raw=raw, out=out, **judging)

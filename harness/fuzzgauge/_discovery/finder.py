@@ -29,6 +29,7 @@ from .inputs import Drafter, Inputs, refusing_all
 from .members import code_of, home_of, is_private, members_of, public_members
 
 _STEPS = [1, 8]
+_OF_RECORDS = ("__dataclass_fields__", "__attrs_attrs__", "__pydantic_fields__", "_field_defaults")
 _MOST_SEEDS = 60
 _UNCALLED = ("__exit__", "__aenter__", "__aexit__")  # a sequence could not keep to their order
 
@@ -102,7 +103,7 @@ class Finder:
     """Give `read` the modules with the shortest names first, since a target is named where it is first met."""
 
     def __init__(self, order: Order) -> None:
-        self._packages, self._wanted = order.packages, order.wanted
+        self._packages, self._wanted, self._compares = order.packages, order.wanted, bool(order.old_modules)
         self._unlisted: dict[str, Any] = {}
         self._calls: defaultdict[str, list[Call]] = defaultdict(list)
         for call in order.calls:
@@ -201,6 +202,8 @@ class Finder:
         # Settings of its own change what the inherited methods do.
         has_settings = any(name[0] != "_" for name in vars(kind)) and not issubclass(kind, BaseException | enum.Enum)
         has_methods = has_methods or (has_settings and any(members_of(kind, self._packages)))
+        # A generated constructor has no bugs to find, but its fields and defaults may change.
+        is_written = is_written or (self._compares and any(hasattr(kind, mark) for mark in _OF_RECORDS))
         if getattr(kind, "_is_protocol", False) or not (has_methods or is_written or _checks_itself(kind)):
             return None
         if _is_incomplete(kind):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Collection, Iterable
 
 from .. import stats
+from .._profile.against import OLD, READS_NEW_FILE
 from .._store.records import Campaign, Release, StoredAgainst, StoredAside
 from .._wording import counted
 from .criteria import release_tests
@@ -21,9 +23,11 @@ def unreached_of(against: StoredAgainst, reached: Collection[str]) -> list[Chang
 def _gaps(release: Release, against: StoredAgainst, known: Collection[str]) -> list[str]:
     """Why no finding is still no pass."""
     gaps = []
-    for text in against.breaks:
+    texts = [f"Some old calls no longer work: {text}. If that is meant" for text in against.breaks]
+    read = (notice for notice in release.setting.notices if notice.startswith(READS_NEW_FILE))
+    for text in [*texts, *(f"{notice} If that change need not be compared" for notice in read)]:
         if (name := f"f{hashlib.sha256(text.encode(errors='replace')).hexdigest()[:7]}") not in known:
-            gaps.append(f"Some old calls no longer work: {text}. If that is meant, list {name} under `known`.")
+            gaps.append(f"{text}, list {name} under `known`.")
     if against.is_discovered:  # made-up inputs may well fail in both
         return gaps
     if 0 < release_tests(release) <= sum(aside.hits.total() for aside in release.asides.values()):
@@ -42,6 +46,17 @@ def _gaps(release: Release, against: StoredAgainst, known: Collection[str]) -> l
     return gaps
 
 
+def unimported_of(campaign: Campaign) -> dict[str, int]:
+    """The changed files that the target has imported in neither version, each with its number of changed lines."""
+    against = campaign.release.setting.against
+    used = {source.short for module, source in campaign.sources.items() if not module.startswith(OLD)}
+    ran = {campaign.criteria[name].module for name in campaign.counts.keys() & campaign.criteria.keys()}
+    used |= {source.short.removeprefix(OLD) for module, source in campaign.sources.items() if module in ran}
+    return Counter(
+        each.file for each in (against.changes if against else ()) if each.file.removeprefix(OLD) not in used
+    )
+
+
 def comparison_of(campaign: Campaign, known: Collection[str]) -> Comparison | None:
     release = campaign.release
     if not (against := release.setting.against):
@@ -49,9 +64,17 @@ def comparison_of(campaign: Campaign, known: Collection[str]) -> Comparison | No
     at_import = {name for name, each in campaign.criteria.items() if each.function in release.at_import}
     only_at_import = {name for name in at_import if campaign.criteria[name].function not in campaign.counts}
     unreached = unreached_of(against, campaign.counts.keys() | only_at_import)
+    unimported = unimported_of(campaign)
+    unreached = [each for each in unreached if each.file not in unimported]
     shared = sum(aside.hits.total() for aside in release.asides.values() if not aside.is_fixed)
     return Comparison(
-        against.ref, against.pinned, len(against.changes), unreached, shared, _gaps(release, against, known)
+        against.ref,
+        against.pinned,
+        len(against.changes) - sum(unimported.values()),
+        unreached,
+        shared,
+        _gaps(release, against, known),
+        sorted(unimported),
     )
 
 

@@ -55,6 +55,11 @@ def target_result(entry: Entry, store: Store, known: Collection[str], with_rates
         name for name, (module, own) in entry.functions.items() if (module, f"{own}() is called") not in entered
     ]
     passes = sum(stage.tests - stage.failures - stage.refusals for stage in campaign.release.stages.values())
+    if report.comparison:  # a call that differs has still been taken
+        passes += sum(
+            each.hits for each in report.findings if each.kind == "difference" and "Exception" not in each.error
+        )
+        passes = max(0, passes - report.comparison.shared_failures)
     return TargetResult(
         entry, report, passes, unentered, any(usage.unresolved for usage in campaign.release.usages.values())
     )
@@ -203,10 +208,11 @@ class PackageReport:
         aside = f" ({', '.join(asides)})" if asides else ""
         if comparison := self.comparison:
             aside = f" against {comparison.against}{aside}"
-            tested += (
-                f", and {len(comparison.gaps):,} that callers can no longer use as before, or that do not run there"
-                * bool(comparison.gaps)
-            )
+            if comparison.gaps:
+                broken = (
+                    f"{counted(len(comparison.gaps), 'public name')} cannot be used as before, or cannot be compared"
+                )
+                return f"{broken}. {found} otherwise in {self.source}{aside}; {tested}."
         return f"{found} in {self.source}{aside}; {tested}.{ending.get(self.ended, '')}"
 
     def json_lines(self) -> list[dict[str, Any]]:

@@ -196,6 +196,7 @@ class Comparison(Result):
     unreached: list[ChangedLine]  # those of them that no test ran
     shared_failures: int  # tests that fail in both versions
     gaps: list[str]  # what could not be compared, and keeps the run from passing
+    unimported: list[str] = field(default_factory=list)  # changed files that the target does not import
 
 
 @dataclass(frozen=True)

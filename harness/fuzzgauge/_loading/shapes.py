@@ -68,5 +68,18 @@ def keeps_calls(old: Shape, new: Shape) -> bool:
     )
 
 
+def added(old: Shape, new: Shape) -> set[str]:
+    """The optional parameters of the new function that the old one has no place for."""
+    names, places = {name for name, _, _ in old}, sum(kind in _BY_PLACE for _, kind, _ in old)
+    return {
+        name
+        for place, (name, kind, is_needed) in enumerate(new)
+        if not is_needed and kind not in _REST and name not in names
+        if not (kind == Parameter.POSITIONAL_ONLY and place < places)
+    }
+
+
 def changed_signature(name: str, old: Shape, new: Shape) -> str:
+    if (more := added(old, new)) and tuple(each for each in new if each[0] not in more) == old:
+        return f"the signature of `{name}` has changed, and now also takes {', '.join(sorted(more))}"
     return f"the signature of `{name}` has changed from {shown(old)} to {shown(new)}"

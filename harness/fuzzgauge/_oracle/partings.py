@@ -17,7 +17,7 @@ _WORDS = re.compile(r"\d+|[^\W\d]+|\W")
 _HEX = re.compile(r"\b(?:0x)?[0-9a-fA-F]*\d[0-9a-fA-F]*\b")
 _DECIMAL = re.compile(r"Decimal\('(.*)'\)")
 _BRACKETS = {list: ("[", "]"), tuple: ("(", ")")}
-_LONGEST_SHOWN = 300
+_LONGEST_SHOWN, _LONGEST_KEY, _DEEPEST_KEY = 300, 100_000, 40
 
 
 class _Absent:
@@ -55,13 +55,13 @@ def _pieces(value: Any, depth: int) -> Iterator[str]:
         yield hex(value) if kind is int and value.bit_length() > 10_000 else repr(value)
 
 
-def written(value: Any, most: float = _LONGEST_SHOWN) -> str:
+def written(value: Any, most: int = _LONGEST_SHOWN) -> str:
     """Much as Python would print what it was taken of."""
     text = ""
-    for piece in _pieces(value, 8):
+    for piece in _pieces(value, 8 if most < _LONGEST_KEY else _DEEPEST_KEY):
         text += piece
         if len(text) > most:
-            return text[: int(most)] + "..."
+            return text[:most] + "..."
     return text
 
 
@@ -95,6 +95,7 @@ class Likeness:
     ) -> None:
         self._tolerance, self._homes = tolerance, homes
         self._ignored = [re.findall(r"""[^.\[\]'"*]+""", entry) for entry in ignore]
+        self.renamed: set[tuple[str, str]] = set()  # each class that keeps its old name as an alias, with its new one
         self.rebuilt: set[str] = set()  # the classes that were met with other fields on one side than on the other
 
     def partings(self, old: Any, new: Any, trail: Trail = ()) -> Iterator[Parting]:
@@ -116,6 +117,9 @@ class Likeness:
             else:
                 waiting += reversed(inner)
 
+    def is_one_class(self, old: str | None, new: str | None) -> bool:
+        return old == new or (old, new) in self.renamed
+
     def _is_ignored(self, trail: Trail) -> bool:
         if not self._ignored or not trail or not name_of(trail[-1]):
             return False
@@ -123,7 +127,7 @@ class Likeness:
         return any(names[-len(entry) :] == entry for entry in self._ignored)
 
     def _is_close(self, old: Any, new: Any) -> bool:
-        if not self._tolerance or type(old) is type(new) is int:
+        if not self._tolerance or type(old) is not type(new) or type(old) is int:
             return False
         a, b = _number(old), _number(new)
         return a is not None and b is not None and math.isclose(a, b, rel_tol=self._tolerance, abs_tol=self._tolerance)
@@ -137,7 +141,7 @@ class Likeness:
         if kind is not type(new):
             return None
         if kind is Thing:
-            return self._of_things(here) if old.kind == new.kind else None
+            return self._of_things(here) if self.is_one_class(old.kind, new.kind) else None
         if kind in (list, tuple):
             pairs = zip([*old, ABSENT], [*new, ABSENT])
             return [Parting((*trail, f"[{i}]"), a, b) for i, (a, b) in enumerate(pairs) if not _is_plainly_same(a, b)]
@@ -151,13 +155,26 @@ class Likeness:
         trail, old, new = here
         if list(old.parts) == list(new.parts) == [CONTENT] and type(old.parts[CONTENT]) is str:
             return [Parting(trail, old.parts[CONTENT], new.parts[CONTENT])]
-        if old.parts.keys() != new.parts.keys() and not (old.shown and new.shown):
-            self.rebuilt.add(old.kind)
-        return [
-            Parting((*trail, f".{name}") if name else trail, old.parts.get(name, ABSENT), new.parts.get(name, ABSENT))
+        shared = [name for name in old.parts if name in new.parts]
+        is_retyped = any(
+            name[:1] == "_" and len({type(old.parts[name]), type(new.parts[name])} - {type(None)}) > 1
+            for name in shared
+        )
+        has_others = any(name not in (*old.shown, *new.shown) for name in old.parts.keys() ^ new.parts.keys())
+        if (has_others or is_retyped) and not (CONTENT in old.shown and CONTENT in new.shown):
+            self.rebuilt |= {old.kind, new.kind}
+        pairs = [
+            (name, name)
             for name in old.parts | new.parts
             # A private field or a property that only one version has tells nothing.
-            if (name in old.parts and name in new.parts) or not (name[:1] == "_" or name in (*old.shown, *new.shown))
+            if name in shared or not (name[:1] == "_" or name in (*old.shown, *new.shown))
+        ]
+        gone, come = ([name for name in side.parts if name[:1] == "_" and name not in shared] for side in (old, new))
+        if [type(old.parts[name]) for name in gone] == [type(new.parts[name]) for name in come]:
+            pairs += zip(gone, come)  # they seem to have been renamed
+        return [
+            Parting((*trail, f".{b}") if b else trail, old.parts.get(a, ABSENT), new.parts.get(b, ABSENT))
+            for a, b in pairs
         ]
 
     def _of_texts(self, here: Parting) -> list[Parting] | None:
@@ -179,7 +196,8 @@ def _of_keys(here: Parting) -> list[Parting]:
     """Keys are matched by how they print. Those that are left over and may still be alike are matched in order."""
     trail, is_set = here.trail, type(here.old) is not dict
     old, new = (
-        {written(key, math.inf): (key, key if is_set else side[key]) for key in side} for side in (here.old, here.new)
+        {written(key, _LONGEST_KEY): (key, key if is_set else side[key]) for key in side}
+        for side in (here.old, here.new)
     )
     only_old, only_new = (
         [text for text in (sorted(own) if is_set else own) if text not in other]

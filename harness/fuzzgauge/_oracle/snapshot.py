@@ -22,8 +22,8 @@ from .lazy import MOST_ITEMS, SCALARS, _fields
 OPAQUE: set[str] = set()  # the types of which only a part could be seen
 CONTENT, UNSEEN = "", "..."  # the name of what an object holds beside its fields; the kind of what was cut off
 _MOST_THINGS, _MOST_SHOWN = 20_000, 50  # in one value; the latter have their properties read
-_HEAP_TYPE = 1 << 9
-_HEX_ADDRESS = re.compile(r" at 0x[0-9a-f]+")
+_IMMUTABLE_TYPE = 1 << 8  # the flag of a class that is written in C
+_HEX_ADDRESS = re.compile(r" (at|@) 0x[0-9a-f]+")
 _BY_NAME = (type, types.FunctionType, types.BuiltinFunctionType, types.MethodType, types.ModuleType)
 _MACHINERY = {"logging", "threading", "_thread", "asyncio", "_asyncio", "socket", "weakref", "concurrent", "random"}
 _PRINTED = (datetime.date, datetime.time, datetime.timedelta, datetime.timezone, decimal.Decimal, range, slice)
@@ -33,12 +33,17 @@ _BUILT_IN: dict[Any, Any] = {
     **{dict: lambda value: dict(dict.items(value)), set: set.copy, frozenset: frozenset},
     **{kind: lambda value, kind=kind: list(kind.__iter__(value)) for kind in (list, tuple, collections.deque)},
 }
+_SETTINGS = ((collections.deque, "maxlen"), (collections.defaultdict, "default_factory"), (OSError, "filename"))
+_UNSEEN_CLASS = type(UNSEEN, (), {})
 _PRINT = b"="  # begins a snapshot that is only a repr, and no pickle
-_BOOKKEEPING = ("__pydantic_fields_set__", "__orig_class__", "__weakref__")
+_BOOKKEEPING = ("_attrs_cached_hash", "__orig_class__", "__weakref__")
 
 
 class Thing:
-    """An object: the name of its class, and its parts by name. Those in `shown` are no fields, but properties."""
+    """An object: the name of its class, and its parts by name.
+
+    The parts in `shown` are properties, which need not be there. It begins with CONTENT if the object was viewed.
+    """
 
     def __init__(self, kind: str = "", parts: dict[str, Any] | None = None, shown: tuple[str, ...] = ()) -> None:
         self.kind, self.parts, self.shown = kind, parts or {}, shown
@@ -62,10 +67,14 @@ def _properties(kind: type) -> dict[str, bool]:
 @functools.lru_cache(maxsize=2000)
 def _has_native_state(kind: type) -> bool:
     return any(
-        isinstance(vars(base).get("__new__"), types.BuiltinFunctionType) or not base.__flags__ & _HEAP_TYPE
+        isinstance(vars(base).get("__new__"), types.BuiltinFunctionType) or base.__flags__ & _IMMUTABLE_TYPE
         for base in kind.__mro__[:-1]
         if base.__module__ != "typing"
     )
+
+
+def _type_of_cells(column: Any) -> str:
+    return repr(column.dtype) if str(column.dtype) == "category" else str(column.dtype)
 
 
 def _tabular(value: Any) -> dict[str, Any] | None:
@@ -77,15 +86,22 @@ def _tabular(value: Any) -> dict[str, Any] | None:
         columns = [value.iloc[:, place] for place in range(value.shape[1])]
         cells = [column.tolist() for column in columns]
         content = dict(zip(value.columns, cells)) if value.columns.is_unique else cells
-        labels = {"columns": list(value.columns), "index": list(value.index)}
-        return {**labels, "dtypes": [str(column.dtype) for column in columns], CONTENT: content}
+        labels = {
+            "columns": list(value.columns),
+            "index": list(value.index),
+            "names": [list(axis.names) for axis in value.axes],
+        }
+        return {**labels, "dtypes": [_type_of_cells(column) for column in columns], CONTENT: content}
     if hasattr(kind, "iloc"):
-        return {"name": value.name, "index": list(value.index), "dtype": str(value.dtype), CONTENT: value.tolist()}
+        labels = {"name": value.name, "index": list(value.index), "names": list(value.index.names)}
+        return {**labels, "dtype": _type_of_cells(value), CONTENT: value.tolist()}
     if hasattr(kind, "toarray"):
         return {CONTENT: value.toarray()}
     for name in ("tolist", "to_pylist", "to_list", "to_dicts", "to_dict"):
         if hasattr(kind, name):
             about = {key: str(getattr(value, key)) for key in ("shape", "dtype", "schema") if hasattr(kind, key)}
+            about |= {"dtype": _type_of_cells(value)} if "dtype" in about else {}
+            about |= {"names": str(value.names)} if hasattr(kind, "names") else {}
             content = getattr(value, name)()
             return {**about, CONTENT: repr(value) if type(content) is kind else content}
     return {CONTENT: repr(value)} if kind.__name__ in ("Timestamp", "Timedelta", "NAType", "NaTType") else None
@@ -96,6 +112,9 @@ def _known_parts(value: Any) -> dict[str, Any] | None:
     kind: Any = type(value)
     home = str(kind.__module__).partition(".")[0]
     if issubclass(kind, _BY_NAME):
+        if "<" in getattr(value, "__qualname__", "") and not issubclass(kind, type):
+            OPAQUE.add("an inner function")
+            return {}
         return {CONTENT: getattr(value, "__name__", "")}
     if issubclass(kind, enum.Enum):
         return {"name": value.name, "value": value.value}
@@ -112,8 +131,9 @@ def _known_parts(value: Any) -> dict[str, Any] | None:
     if kind is types.MappingProxyType:
         return {CONTENT: dict(value)}
     if issubclass(kind, collections.abc.MappingView) and home == "builtins":
-        return {CONTENT: list(value)}
-    if home in _MACHINERY:
+        return {CONTENT: {"dict_keys": set, "dict_items": dict}.get(kind.__name__, list)(value)}
+    if home in _MACHINERY and kind.__name__ != "LogRecord":
+        OPAQUE.update([kind.__name__] if home not in ("logging", "threading", "_thread", "weakref") else [])
         return {}
     # Such as a path or a fraction, whose fields are filled in as they are asked for.
     is_value = kind.__hash__ not in (None, object.__hash__) and not issubclass(kind, (tuple, frozenset))
@@ -129,13 +149,14 @@ def _content(value: Any) -> dict[str, Any]:
         return dict(zip(names, tuple.__iter__(value)))
     if issubclass(kind, collections.OrderedDict):
         return {CONTENT: dict(dict.items(value)), "(order)": list(collections.OrderedDict.keys(value))}
+    settings = {name: getattr(value, name) for base, name in _SETTINGS if issubclass(kind, base)}
     for base in kind.__mro__:
         if base in _BUILT_IN:
-            return {CONTENT: _BUILT_IN[base](value)}
+            return {CONTENT: _BUILT_IN[base](value), **settings}
         if base in _PRINTED:
             return {CONTENT: base.__repr__(value)}
     if issubclass(kind, BaseException):
-        return {"args": value.args}
+        return {"args": value.args, **settings}
     if not _has_native_state(kind) or kind is types.SimpleNamespace:
         return {}
     with contextlib.suppress(Exception):
@@ -194,7 +215,7 @@ class _Writer(pickle.Pickler):
             parts, shown = self._parts(value)
         except Exception:
             OPAQUE.add(kind.__name__)
-            parts, shown = {}, ()
+            return object, (), {"kind": UNSEEN}
         return object, (), {"kind": kind.__name__, "parts": parts, "shown": shown}
 
     def _parts(self, value: Any) -> tuple[dict[str, Any], tuple[str, ...]]:
@@ -202,14 +223,23 @@ class _Writer(pickle.Pickler):
             return known, ()
         kind: Any = type(value)
         cached = _properties(kind)
-        fields = {str(name): part for name, part in _fields(value).items() if not cached.get(name)}
-        parts = _content(value) | {name: part for name, part in fields.items() if name not in _BOOKKEEPING}
+        fields = {str(name): part for name, part in _fields(value).items() if name not in _BOOKKEEPING}
+        # attrs keeps the value of a cached property in a slot.
+        declared = (
+            [each.name for each in kind.__attrs_attrs__]
+            if "__getattr__" in vars(kind) and hasattr(kind, "__attrs_attrs__")
+            else fields
+        )
+        parts, kept = (
+            _content(value) | fields,
+            tuple(name for name in fields if cached.get(name) or name not in declared),
+        )
         if kind.__name__ not in self._viewed:
-            return parts, ()
+            return parts, kept
         self._shown += 1
         if shown := _shown_parts(value, self._shown <= _MOST_SHOWN):
             parts = {name: part for name, part in parts.items() if name[:1] != "_"}
-        return parts | shown, (CONTENT, *shown)  # never empty, which marks it as viewed
+        return parts | shown, (CONTENT, *kept, *shown)
 
 
 class _Reader(pickle.Unpickler):
@@ -231,14 +261,18 @@ def snapshot(value: Any, viewed: Collection[str] = (), owner: Any = None) -> byt
         _Writer(file, viewed, owner).dump(value)
     except (RecursionError, RuntimeError):  # the latter where a thread changes it meanwhile
         OPAQUE.add("a very deep value")
-        return pickle.dumps(type(value).__name__, 5)
+        return _PRINT + UNSEEN.encode()
     return file.getvalue()
 
 
 def public_fields(value: Any) -> dict[str, Any]:
+    """A field may have become a property, so the names that its class has are there too, as unseen."""
     kind: Any = type(value)
-    cached = _properties(kind)
-    return {name: part for name, part in _fields(value).items() if str(name)[0] != "_" and not cached.get(name)}
+    cached, unseen = _properties(kind), _UNSEEN_CLASS()
+    own = {name: part for name, part in _fields(value).items() if str(name)[0] != "_" and not cached.get(name)}
+    return own | {
+        name: unseen for name in (*cached, *["__getattr__"] * hasattr(kind, "__getattr__")) if name not in own
+    }
 
 
 def developed(data: bytes) -> Any:

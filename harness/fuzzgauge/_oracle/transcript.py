@@ -7,12 +7,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from .intent import Intent
-from .lazy import SCALARS, finish, unwrapped
+from .lazy import SCALARS, _role, finish, unwrapped
 from .partings import ABSENT, Likeness, Parting, Trail, name_of, written
 from .rules import Broken, Call, Rules, error_name, is_discard, leaves
-from .snapshot import INERT, Thing, developed, public_fields, snapshot
+from .snapshot import INERT, UNSEEN, Thing, developed, public_fields, snapshot
 
-RESULT, RAISED, MESSAGE, OWNER = "result", "(exception)", "(message)", "obj"
+RESULT, RAISED, MESSAGE, FORM, OWNER = "result", "(exception)", "(message)", "(form)", "obj"
+_FORMS = {"coroutine": "an awaitable", "awaitable": "an awaitable", "stream": "an async iterator"}
+_FORMS |= {"generator": "an iterator", "iterator": "an iterator"}
 # One call: its operation, its exception or else "", its result or message, and the arguments that it has changed.
 Event = tuple[str, str, Any, tuple[tuple[str, bytes], ...]]
 FIXED = SCALARS - {bytearray}  # no call can change such an argument
@@ -54,6 +56,7 @@ class Transcriber(Rules):
         self.viewed: Collection[str] = ()  # see `snapshot`
         self.with_messages = False
         self._owner: Any = None
+        self._form = ""  # of the latest result, if that was lazy
         self._refusal: BaseException | None = None
         self.begin()
 
@@ -72,6 +75,13 @@ class Transcriber(Rules):
         self._refusal = None
         return result
 
+    def _forming(self, call: Call) -> Call:
+        def formed() -> Any:
+            self._form = _FORMS.get(_role(result := call()), "")
+            return result
+
+        return formed
+
     def _note(
         self, step: str, watched: list[tuple[str, Any, bytes]], error: BaseException | None, result: Any = None
     ) -> None:
@@ -81,23 +91,30 @@ class Transcriber(Rules):
                 changed.append((name, after))
             else:
                 self.unchanged.setdefault(len(self.events), {})[name] = after
+        if self._form and error is None:
+            changed.append((FORM, snapshot(self._form)))
+        self._form = ""
         if error is None:
             self.events.append((step, "", snapshot(result, self.viewed, self._owner), tuple(changed)))
         else:
             self.events.append((step, _error_label(error), _said(error) if self.with_messages else "", tuple(changed)))
 
     def call(self, call: Call, same_as: Call | None = None, check: Callable[[Any], Any] | None = None) -> Any:
-        return self._noted("", call, lambda: Rules.call(self, call, same_as, check))
+        return self._noted("", call, lambda: Rules.call(self, self._forming(call), same_as, check))
 
     def call_with(self, function: Callable[[Any], Any], values: Any) -> None:
         """The same in fewer steps, where there is no check and all the values are FIXED."""
         try:
             if type(result := function(values)) not in INERT:
+                self._form = _FORMS.get(_role(result), "")
                 result = finish(unwrapped(result), True)
         except BaseException as error:
             self._note("", [], error)
             raise
-        self.events.append(("", "", snapshot(result, self.viewed), ()))
+        if self._form:
+            self._note("", [], None, result)
+        else:
+            self.events.append(("", "", snapshot(result, self.viewed), ()))
 
     def start(self, call: Call) -> Any:
         if self.events:  # the object of `same_as`
@@ -106,7 +123,7 @@ class Transcriber(Rules):
         return self._owner
 
     def step(self, method: str, call: Call, *others: Any, **options: Any) -> Any:
-        return self._noted(method, call, lambda: Rules.step(self, method, call, *others, **options))
+        return self._noted(method, call, lambda: Rules.step(self, method, self._forming(call), *others, **options))
 
     def refused_step(self, error: BaseException) -> None:
         self._refusal = error
@@ -132,12 +149,13 @@ def account_of(events: list[Event], unchanged: dict[int, dict[str, bytes]]) -> A
 
 
 def _of_entries(likeness: Likeness, old: dict[str, Any], new: dict[str, Any], messages: bool) -> Iterator[Parting]:
-    if old.get("raised") != new.get("raised"):
+    if not likeness.is_one_class(old.get("raised"), new.get("raised")):
         yield Parting((RAISED,), old.get("raised", ABSENT), new.get("raised", ABSENT))
         return
     if old.get("step") == OWNER:
-        for name in filter(new[RESULT].__contains__, old[RESULT]):  # one that is gone may have become a property
-            yield from likeness.partings(old[RESULT][name], new[RESULT][name], (OWNER, f".{name}"))
+        lacking = new[RESULT].get("__getattr__", ABSENT)
+        for name, field in old[RESULT].items():
+            yield from likeness.partings(field, new[RESULT].get(name, lacking), (OWNER, f".{name}"))
     elif RESULT in old:
         yield from likeness.partings(old[RESULT], new[RESULT], (RESULT,))
     elif messages:
@@ -186,13 +204,16 @@ class Difference(NamedTuple):
 
 
 def _outcome_in_words(entry: dict[str, Any]) -> str:
+    changed = dict(entry.get("changed", {}))
+    form = f"{changed.pop(FORM)} that gives " if FORM in changed else ""
     if "raised" in entry:
         words = f"raises {entry['raised']}" + (f": {entry['message']:.300}" if entry["message"] else "")
+    elif entry.get("step") == OWNER:
+        fields = {name: each for name, each in entry[RESULT].items() if getattr(each, "kind", "") != UNSEEN}
+        words = f"leaves {OWNER} with {written(fields)}"
     else:
-        words = f"{f'leaves {OWNER} with' if entry.get('step') == OWNER else 'returns'} {written(entry[RESULT])}"
-    return words + "".join(
-        f", and changes {name} to {written(each)}" for name, each in entry.get("changed", {}).items()
-    )
+        words = f"returns {form}{written(entry[RESULT])}"
+    return words + "".join(f", and changes {name} to {written(each)}" for name, each in changed.items())
 
 
 def _around_parting(old: Any, new: Any) -> tuple[str, str]:
@@ -214,6 +235,8 @@ def difference_at(parting: Parting, old: Account, new: Account) -> Difference:
             "NewException" if parting.old is ABSENT else "NoException" if parting.new is ABSENT else "OtherException"
         )
         return Difference(error, "", before, after, f"{of_step}now {after}; the old version {before}")
+    if root == FORM:
+        return Difference("OtherResult", "", before, after, f"{of_step}now {after}; the old version {before}")
     error = {RESULT: "OtherResult", MESSAGE: "OtherMessage", OWNER: "OtherState"}.get(root, "OtherArgument")
     was, now = _around_parting(parting.old, parting.new)
     return Difference(error, path, before, after, f"{of_step}{path} was {was}, and is now {now}")

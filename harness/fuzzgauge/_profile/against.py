@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 OLD = "old/"  # before the names and paths of its modules, in criteria and reports
+READS_NEW_FILE = "The old version read today's"  # begins a notice
 
 
 class Change(NamedTuple):

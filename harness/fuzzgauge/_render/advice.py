@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from .._exit_codes import OUR_FAULT, WRONG_SETUP
 from .._figures import summary
 from .._figures.results import Report
@@ -21,18 +23,15 @@ def next_step(report: Report) -> str:
     if report.ended == "files":
         return "Fix it, and run the files again." if failing else "Run without the files to search."
     if report.comparison and failing:
-        return (
-            f"Undo {failing[0].id}; or, if it is meant, list that id under `known` in the profile. "
-            "`fuzzgauge export` writes tests that hold the old outcomes."
-        )
+        private = re.findall(r"\.(_\w+)", failing[0].path)
+        ignore = f" If no caller sees `{private[0]}`, add `--ignore {private[0]}`." if private else ""
+        return f"Undo {failing[0].id}; or, if it is meant, list that id under `known` in a profile.{ignore}"
     if report.comparison and not (report.goal and not report.goal.met):
         if report.comparison.gaps:
             return "See the notices for what could not be compared."
-        return (
-            "Read the changed lines that no test reached."
-            if report.comparison.unreached
-            else "Run again to lower the bound."
-        )
+        if report.comparison.unreached:
+            return "Read the changed lines that no test reached. A profile can allow the inputs that lead there."
+        return "Run again to lower the bound."
     if failing:
         is_common = len(failing) > 1 and failing[0].rate and failing[0].rate.value
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."

@@ -20,13 +20,16 @@ def outcomes(finding: Finding) -> list[str]:
 
 def reach(comparison: Comparison, whole: bool = False) -> list[str]:
     """A sentence, and then the lines that no test ran, by file."""
-    total, missed = comparison.changed_lines, len(comparison.unreached)
+    total, missed, others = comparison.changed_lines, len(comparison.unreached), comparison.unimported
+    names = ", ".join(others if whole else [*others[:_MOST_FILES], *["..."] * bool(others[_MOST_FILES:])])
+    apart = f"The target imports none of these changed files: {names}. " * bool(others)
     if not missed:
-        return [f"Tests reached {'all ' * (total > 1)}{counted(total, 'changed line')}."] if total else []
+        reached = f"Tests reached {'all ' * (total > 1)}{counted(total, 'changed line')}." * bool(total)
+        return [(apart + reached).strip()] if apart or reached else []
     files = [
         (file, [str(each.line) for each in own]) for file, own in groupby(comparison.unreached, lambda each: each.file)
     ]
-    rows = [f"No test reached {missed:,} of {counted(total, 'changed line')}:"]
+    rows = [f"{apart}No test reached {missed:,} of {counted(total, 'changed line')}:"]
     for file, lines in files if whole else files[:_MOST_FILES]:
         shown = lines if whole else lines[:_MOST_LINES]
         rows.append(f"{file}:{', '.join(shown)}" + f" and {len(lines) - len(shown):,} more" * (shown != lines))

@@ -15,7 +15,7 @@ from .outcome import account
 SKIPPED_HEAD = ("Not tested", "why", "to bring it in")
 _REMARKS = {"guard": "  # if that is safe", "abstract": "  # a file with a subclass of your own"}
 _REMARKS |= dict.fromkeys(("removed", "changed", "old"), "  # if that is meant")
-_LEFT_OUT = re.compile("differ between two runs|now and then|looked into|read today's")
+_LEFT_OUT = re.compile("differ between two runs|now and then|looked into|read today's|other fields")
 _MOST_NAMES = 4
 _MOST_IN_MARKDOWN = 20
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from .._errors import SetupError
-from .._loading.shapes import changed_signature, keeps_calls, takes
+from .._loading.shapes import added, changed_signature, keeps_calls, takes
 from .._profile.model import InputClass, Parameters, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Shape, Signature
@@ -31,6 +31,17 @@ def _may_omit(spec: Spec) -> bool:
 
 def _either(kinds: list[InputClass]) -> list[InputClass]:
     return [replace(kind, expect="either") for kind in kinds]
+
+
+def without_new_arguments(signature: Signature) -> Signature:
+    """In a comparison, no hint leads to passing what the old version does not take."""
+    old, new = signature.shapes.get("", (None, None))
+    if old is None or new is None:
+        return signature
+    return replace(
+        signature,
+        hints=signature.hints | {name: {"default": True} for name in added(old, new) & signature.hints.keys()},
+    )
 
 
 def make_comparable(profile: Profile, signature: Signature) -> None:

@@ -11,7 +11,7 @@ from .._profile.draft import Draft, read_profile
 from .._profile.model import Input, Profile
 from .._profile.overlap import overlaps
 from .._profile.subject import Signature, Subject
-from .comparable import make_comparable
+from .comparable import make_comparable, without_new_arguments
 from .function import FunctionKind
 from .harness.kind import HarnessKind
 from .interface import TargetKind
@@ -49,6 +49,7 @@ def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> D
 
 
 def assemble(draft: Draft, signature: Signature) -> Profile:
+    signature = without_new_arguments(signature)
     profile = kind_of(draft.subject).assemble(draft, signature)
     if draft.subject.against:
         make_comparable(profile, signature)

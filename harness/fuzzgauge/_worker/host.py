@@ -26,11 +26,13 @@ from .._probes.importer import EVERYWHERE
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
 from .comparing import twin
-from .comparing.leash import IMPORT_SECONDS, ask
+from .comparing.leash import IMPORT_SECONDS, Twin, ask
 from .comparing.source import Sources
 from .limits import caveats
 from .survey import CodeNews, survey
 from .worker import Worker, as_error, redirect_output
+
+_ONLY_MADE = "Only the making of an object was compared. For its methods, name its module, or give a profile `steps`."
 
 
 @dataclass
@@ -87,7 +89,13 @@ def serve(control: Connection, descriptors: list[int], subject: Subject, folder:
             news = CodeNews(loaded, footing.watch, is_lean=footing.is_shared or subject.discovery is not None)
             found = survey(subject, loaded, news, footing.threads)
             if footing.sources:
+                witness = None if footing.is_shared else Twin(footing.sources.witness, subject, twin.wake)
                 old = ask(footing.sources.old, subject, footing.patience, twin.survey, subject)
+                if witness:  # or its import would come out of the time for tests
+                    witness.first_answer(footing.patience)
+                    witness.end()
+                if isinstance(loaded.target, type) and not subject.methods and not subject.discovery:
+                    found.notices.append(_ONLY_MADE)
                 new = twin.shapes_of(subject, loaded)
                 found.signature.shapes.update({key: (old[key], new[key]) for key in new})
             if footing.guard:

@@ -20,7 +20,9 @@ from .._loading.shadows import LATE
 from .._messages.package import Imported, Order, Skipped
 from .._profile.subject import Subject
 from . import host
+from .comparing import twin
 from .comparing.inventory import keep_comparable
+from .comparing.leash import ask
 from .start import connect
 from .worker import as_error, redirect_output
 
@@ -98,6 +100,10 @@ def main(control: Connection, _descriptors: list[int], subject: Subject, path: l
     try:
         footing = host.set_up(subject, path, folder, journal, order.old_modules)
         imported = _import(control, order, footing, subject)
+        if footing.sources:  # or its import would come out of some target's turn
+            control.send("")
+            ask(footing.sources.witness, subject, min(footing.patience, _OLD_IMPORT_SECONDS), twin.wake)
+            control.send("")
         if footing.sources and order.discovers:
             keep_comparable(imported, order, subject, footing.sources, min(footing.patience, _OLD_IMPORT_SECONDS))
         for name in LATE:  # or each host would import them

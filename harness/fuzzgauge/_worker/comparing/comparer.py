@@ -8,6 +8,7 @@ import math
 import os
 import pickle
 import signal
+import sys
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -53,8 +54,8 @@ _NOTICES = {
     "unsteady": "These differ between two runs of the old version, so they were left out wherever they did: {}.",
     "lapses": "These differed now and then, and not when the call was repeated, so they may depend on chance or on "
     "earlier calls: {}.",
-    "viewed": "These classes have other fields now, so they were compared by what they show, and not by private fields "
-    "that only one version has: {}.",
+    "viewed": "These classes have other fields now, so they were compared by their properties, text and items if they "
+    "have any, and else by the fields that can be paired: {}.",
     "opaque": "These could not be looked into, so a change inside them would not show: {}.",
     "discarded": "Some inputs were discarded by {} alone, so they were not compared.",
 }
@@ -62,6 +63,12 @@ _NOTICES = {
 
 def _account(run: Run) -> Account:
     return account_of(run.events, run.unchanged)
+
+
+def _aliases(packages: frozenset[str]) -> set[tuple[str, str]]:
+    modules = [module for name, module in list(sys.modules.items()) if name.partition(".")[0] in packages]
+    items = (pair for module in modules for pair in list(getattr(module, "__dict__", {}).items()))
+    return {(name, item.__name__) for name, item in items if issubclass(type(item), type) and name != item.__name__}
 
 
 @dataclass
@@ -90,6 +97,7 @@ class Comparer:
         self._witness = RemoteSide(sources.witness, profile, signature, shared, guard)
         homes = tuple(pair for pair in against.homes if pair[1])
         self._likeness = Likeness(against.leniency.tolerance, against.leniency.ignore, homes)
+        self._likeness.renamed = _aliases(against.tops)
         self._way, self._timeouts = Way(), 0
         self._real: set[str] = set()  # the keys of differences that have been repeated often enough
         self._routes: dict[Hashable, _Route] = {}

@@ -33,7 +33,7 @@ from ..._probes.importer import EVERYWHERE
 from ..._profile.subject import Subject
 from ..start import BOOT, PACKAGE_ROOT
 from .line import Line
-from .twin import Home
+from .twin import Home, watch_files
 
 _HAS_THREADS = 79  # an exit status
 _ANEW = "from fuzzgauge._worker.comparing.source import main; main()"
@@ -43,7 +43,8 @@ Order = tuple[Subject, list[str], str, Sequence[str]]  # with the path, the scra
 def _imported(order: Order) -> Callable[[Line], Home]:
     subject, sys.path[:], folder, modules = order
     guard, foreign = Guard(folder, [str(cache_folder())]) if subject.guard else None, frozenset(sys.modules)
-    sys.dont_write_bytecode = True
+    assert subject.against
+    sys.dont_write_bytecode, notices = True, watch_files(subject.against)
     try:
         ground = prepare(subject)
         for module in modules:
@@ -56,7 +57,7 @@ def _imported(order: Order) -> Callable[[Line], Home]:
     except SetupError as error:
         return _failing(error)
     gc.freeze()
-    return lambda line: Home(line, ground, guard, os.environ[SCRATCH_VARIABLE], foreign)
+    return lambda line: Home(line, ground, guard, os.environ[SCRATCH_VARIABLE], foreign, notices)
 
 
 def _failing(error: SetupError) -> Callable[[Line], Home]:

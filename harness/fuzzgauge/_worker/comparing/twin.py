@@ -6,7 +6,6 @@ import contextlib
 import filecmp
 import os
 import sys
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,12 +13,13 @@ from ... import _clock
 from ..._errors import SetupError
 from ..._guard.guard import Guard
 from ..._loading.load import Ground, Loaded, load
-from ..._loading.old import as_old, check_origins
+from ..._loading.old import as_old, check_origins, counterpart, find_moved
 from ..._loading.shapes import shape_of, shape_of_method
 from ..._messages.shared_state import SharedState
 from ..._oracle.snapshot import OPAQUE
 from ..._probes.runtime import ENTERED, LATEST, OPERANDS, STAMPS, start_recording
 from ..._probes.stamps import ADDRESSES, SCOPE, STAMP
+from ..._profile.against import READS_NEW_FILE, Against
 from ..._profile.model import Profile
 from ..._profile.subject import Shape, Signature, Subject
 from ..._targets.kinds import kind_of
@@ -30,7 +30,6 @@ from .line import Line
 from .side import Side, Way
 
 LOT_SECONDS = 0.002  # after which a twin answers for the tests that it has run so far
-_READS_NEW_FILE = "The old version read today's {}, which has changed, so that change could not show."
 
 
 class Home(NamedTuple):
@@ -41,6 +40,7 @@ class Home(NamedTuple):
     guard: Guard | None
     folder: str
     foreign: frozenset[str]  # the modules that were there before the old version
+    notices: list[str]  # see `watch_files`
 
 
 class Stopped(NamedTuple):
@@ -53,6 +53,8 @@ def shapes_of(subject: Subject, loaded: Loaded) -> dict[str, Shape | None]:
 
 
 def _loaded(home: Home, subject: Subject) -> Loaded:
+    for maker in subject.makers if subject.discovery else ():
+        find_moved(subject, maker)
     loaded = load(subject, home.ground)
     named = {name.module for name in subject.names}
     if not check_origins(subject, sys.modules.keys() - (home.foreign - named)):
@@ -72,20 +74,25 @@ def survey(home: Home, subject: Subject) -> dict[str, Shape | None]:
     return shapes_of(subject, loaded)
 
 
-def _watch_files(old: str, new: str, tell: Callable[[str], object]) -> None:
-    """Both versions have one working directory, so a relative path leads both to the same file."""
-    seen = {""}
+def wake(_home: Home) -> None:
+    """Does nothing, once the old version is imported."""
+
+
+def watch_files(against: Against) -> list[str]:
+    """Both versions have one working directory, so a relative path leads both to one file. Gives a list of notices."""
+    seen, notices = {""}, list[str]()
 
     def hook(event: str, args: tuple[Any, ...]) -> None:
         if event == "open" and isinstance(args[0], str | os.PathLike) and (path := str(args[0])) not in seen:
             seen.add(path)
             with contextlib.suppress(OSError, ValueError):
-                inside = os.path.relpath(os.path.realpath(path), new)
-                seen.add(own := os.path.join(old, inside))
-                if not inside.startswith("..") and not filecmp.cmp(path, own, shallow=False):
-                    tell(_READS_NEW_FILE.format(inside))
+                seen.add(own := counterpart(against, path))
+                if own and not path.endswith((".py", ".pyc")) and not filecmp.cmp(path, own, shallow=False):
+                    notices.append(f"{READS_NEW_FILE} {os.path.relpath(own, against.trees[0])}, which has changed.")
 
-    sys.addaudithook(hook)
+    if against.trees:
+        sys.addaudithook(hook)
+    return notices
 
 
 def _leave_stopped(line: Line, attempt: str) -> None:
@@ -95,9 +102,8 @@ def _leave_stopped(line: Line, attempt: str) -> None:
 
 def attend(home: Home, profile: Profile, signature: Signature) -> None:
     """Answers each lot of tests, until the worker goes."""
-    line, notices = home.line, list[str]()
+    line, notices = home.line, home.notices
     subject = profile.subject = as_old(profile.subject)
-    assert subject.against
     loaded = _loaded(home, subject)
     caller, probes, size = kind_of(subject).caller(profile, loaded, signature), loaded.probes, home.ground.shared_slots
     if guard := home.guard:
@@ -105,8 +111,6 @@ def attend(home: Home, profile: Profile, signature: Signature) -> None:
         guard.begin_tests(partial(_leave_stopped, line))
         vars(caller).update(call=guard.around(caller.call))
         caller.rules.on_error = guard.mind
-    if subject.against.trees:
-        _watch_files(subject.against.trees[0], subject.against.trees[1], notices.append)
     aftermath, growth = Aftermath(), Growth(profile.memory)
     side, way, known = Side(caller, aftermath, SharedState(-1)), Way(), set(sys.modules)
     slots, latest = ADDRESSES[:size], ADDRESSES[LATEST:]
