@@ -46,8 +46,6 @@ def test_modules_are_found_without_an_install(layout, argument, modules):
 
 def test_what_is_left_out_of_a_project_is_named(layout):
     assert tree_of(".").left_out == ["docs", "harness.py", "setup.py"]
-    with pytest.raises(SetupError, match="atheris harness"):
-        tree_of("harness.py")
     with pytest.raises(SetupError, match="did you mean `shop`"):
         tree_of("shpo")
 

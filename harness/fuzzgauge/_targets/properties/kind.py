@@ -109,11 +109,13 @@ class PropertyCaller(Caller):
         try:
             self._run_telling(values[0], self.trail)
         except BaseException as error:
-            if not self.is_replay and values[0].example is None and not values[0].paste.startswith("@example"):
-                return self._driver.run(values[0], self.trail)  # to print an object may have changed it
             if self.is_replay and not isinstance(error, Discard) and self.rules.unexcused(error):
                 self._save()
-            raise
+            if self.is_replay or values[0].example is not None or values[0].paste.startswith("@example"):
+                raise
+        else:
+            return
+        self._driver.run(values[0], self.trail)  # to print an object may have changed it
 
     def _save(self) -> None:
         notice = _SAVED
