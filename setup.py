@@ -10,8 +10,10 @@ from setuptools import setup
 REQUIRED = [
     "click>=8.2,<9",
     "coverage>=7.6,<8",
+    "httpx2>=2.18,<3",
     "hypothesis>=6.130,<7",
     "Jinja2>=3.1.6,<4",
+    "jsonschema>=4.18,<5",
     "MarkupSafe>=2.1,<4",
     "numpy>=2.0,<3",
     "psutil>=6,<8",

@@ -18,6 +18,7 @@ from .._supervision.session import Session
 from .._targets.kinds import kind_of, read_draft
 from .._usage.counting import Count, count_more
 from .._usage.measurement import Measurement, measurement
+from .._usage.operations import count_operations, count_requests
 from .options import PathLike
 
 __all__ = ["Measurement", "measure"]
@@ -56,22 +57,25 @@ def measure(
     out: PathLike | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Measurement:
-    """Sorts the calls of a CSV or JSON Lines file into the profile's classes. The target is not called.
+    """Sorts the calls of a log into the profile's classes. The target is not called.
 
     `update` writes the counts into the profile as its weights. `progress` is told how many calls have been read.
     """
     source, count = os.fspath(profile), Count()
     draft = read_draft(source)
-    if (kind := kind_of(draft.subject)).has_operations:
-        cause = f"`measure` takes the calls of one function, not the operations of `{kind.key}`"
-        raise draft.top[kind.key].key_error(cause)
     if update and (is_target(source) or not draft.classes):
         raise SetupError(
             "--update needs a profile with `classes`; `fuzzgauge init TARGET --from CALLS` drafts one", source
         )
+    if update and (chained := next((kind for kind in draft.classes if "next" in kind.keys), None)):
+        raise chained.keys["next"].key_error("--update cannot set the weights of a profile with `next`")
     with Session(draft) as session:
         session.profile.check_usage(usage)
         covered, notices = _covered(session, out)
+        if service := session.survey.signature.service:
+            count = replace(count_requests(session.profile, service, Path(calls), encoding, progress), done=True)
+        elif kind_of(draft.subject).has_operations:
+            count = replace(count_operations(session.profile, Path(calls), encoding, progress), done=True)
         session.brief()
         while not count.done:
             count = session.call_remotely(count_more, Path(calls), encoding, session.survey.signature, count)

@@ -10,7 +10,9 @@ from .common import FILE, console, exclude_option, include_option, json_option, 
 
 @click.command(epilog="Example: fuzzgauge init shop.tariff:quote --from calls.jsonl -o quote.yaml")
 @click.argument("target")
-@click.option("--from", "calls", type=FILE, metavar="CALLS", help="Propose classes from this log. Its calls are run.")
+@click.option(
+    "--from", "calls", type=FILE, metavar="CALLS", help="Propose classes from this log. A function's calls are run."
+)
 @click.option("-o", "--output", type=click.Path(), help="Write here.  [default: standard output; for a package, fuzz/]")
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @include_option
@@ -23,7 +25,7 @@ def init(
     """Draft a commented profile for TARGET, which is module:function; or for each target of a package."""
     import shlex
 
-    from .._api.init import init
+    from .._api.init import drafted
     from .._render.terminal.layout import say
     from .places import is_code
     from .progress import Display
@@ -34,11 +36,13 @@ def init(
         return _init_package(target, output or "fuzz", force, as_json, flags)
     if any(flags.values()):
         raise SetupError("--include and --exclude are for a package", target)
-    with Display("running the recorded calls" if calls else "importing the target"):
-        text = init(target, calls=calls, output=output, force=force, encoding=encoding)
+    with Display("reading the log" if calls else "importing the target"):
+        text, notices = drafted(target, calls, output, force, encoding)
     if as_json:
-        print_json({"profile": text, "file": output})
+        print_json({"profile": text, "file": output, "notices": notices})
     elif output:
+        for notice in notices:
+            say(console(), notice, "yellow")
         say(console(), f"Wrote {output}. Next: fuzzgauge sample {shlex.quote(output)}, then run.")
     else:
         click.echo(text.encode(), nl=False)  # a profile is UTF-8, whatever the locale

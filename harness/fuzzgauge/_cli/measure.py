@@ -25,7 +25,7 @@ from .common import (
 @out_option
 @json_option
 def measure(profile: str, calls: str, as_json: bool, **given: Any) -> int:
-    """Compare a PROFILE with real CALLS: a CSV or JSON Lines file with a column for each argument."""
+    """Compare a PROFILE with real CALLS: a CSV or JSON Lines file with a column for each argument; or an access log."""
     from .._api.measure import measure
     from .._render.terminal.measurement import print_measurement
     from .progress import Display

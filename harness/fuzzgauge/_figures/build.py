@@ -15,7 +15,7 @@ from .findings import findings_of
 from .reliability import goal_of, usage_figures
 from .results import FORMAT, Refusal, ReleaseResult, Report, StageResult
 from .strength import strength_of
-from .verdict import exit_code, notices, verdict
+from .verdict import exit_code, notices, unaccepted, verdict
 
 
 def known_ids(campaign: Campaign, listed: Collection[str]) -> set[str]:
@@ -79,6 +79,7 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         releases=[_release(store, each) for each in sorted(campaign.releases.values(), key=lambda each: each.number)],
         notices=[
             *(comparison.gaps if comparison else ()),
+            *unaccepted(criteria),
             *notices(release, profiles, goal),
             *shared_notices(release.asides.values()),
         ],
@@ -87,4 +88,5 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         refusals=[Refusal(**vars(refusal)) for refusal in release.refusals.values()],
         not_use=setting.not_use,
         comparison=comparison,
+        has_routes=setting.has_routes,
     )

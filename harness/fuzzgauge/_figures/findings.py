@@ -83,6 +83,7 @@ def _finding(campaign: Campaign, stored: StoredFinding, known: Collection[str]) 
         replays=stored.replays,
         replays_failed=stored.replays_failed,
         other_calls=calls[1:],
+        curl=stored.examples[0].curl if stored.examples else "",
         doubt=stored.doubt,
         deliberate=stored.deliberate,
         **dict(zip(("old", "new", "path"), stored.sides)),

@@ -61,7 +61,7 @@ def _classes(setting: Setting, usage: str, counts: UsageCounts, failures: Counte
         tests = counts.classes[name]
         observed = tests / (counts.classes.total() or 1)
         rate = stats.failure_rate(failures[name], tests, setting.confidence) if tests else None
-        classes[name] = ClassResult(declared, observed, tests, failures[name], rate)
+        classes[name] = ClassResult(declared, observed, tests, failures[name], rate, setting.observed_5xx.get(name))
     return classes
 
 
@@ -112,6 +112,9 @@ def usage_figures(campaign: Campaign, usage: str, known: Collection[str], criter
         classes=classes,
         cost_rate=stats.cost_rate(strata, setting.confidence),
         **vars(figures),
+        observed_5xx=sum(own.declared * (own.observed_5xx or 0) for own in classes.values())
+        if setting.observed_5xx
+        else None,
     )
 
 

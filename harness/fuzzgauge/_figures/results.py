@@ -49,7 +49,7 @@ class Suspect(Result):
 @dataclass(frozen=True)
 class Finding(Result):
     id: str
-    kind: str  # exception, check, hang, memory, crash, exit or difference
+    kind: str  # exception, check, hang, memory, crash, exit, difference or schema
     error: str
     where: str
     call: str  # empty where it failed between two tests, and no input is known
@@ -71,6 +71,7 @@ class Finding(Result):
     old: str = ""  # of a difference: the two outcomes, and the path to the first place where they part
     new: str = ""
     path: str = ""
+    curl: str = ""  # of a request
 
     @property
     def fails_run(self) -> bool:
@@ -138,6 +139,7 @@ class ClassResult(Result):
     tests: int  # with steps: operations
     failures: int
     failure_rate: Estimate | None  # None without tests
+    observed_5xx: float | None = None  # the share in the access log
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,7 @@ class ProfileResult(Result):
     tests_for_tenfold_gain: Estimate
     kappa: float
     horizon: float
+    observed_5xx: float | None = None
 
 
 @dataclass(frozen=True)
@@ -224,3 +227,4 @@ class Report(Result):
     refusals: list[Refusal] = field(default_factory=list)
     not_use: str = ""  # what the inputs were, where they stand for no usage. There are then no `profiles` and no rates
     comparison: Comparison | None = None
+    has_routes: bool = False  # the target is a web application, and its classes are routes

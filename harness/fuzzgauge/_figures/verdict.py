@@ -5,9 +5,10 @@ from __future__ import annotations
 from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._store.records import Release, Setting
 from .._wording import PERCENT_FROM, counted, rate, rough
-from .results import Comparison, Finding, GoalResult, ProfileResult
+from .results import Comparison, Criteria, Finding, GoalResult, ProfileResult
 
 _STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
+_MOST_ROUTES = 8
 _MOSTLY_REFUSED = 0.9  # the share of refused use tests above which a notice says so
 
 
@@ -108,6 +109,13 @@ def exit_code(
     if comparison and comparison.gaps:
         return WRONG_SETUP
     return GOAL_MISSED if goal and not goal.met else PASSED
+
+
+def unaccepted(criteria: Criteria) -> list[str]:
+    routes = [row.id.removeprefix("answer:") for row in criteria.rows if row.kind == "answer" and not row.tests]
+    names = ", ".join(routes[:_MOST_ROUTES]) + f" and {len(routes) - _MOST_ROUTES} more" * (len(routes) > _MOST_ROUTES)
+    advice = "They may need `headers` for signing in, or data that a `reset` makes"
+    return [f"No request was accepted by {names}, so little of their code has run. {advice}."] * bool(routes)
 
 
 def notices(release: Release, profiles: dict[str, ProfileResult], goal: GoalResult | None) -> list[str]:

@@ -39,6 +39,7 @@ class Confirmation:
 
 
 def replay(lane: LocalLane, example: Example, fresh: bool = True, patience: float = math.inf) -> list[Tally]:
+    fresh = fresh or kind_of(lane.profile.subject).remembers
     return lane.run(Given(stage="replay", examples=[example], fresh=fresh, capture=True, patience=patience))
 
 

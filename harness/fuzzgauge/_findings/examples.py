@@ -12,7 +12,7 @@ from .._profile.subject import Signature
 from .._store.corpus import to_text
 from .._store.records import StoredExample, StoredFinding
 from .._store.restoring import restored
-from .._targets.kinds import show_call
+from .._targets.kinds import kind_of
 
 KEPT = 10  # examples of a finding
 
@@ -23,7 +23,10 @@ def examples_of(finding: StoredFinding, profile: Profile, signature: Signature, 
 
 
 def stored(profile: Profile, example: Example) -> StoredExample:
-    return StoredExample(to_text(profile, example.values), show_call(profile, example.values), example.drawn_from)
+    values, kind = example.values, kind_of(profile.subject)
+    return StoredExample(
+        to_text(profile, values), kind.show(profile, values), example.drawn_from, kind.curl(profile, values)
+    )
 
 
 def still_in_space(worker: WorkerView, examples: list[Example]) -> list[Example]:

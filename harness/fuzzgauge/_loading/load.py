@@ -22,12 +22,12 @@ from .._probes.importer import Probes
 from .._profile.hints.raises import refusals_of
 from .._profile.sources import MAIN, names_harness
 from .._profile.subject import Name, Subject
-from . import import_errors, old, references
+from . import apps, import_errors, old, references
 from .footprint.watch import Watch
 from .harness import Script
 from .roots import Roots, file_of
 from .sanitizers import Sanitizers
-from .search_path import arranged
+from .search_path import arranged, modules_in, script_roots
 from .shadows import Shadows
 
 
@@ -44,6 +44,7 @@ class Loaded:
     sanitizers: Sanitizers
     inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
     driver: Any = None  # what else its kind needs of the loaded target
+    is_service: bool = False
 
 
 @dataclass
@@ -97,6 +98,19 @@ class _Importer:
         if not callable(found):
             raise self.error(f"`{name.text}` is a {type(found).__name__}, which cannot be called", name)
         return found
+
+    def application(self, target: Callable[..., Any]) -> Callable[..., Any] | None:
+        """None if the target is neither one nor a factory of one."""
+        if apps.is_application(target):
+            return target
+        if not apps.is_factory(target) and self.subject.kind != "service":
+            return None
+        try:
+            made: Callable[..., Any] = target()
+        except BaseException as error:
+            cause = f"calling `{self.subject.target.text}` for its application raised {type(error).__name__}: {error}"
+            raise self.error(cause, self.subject.target) from None
+        return made if apps.is_application(made) else None
 
     def exception(self, name: Name) -> type[BaseException]:
         text, home = name.text, self.subject.target.module
@@ -164,8 +178,11 @@ def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = N
     importer = _Importer(subject, probes, shadows)
     infers = subject.bare and not (is_harness or target or subject.reads_intent)
     target = target or importer.function(subject.target)
+    if app := importer.application(target) if subject.may_serve else None:
+        target, infers = app, False
+        probes.widen(*() if subject.cover else _own_packages(subject))
     # A name that is only re-exported, such as os.path:join, has its code elsewhere.
-    home = getattr(target, "__module__", None)
+    home = None if app else getattr(target, "__module__", None)
     if (
         not subject.cover
         and isinstance(home, str)
@@ -191,8 +208,31 @@ def load(subject: Subject, ground: Ground, target: Callable[..., Any] | None = N
     files = tuple(filter(None, (getattr(sys.modules[name.module], "__file__", None) for name in named)))
     roots = Roots(tuple(root for name in probes.cover for root in roots_of(name)), files, subject.target.text)
     return Loaded(
-        probes, target, refusals, check, reference, roots, is_harness, shadows, ground.sanitizers, tuple(inferred)
+        probes,
+        target,
+        refusals,
+        check,
+        reference,
+        roots,
+        is_harness,
+        shadows,
+        ground.sanitizers,
+        tuple(inferred),
+        is_service=app is not None,
     )
+
+
+def _own_packages(subject: Subject) -> list[str]:
+    """A web application's handlers may lie in any of the project's."""
+    folders = [*script_roots(subject), *subject.folders, *subject.fallbacks]
+    tops = {
+        name.partition(".")[0]
+        for name, module in list(sys.modules.items())
+        for folder in folders
+        if file_of(module).startswith(os.path.join(folder, name.partition(".")[0]))
+    }
+    tops |= {top for folder in folders for top, place in modules_in(folder).items() if os.path.isdir(place)}
+    return sorted(tops - sys.stdlib_module_names - {"fuzzgauge", "tests", "test"})
 
 
 def _namesake_notices(subject: Subject) -> list[str]:

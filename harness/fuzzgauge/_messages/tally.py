@@ -18,7 +18,7 @@ class Fault:
     """What a failure is put down to. Failures with the same id are one finding."""
 
     id: str
-    kind: str  # exception, check, hang, memory, crash, exit or difference
+    kind: str  # exception, check, hang, memory, crash, exit, difference or schema
     error: str
     where: str
     function: str = ""

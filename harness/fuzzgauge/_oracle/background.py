@@ -20,7 +20,12 @@ GRACE = 1.0  # seconds for which work that outlives its call is waited for
 _SHORT_GRACE = 0.005  # for work that is known to go on for ever
 _QUIET = 0.02  # seconds in which all work is blocked, after which none is expected to go on
 _POLL = 0.0002
-_POOLS = ("concurrent.futures.", "multiprocessing.")  # their threads idle; it is their jobs that count
+_POOLS = (
+    "concurrent.futures.",
+    "multiprocessing.",
+    "anyio.",
+    "asgiref.",
+)  # their threads idle; it is their jobs that count
 _LOOP_NAME = "the event loop's callbacks"
 _TIMER_NAME = "a timer of the event loop"
 # Wrapped, so that a target which freezes or mocks the clock does not reach them.

@@ -147,7 +147,7 @@ class Draft:
         self.leniency = self._leniency()
         self.subject = self._subject()
 
-    def _code(self, item: Item) -> Name:
+    def code(self, item: Item) -> Name:
         text = item.string("module:name").strip()
         module, _, attribute = text.rpartition(":")
         if not module or not re.fullmatch(_DOTTED, attribute):
@@ -167,7 +167,7 @@ class Draft:
             return Name(f"{module}:{node[1].partition('[')[0].replace('::', '.')}", item.line, by_file=True), node[1]
         if is_harness(self.folder / text):
             return Name(f"{self._script(self.folder / text, item)}:{MAIN}", item.line, by_file=True), ""
-        return self._code(item), ""
+        return self.code(item), ""
 
     def _script(self, path: Path, item: Item) -> str:
         """The module's name. A file inside a package keeps its dotted name, so that relative imports work."""
@@ -198,7 +198,7 @@ class Draft:
         return ".".join(parts)
 
     def _maker(self, item: Item) -> str:
-        self._makers.append(self._code(item))
+        self._makers.append(self.code(item))
         return self._makers[-1].text
 
     def _arguments(self, item: Item | None) -> Arguments:
@@ -304,7 +304,7 @@ class Draft:
             if text.endswith(".py"):
                 text = self._script(self.folder / text, item)
             elif ":" in text:
-                text = self._code(item).text
+                text = self.code(item).text
             elif not re.fullmatch(_DOTTED, text):
                 raise item.error(f"`{text}` is not the name of {what}; to give several, write [a, b]")
             names.append(Name(text, item.line))
@@ -318,7 +318,7 @@ class Draft:
 
     def _subject(self) -> Subject:
         target, node = self._target(self.top["target"])
-        code = {key: self._code(self.top[key]) for key in ("check", "same_as") if key in self.top}
+        code = {key: self.code(self.top[key]) for key in ("check", "same_as") if key in self.top}
         folders = [str(self.folder), str(Path.cwd())]
         if not target.by_file:
             folders += self._home_of(target.module.partition(".")[0], folders)

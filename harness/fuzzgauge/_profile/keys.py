@@ -58,7 +58,9 @@ OPTIONS: dict[str, Schema] = {
     ),
     "length": _key(_RANGE, "The number of items; [0, 10] by default."),
     "optional": _key(_several(_SCALAR), "Keys that may be missing."),
-    "as": _key({"enum": ["text", "bytes", "int", "float"]}, "How to read each sample from a file."),
+    "as": _key(
+        {"enum": ["text", "bytes", "int", "float"]}, "How to read each sample; `text` gives a date or time in ISO 8601."
+    ),
     "column": _key(_SCALAR, "The column of a CSV or JSON Lines file."),
     "encoding": _key(_TEXT, "The file's code page, where it is not Unicode."),
     "depth": _key(_NUMBER, "The bound on recursion; 20 by default."),
@@ -82,9 +84,9 @@ KINDS: dict[str, tuple[Schema, tuple[str, ...]]] = {
     "text": (_key(_RANGE, "A string of this length."), ("alphabet", "typos")),
     "bytes": (_key(_RANGE, "Bytes of this length."), ()),
     "regex": (_key(_SCALAR, "A string that matches in full."), ("typos",)),
-    "date": (_key(_RANGE, "A date from first to last."), ()),
-    "datetime": (_key(_RANGE, "A datetime from first to last."), ("tz",)),
-    "time": (_key(_RANGE, "A time of day from first to last."), ("tz",)),
+    "date": (_key(_RANGE, "A date from first to last."), ("as",)),
+    "datetime": (_key(_RANGE, "A datetime from first to last."), ("tz", "as")),
+    "time": (_key(_RANGE, "A time of day from first to last."), ("tz", "as")),
     "timedelta": (_key(_RANGE, "A timedelta, in seconds or as 90m, 2h, 7d."), ("dist",)),
     "default": (_key({"const": True}, "The argument is left out."), ()),
     "list": (_key(_SPEC, "A list of these."), ("length",)),
@@ -100,6 +102,10 @@ KINDS: dict[str, tuple[Schema, tuple[str, ...]]] = {
     "grammar": (_key({**_named(_RULE), "required": ["start"]}, "A string derived from `start`."), ("depth", "typos")),
     "build": (_key(_TEXT, "What module:factory returns."), ("args", "may_refuse")),
     "strategy": (_key(_TEXT, "Values of the Hypothesis strategy module:name."), ()),
+    "schema": (
+        _key({"type": ["object", "string", "boolean"]}, "Values that fit this JSON Schema, or FILE#/POINTER."),
+        (),
+    ),
     "use": (_key(_TEXT, "A spec named under `define`."), ("typos",)),
 }
 
@@ -109,8 +115,9 @@ CLASS: dict[str, Schema] = {
     "expect": _key({"enum": list(EXPECTATIONS)}, "Whether these inputs must be accepted or refused."),
     "when": _key(_TEXT, "A Python expression that narrows the class."),
     "cost": _key(_NUMBER, "Relative damage of a failure."),
-    "call": _key(_TEXT, "With steps: the method to call."),
+    "call": _key(_TEXT, "With steps: the method to call. For a web application: the route."),
     "next": _key(_named(_NUMBER), "With steps: the weights of the following operation."),
+    "observed_5xx": _key(_NUMBER, "For a web application: the share of 5xx answers in its access log."),
 }
 GOAL: dict[str, Schema] = {
     "failure_rate": _key(_NUMBER, "The rate to demonstrate."),
@@ -148,6 +155,11 @@ PROFILE: dict[str, Schema] = {
     "steps": _key(_RANGE, "Operations in one test, for a target with memory."),
     "check": _key(_TEXT, "module:function, called as check(result, **inputs)."),
     "same_as": _key(_TEXT, "module:name of a reference that must agree."),
+    "headers": _key(
+        {"type": ["object", "string"]}, "For a web application: headers, or module:function that gives them."
+    ),
+    "reset": _key(_TEXT, "For a web application: module:function, called before each test."),
+    "openapi": _key(_TEXT, "For a web application: a file with its OpenAPI document."),
     "compare": _key(_object(COMPARE), "What counts as a difference under --against."),
     "cover": _key(_several(_TEXT), "Packages or modules that get probes."),
     "corpus": _key(_TEXT, "A folder of given tests."),

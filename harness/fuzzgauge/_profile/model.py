@@ -14,6 +14,7 @@ from .._values.literal import arguments
 from .._values.recipes import OMITTED
 from .._values.spec import Spec
 from .flags import Flags
+from .routes import Service
 from .subject import Subject
 
 Input = tuple[Any, ...]  # one value for each of the profile's `labels`
@@ -97,6 +98,9 @@ class Profile:
     edge_width: int = 2
     edge_share: float = 0.7
     known: frozenset[str] = frozenset()
+    service: Service | None = None
+    observed_5xx: dict[str, float] = field(default_factory=dict)  # by class
+    unit: str = ""  # where it is not that of its kind
     breaks: list[str] = field(default_factory=list)  # in a comparison: signatures that no longer take every old call
     warnings: list[str] = field(default_factory=list)
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from .._errors import suggestion
 from .._values.choice import Choice, Samples
+from .._values.iso import Iso
 from .._values.join import Join
 from .._values.lists import USUAL_LONGEST, List, Map, Set
 from .._values.numbers.floats import Float
@@ -26,7 +27,7 @@ from .._values.strategy import Strategy
 from .._values.text.grammar import USUAL_DEPTH, Grammar
 from .._values.text.regex import Regex, alphabet_of
 from .._values.text.strings import ALPHABETS, Bytes, Text
-from .._values.wrappers import Edged, Typos
+from .._values.wrappers import Edged, Typos, Where
 from .document import Item
 from .keys import ALTERNATIVE, KINDS, OPTIONS
 from .samples import read_samples
@@ -209,7 +210,8 @@ class SpecReader:
     def _calendar(self, kind: type, item: Item, options: Options) -> Spec:
         zones = list(map(zone_of, options["tz"].several())) if "tz" in options else []
         lo, hi = self._ends(kind.__name__, item)
-        return Calendar(kind, lo, hi, zones or [None])
+        spec = Calendar(kind, lo, hi, zones or [None])
+        return Iso(spec, kind) if "as" in options and options["as"].one_of("form", ["text"]) else spec
 
     def _date(self, item: Item, options: Options) -> Spec:
         return self._calendar(dt.date, item, options)
@@ -307,6 +309,15 @@ class SpecReader:
 
     def _strategy(self, item: Item, options: Options) -> Spec:
         return Strategy(self.code_name(item))
+
+    def _schema(self, item: Item, options: Options) -> Spec:
+        from .schemas.reading import read_schema
+
+        read = read_schema(item, self.folder, f"schema {len(self.define)} ")
+        self.files.update(ascii(read.sources).encode())
+        self.define = self.define | Item.of(read.define, item.file).value
+        spec = self.read(Item.of(read.spec, item.file))
+        return Where(spec, read.condition, f"the schema on line {item.line}") if read.condition else spec
 
     def _unless_too_deep(self, item: Item) -> Spec | None:
         """The spec; None if it would recurse below the last level, so that the caller can leave it out."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .against import Against
+from .routes import Service
 
 Shape = tuple[tuple[str, int, bool], ...]  # of each parameter: its name, its `inspect` kind, and whether it is required
 REST = "*args"  # in a `Discovery`: how many values go there
@@ -64,6 +65,10 @@ class Subject:
     arguments: tuple[str, ...] = ()  # the command line of a harness, or of pytest
     node: str = ""  # a test's pytest id, from after its file's name
     against: Against | None = None
+    may_serve: bool = False  # the profile also suits a web application, should the target be one
+    openapi: str = ""  # the file
+    reset: Name | None = None
+    sign_in: Name | None = None  # gives the headers
 
     @property
     def reads_intent(self) -> bool:
@@ -110,6 +115,7 @@ class Signature:
     seeds: tuple[Any, ...] = ()  # of a Hypothesis test: its examples, and what its database holds
     deadline: float = 0.0  # and the seconds that it allows, if it says
     plain_failure: str = ""  # how it fails when pytest runs it briefly in its own way
+    service: Service | None = None
     preload: str = ""  # the sanitizer's runtime, without which the target cannot be imported
     methods: dict[str, Signature] = field(default_factory=dict)  # by class
     shapes: dict[str, tuple[Shape | None, Shape | None]] = field(

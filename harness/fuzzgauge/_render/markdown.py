@@ -83,6 +83,9 @@ def _section(outcome: Outcome) -> Iterator[str]:
         title = words.for_usage("Reliability", name, report.profiles)
         basis = f"{counted(profile.tests, 'use test')}, {100 * profile.failure_rate.confidence:g}% intervals"
         yield table((title, basis, "source"), words.figures(report, profile))
+        if report.has_routes:
+            rows = ((route, f"{own.declared:.1%}", *words.route_cells(own)) for route, own in profile.classes.items())
+            yield table(("Route", "share", "failure rate", "5xx in the log"), rows)
     yield escaped(f"Next: {advice.next_step(report)}")
     yield escaped(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
     yield from (f"> {escaped(notice.strip())}" for notice in words.notices(report))

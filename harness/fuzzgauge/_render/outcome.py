@@ -69,6 +69,7 @@ def account(finding: Finding, replay: str = "") -> str:
     parts = [visible(finding.call) or NO_INPUT, finding.traceback.rstrip() or finding.message]
     if finding.old:
         parts[1:] = ["\n".join([*outcomes(finding), finding.message]), finding.traceback.rstrip()]
+    parts.insert(1, visible(finding.curl))
     if finding.output:
         parts.append(f"Output:\n{finding.output.rstrip()}")
     if replay and finding.call:

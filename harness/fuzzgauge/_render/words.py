@@ -8,7 +8,7 @@ import shlex
 from collections.abc import Callable, Sized
 
 from .._figures import summary
-from .._figures.results import Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
+from .._figures.results import ClassResult, Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
 from .._wording import PERCENT_FROM, counted, rate, rough, rough_percent
 
 SHORT_CAVEAT = "Figures hold for their usage alone. A wrong result counts if a check sees it."
@@ -33,6 +33,18 @@ _SOURCES = {"faults": "fitted to the faults", "model faults": "from model faults
 _ONE_SIDED = "The goal is judged one-sided, so it can be met while the two-sided interval still reaches above it."
 _TOO_FEW = "too few tests to tell"
 _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60}
+
+
+def assumed(report: Report) -> str:
+    if report.has_routes:
+        return "Usage was assumed: each route as often. `fuzzgauge init TARGET --from access.log` drafts the real one."
+    return ASSUMED
+
+
+def route_cells(kind: ClassResult) -> tuple[str, str]:
+    """Its failure rate, and the log's."""
+    logged = "" if kind.observed_5xx is None else rate(kind.observed_5xx)
+    return estimate(kind.failure_rate, rate) if kind.failure_rate else "", logged
 
 
 def caveat(report: Report, has_findings: bool) -> str:
@@ -132,6 +144,8 @@ def figures(report: Report, profile: ProfileResult) -> list[tuple[str, str, str]
     if report.comparison:
         return [("share of use that differs", estimate(profile.failure_rate, rate), "measured")]
     rows = [("failure rate now", estimate(profile.failure_rate, rate), "measured")]
+    if profile.observed_5xx is not None:
+        rows.append(("5xx in the access log", rate(profile.observed_5xx), "observed"))
     gain, basis = _gain_from_fixes(profile.gain_from_fixes)
     if profile.gain_from_fixes.low is not None:
         after = profile.failure_rate_after_fixes
@@ -237,8 +251,9 @@ def notices(report: Report) -> list[str]:
     elif summary.interval_exceeds_goal(report):
         found.append(_ONE_SIDED)
     if report.usage_assumed and not report.not_use:
-        found.append(ASSUMED)
-    if deliberate := {each.id: each.deliberate for each in summary.failing(report) if each.deliberate}:
+        found.append(assumed(report))
+    deliberate = {each.id: each.deliberate for each in summary.failing(report) if each.deliberate}
+    if deliberate and not report.has_routes:  # a 5xx refuses nothing
         flags = " ".join(f"--raises {shlex.quote(name)}" for name in dict.fromkeys(deliberate.values()))
         looks = "looks" if len(deliberate) == 1 else "look"
         found.append(f"{', '.join(deliberate)} {looks} deliberate. If that is how inputs are refused, add `{flags}`.")

@@ -25,7 +25,7 @@ def draw_block(profile: Profile, seed: int, usage: str, number: int) -> tuple[li
 class UseStage:
     def __init__(self, executor: Executor, profile: Profile) -> None:
         self.executor, self.profile = executor, profile
-        self._has_checked_overlaps = False
+        self._has_checked_overlaps = profile.service is not None  # its routes never overlap
         self._key: tuple[int, str, int] | None = None  # the seed, usage and number of `_block`
         self._block: tuple[list[int], list[Input]] = [], []
 

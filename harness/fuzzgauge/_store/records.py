@@ -119,6 +119,8 @@ class Setting:
     stopped: str = ""  # what the guard has stopped, which ended the run
     unexplained: str = ""  # how plain pytest fails on the target, though no test of the run has
     against: StoredAgainst | None = None
+    observed_5xx: dict[str, float] = field(default_factory=dict)  # see `Profile`
+    has_routes: bool = False
 
     def w_of(self, criterion: str) -> int:
         return self.ws.get(criterion, self.w)
@@ -160,6 +162,7 @@ class StoredExample:
     inputs: str  # a literal: argument name to value
     call: str
     drawn_from: str | None = None
+    curl: str = ""
 
 
 @dataclass

@@ -42,7 +42,7 @@ class Caller(ABC):
         self.begun: MutableSequence[int] | memoryview = [0]
         # Likewise for a test that makes its own choices as it runs; see `TargetKind.completed`.
         self.trail: Callable[[object], None] = lambda _event: None
-        self.is_replay = False
+        self.is_replay = self.is_shrinking = False
 
     @abstractmethod
     def call(self, values: Input) -> Any:
@@ -51,6 +51,10 @@ class Caller(ABC):
     def quick_call(self, values: Input) -> Any:
         """The same for an input that is known to lie in the space. Inputs from files need not."""
         return self.call(values)
+
+    def example_for(self, values: Input) -> Input:
+        """Of the test that has just failed: an input that shows the same in a new worker."""
+        return values
 
     @abstractmethod
     def classes_run(
@@ -78,6 +82,7 @@ class TargetKind(ABC):
     takes_arguments = False  # whether words may follow the target on the command line
     keeps_arguments = False  # and whether replays get them again
     is_pasted = False  # whether a finding is exported as a line to paste into the target
+    remembers = False  # whether the target is meant to keep what earlier tests did, so that each replay needs a new one
     is_comparable = False  # whether its tests have outcomes that another version can be held to
     tears_down = False  # whether its host has something to undo when the run is over
 
@@ -125,6 +130,10 @@ class TargetKind(ABC):
 
     def to_paste(self, values: Input) -> str:
         """For an input that has just been replayed."""
+        return ""
+
+    def curl(self, profile: Profile, values: Input) -> str:
+        """The test as a shell line, where there is one."""
         return ""
 
     def enclose(self, source: TestSource, lines: list[str], folder: FilePath) -> tuple[list[str], str]:

@@ -16,6 +16,7 @@ from .function import FunctionKind
 from .harness.kind import HarnessKind
 from .interface import TargetKind
 from .properties.kind import PropertyKind
+from .service.kind import ServiceKind, suits_a_service
 from .steps import StepsKind
 
 KINDS: dict[str, TargetKind] = {
@@ -23,6 +24,7 @@ KINDS: dict[str, TargetKind] = {
     "steps": StepsKind(),
     "harness": HarnessKind(),
     "property": PropertyKind(),
+    "service": ServiceKind(),
 }
 _FALLBACK = "function"  # for a profile that no other kind claims
 
@@ -39,6 +41,7 @@ def with_kind(draft: Draft) -> Draft:
         raise draft.root.error(f"`{keys}` ask for different kinds of target; keep one")
     if draft.subject.arguments and not KINDS[name].takes_arguments:
         raise SetupError(f"`{draft.subject.arguments[0]}` is for an atheris harness, and this is none", draft.root.file)
+    draft.subject = replace(draft.subject, may_serve=name == _FALLBACK and suits_a_service(draft))
     draft.subject = replace(KINDS[name].subject(draft), kind=name)
     return draft
 
@@ -49,11 +52,13 @@ def read_draft(source: str | Path, overrides: dict[str, Any] | None = None) -> D
 
 
 def assemble(draft: Draft, signature: Signature) -> Profile:
+    if signature.service:
+        draft.subject = replace(KINDS["service"].subject(draft), kind="service")
     signature = without_new_arguments(signature)
     profile = kind_of(draft.subject).assemble(draft, signature)
     if draft.subject.against:
         make_comparable(profile, signature)
-    profile.warnings[:0] = overlaps(profile, show_call)
+    profile.warnings[:0] = [] if signature.service else overlaps(profile, show_call)
     return profile
 
 

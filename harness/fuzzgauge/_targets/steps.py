@@ -28,6 +28,7 @@ from .._values.spec import Const, DrawError
 from .assembly import Assembly, by_name, parameters_for, with_condition
 from .calling import bound, cannot_compare
 from .interface import Caller, T, TargetKind
+from .service.kind import names_a_service
 from .source import TestSource
 
 READ, WRITE = "__getattribute__", "__setattr__"  # the methods through which an operation gets at a property
@@ -93,6 +94,9 @@ def _step(owner: Any, operation: InputClass, args: Input) -> Call:
 
 class StepsKind(TargetKind):
     key, unit, has_operations, is_comparable = "steps", "sequence", True, True
+
+    def claims(self, draft: Draft) -> bool:
+        return "steps" in draft.top and not names_a_service(draft)
 
     def subject(self, draft: Draft) -> Subject:
         lengths_of(draft.top["steps"])  # a mistake is told before anything is imported

@@ -22,20 +22,20 @@ _OPTIONAL = """\
 """
 
 
-def _comment(text: str, indent: int = 0) -> str:
+def comment(text: str, indent: int = 0) -> str:
     return f"{' ' * indent}# {visible(text)}"
 
 
-def _flow(data: Any) -> str:
+def flow(data: Any) -> str:
     """The data as YAML in flow style, as in {int: [0, 9]}."""
     return to_yaml([data], flow=True).strip()[1:-1]
 
 
-def _pairs(specs: dict[str, Any], indent: int) -> list[str]:
+def pairs(specs: dict[str, Any], indent: int) -> list[str]:
     """The lines of a YAML mapping. An entry is in flow style if it then fits on one line."""
     lines = []
     for name, spec in specs.items():
-        line = f"{_flow(name)}: {_flow(spec)}"
+        line = f"{flow(name)}: {flow(spec)}"
         if len(line) + indent <= _LINE_WIDTH and "\n" not in line:
             lines.append(line)
         else:
@@ -46,15 +46,15 @@ def _pairs(specs: dict[str, Any], indent: int) -> list[str]:
 def _inputs(signature: Signature, hints: dict[str, Any]) -> list[str]:
     if not hints:
         return []
-    lines = [_comment("Every input that the target should survive, guessed from its hints and defaults.")]
+    lines = [comment("Every input that the target should survive, guessed from its hints and defaults.")]
     lines.append("inputs:")
     for name, spec in hints.items():
         if name in signature.guessed:
-            lines.append(_comment(f"A guess, since no hint says what `{name}` takes. Put its real values here.", 2))
-        lines += _pairs({name: spec}, 2)
+            lines.append(comment(f"A guess, since no hint says what `{name}` takes. Put its real values here.", 2))
+        lines += pairs({name: spec}, 2)
     lines.append("")
     if signature.define:
-        lines += ["define:", *_pairs(signature.define, 2), ""]
+        lines += ["define:", *pairs(signature.define, 2), ""]
     return lines
 
 
@@ -63,7 +63,7 @@ def _example_classes(hints: dict[str, Any]) -> list[str]:
     own = []
     if hints:
         name, spec = next(iter(hints.items()))
-        own = ["#     inputs:", *(f"#{line}" for line in _pairs({name: spec}, 7))]
+        own = ["#     inputs:", *(f"#{line}" for line in pairs({name: spec}, 7))]
     return [
         "# The operational profile: how the target is really used. Without classes, the figures hold for the inputs",
         "# above as they are drawn. `fuzzgauge init TARGET --from CALLS` proposes classes from recorded calls.",
@@ -81,9 +81,9 @@ def _classes(found: Groups, classes: list[Proposed], raises: Sequence[str]) -> l
     refusals = {name.rpartition(".")[2] for name in raises}
     used = sum(len(group.calls) for group in found.groups)
     lines = [
-        _comment(f"One class for each path through the code, from {used:,} of {found.read:,} recorded calls."),
-        _comment("The weights count calls. The values are real data: look them over before you share this file."),
-        *map(_comment, found.notices),
+        comment(f"One class for each path through the code, from {used:,} of {found.read:,} recorded calls."),
+        comment("The weights count calls. The values are real data: look them over before you share this file."),
+        *map(comment, found.notices),
         "classes:",
     ]
     for kind in classes:
@@ -95,12 +95,12 @@ def _classes(found: Groups, classes: list[Proposed], raises: Sequence[str]) -> l
             notes.append(f"These calls raise {group.raised}. If they should, list it under `raises`.")
         if kind.intruders:
             notes.append(f"These inputs also hold {len(kind.intruders):,} calls of other paths.")
-        lines += [f"  {_flow(kind.name)}:", *(_comment(note, 4) for note in notes if note)]
-        lines += _pairs({"weight": len(group.calls)}, 4)
+        lines += [f"  {flow(kind.name)}:", *(comment(note, 4) for note in notes if note)]
+        lines += pairs({"weight": len(group.calls)}, 4)
         if kind.when:
-            lines += _pairs({"when": kind.when}, 4)
+            lines += pairs({"when": kind.when}, 4)
         if kind.inputs:
-            lines += ["    inputs:", *_pairs(kind.inputs, 6)]
+            lines += ["    inputs:", *pairs(kind.inputs, 6)]
     return lines
 
 
@@ -109,14 +109,14 @@ def profile_text(target: str, signature: Signature, found: Groups | None, classe
     # With recorded calls, an argument without a hint gets no guess: that would widen the space beyond the calls.
     hints = {name: spec for name, spec in signature.hints.items() if not found or name not in signature.untyped}
     lines = [
-        _comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
-        *_pairs({"target": target}, 0),
+        comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
+        *pairs({"target": target}, 0),
         "",
-        _comment("The exceptions with which the target refuses an input. Any other is a finding."),
-        f"raises: {_flow(list(signature.raises))}" if signature.raises else "# raises: [ValueError]",
+        comment("The exceptions with which the target refuses an input. Any other is a finding."),
+        f"raises: {flow(list(signature.raises))}" if signature.raises else "# raises: [ValueError]",
         "",
         *_inputs(signature, hints),
-        *([*_pairs({"argv": signature.argv}, 0), ""] if signature.argv else []),
+        *([*pairs({"argv": signature.argv}, 0), ""] if signature.argv else []),
         *(_classes(found, classes, signature.raises) if found else _example_classes(hints)),
         "",
         _OPTIONAL,
@@ -128,19 +128,19 @@ def lead_text(lead: Lead) -> str:
     """A commented profile for a target that was found in a package."""
     data = dict(lead.profile)
     lines = [
-        _comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
-        *_pairs({"target": data.pop("target")}, 0),
+        comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
+        *pairs({"target": data.pop("target")}, 0),
         "guard: true  # stops tests that act outside a scratch folder",
         "",
-        _comment("The exceptions with which the target refuses an input. Any other is a finding."),
-        f"raises: {_flow(list(lead.raises))}" if lead.raises else "# raises: [ValueError]",
+        comment("The exceptions with which the target refuses an input. Any other is a finding."),
+        f"raises: {flow(list(lead.raises))}" if lead.raises else "# raises: [ValueError]",
         "",
     ]
     if lead.guessed:
-        lines.append(_comment(f"Guesses, since no hint says what they take: {', '.join(lead.guessed)}."))
+        lines.append(comment(f"Guesses, since no hint says what they take: {', '.join(lead.guessed)}."))
     if lead.is_from_tests:
-        lines.append(_comment("Some values come from the project's tests, which are not real use."))
+        lines.append(comment("Some values come from the project's tests, which are not real use."))
     for key in sorted(data, key=["inputs", "argv", "steps", "classes", "define"].index):
         is_mapping = isinstance(data[key], dict) and key != "argv"
-        lines += [f"{key}:", *_pairs(data[key], 2), ""] if is_mapping else [*_pairs({key: data[key]}, 0), ""]
+        lines += [f"{key}:", *pairs(data[key], 2), ""] if is_mapping else [*pairs({key: data[key]}, 0), ""]
     return "\n".join([*lines, _OPTIONAL.splitlines()[-1], ""] if lead.is_class else [*lines, _OPTIONAL])

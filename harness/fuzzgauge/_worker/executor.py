@@ -69,6 +69,7 @@ class InProcessExecutor:
             self._call = self.caller.quick_call if isinstance(batch, Use | Explore) else self.caller.call
         self.caller.begun = self.shared.words[BEGUN : BEGUN + 1]
         self.caller.trail, self.caller.is_replay = self.shared.extend_trail, batch.stage == "replay"
+        self.caller.is_shrinking = batch.stage == "shrink"
         self.aftermath.begin(batch)
         self.observer.settle(batch.news.settled)
         self.observer.aim(batch.news.ws)
@@ -227,7 +228,8 @@ class InProcessExecutor:
     def _recorded(self, values: Input, kind: InputClass | None, failures: list[BaseException]) -> Fault | None:
         if not failures:
             return None
-        return self.recorder.record(self.tally, values, kind, self.caller.class_at_failure(values, kind), failures)
+        class_name, example = self.caller.class_at_failure(values, kind), self.caller.example_for(values)
+        return self.recorder.record(self.tally, example, kind, class_name, failures)
 
     def _leave_worn(self) -> None:
         """Earlier tests may have used up the memory, so the supervisor is to try this one in a fresh process."""

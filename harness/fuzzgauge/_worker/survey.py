@@ -21,7 +21,7 @@ from .._probes.importer import EVERYWHERE
 from .._probes.table import ModuleTable
 from .._profile.against import OLD
 from .._profile.subject import Subject
-from .._targets.kinds import kind_of
+from .._targets.kinds import KINDS, kind_of
 
 
 class CodeNews:
@@ -72,7 +72,7 @@ def _covered_files(loaded: Loaded, code: Code) -> set[str]:
 def survey(subject: Subject, loaded: Loaded, news: CodeNews, threads: Threads) -> Survey:
     """Raises SetupError where the profile does not fit the code."""
     try:
-        signature = kind_of(subject).signature(subject, loaded)
+        signature = (KINDS["service"] if loaded.is_service else kind_of(subject)).signature(subject, loaded)
         helpers = {"check": loaded.check, "same_as": loaded.reference}
         signature.helpers.update({key: signature_of(function, None) for key, function in helpers.items() if function})
     except SetupError as error:

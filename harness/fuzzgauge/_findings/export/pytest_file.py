@@ -22,6 +22,7 @@ _DIVIDER = (
     "# The tests end here, and you need not read on. The rest is fuzzgauge's own way to judge a call, copied so that\n"
     "# these tests agree with it: it runs lazy results, waits for threads and tasks, and compares results."
 )
+_START_SECONDS = 10  # for a web application, which starts within each test
 _DEADLY = ("hang", "crash", "exit", "memory")
 
 
@@ -54,11 +55,11 @@ class RegressionFile:
         rules, test = source.free("rules"), source.free("test")
         lines = kind_of(self.subject).export(source, case.values)
         options = []
-        if case.expect != "either":
+        if case.expect != "either" and not self.profile.service:
             options.append(f"expect={case.expect!r}, name={case.class_name!r}")
         if case.tries > 1:
             options.append(f"tries={case.tries}")
-        if finding.kind in _DEADLY:
+        if finding.kind in _DEADLY or kind_of(self.subject).remembers:
             options.append("apart=True")
         if len(lines) == 1 and lines[0].startswith(f"{rules}."):  # an expression
             head, test = [], f"lambda {rules}: {lines[0]}"
@@ -113,7 +114,8 @@ class RegressionFile:
         for _ in range(2):  # the first round finds the modules, whose names the second keeps clear of
             tests = [self._test(case) for case in cases]
         check, profile, maker = self.subject.check, self.profile, source.free("_judge_class")
-        settings = f"({refusals}), {check.attribute if check else ''!r}, {profile.timeout!r}, {profile.memory!r}"
+        timeout = profile.timeout + _START_SECONDS * bool(profile.service)
+        settings = f"({refusals}), {check.attribute if check else ''!r}, {timeout!r}, {profile.memory!r}"
         settings += "".join(f", {part!r}" for part in self._reading)
         head = [MARK, "# ruff: noqa", "from __future__ import annotations", "", *self._importing()]
         judge = f"# Refusals, the check's name, timeout and memory.\n{source.free('judge')} = {maker}()({settings})"

@@ -72,6 +72,7 @@ def print_gist(console: Console, finding: Finding) -> None:
     if len(call) > _LONGEST_CALL:
         call = f"{call[:_LONGEST_CALL]}... (`report --all` shows it whole)"
     _print_call(console, call)
+    _print_call(console, finding.curl if len(finding.curl) <= 2 * _LONGEST_CALL else "")
     for outcome in comparison.outcomes(finding):
         console.print(Text(" " * INDENT + visible(outcome)), no_wrap=True, overflow="ellipsis")
     if finding.old and not finding.path:
@@ -88,7 +89,7 @@ def print_gist(console: Console, finding: Finding) -> None:
 def print_details(console: Console, finding: Finding) -> None:
     if not finding.call:
         _indented(console, NO_INPUT)
-    for call in [finding.call, *finding.other_calls]:
+    for call in [finding.call, finding.curl, *finding.other_calls]:
         _print_call(console, call)
     if finding.old:
         _indented(console, "\n".join([*comparison.outcomes(finding), finding.message]), "")
@@ -138,16 +139,26 @@ def _print_classes(console: Console, report: Report, name: str, profile: Profile
     """Where not all are shown, those with failures are chosen first, then the largest."""
     classes = sorted(profile.classes.items(), key=lambda item: (not item[1].failures, -item[1].declared))
     shown = dict(classes if whole else classes[:_MOST_CLASSES])
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (k, f"{c.declared:.1%}", f"{c.observed:.1%}", f"{c.tests:,}", f"{c.failures:,}")
         for k, c in profile.classes.items()
         if k in shown
     ]
     title = words.for_usage("Operation" if report.per == "sequence" else "Class", name, report.profiles)
-    head = (title, "declared", "observed", "tests", "failures")
+    head: tuple[str, ...] = (title, "declared", "observed", "tests", "failures")
     counts_only = (0, 3, 4)
+    if report.has_routes:
+        rows = [(row[0], row[1], *row[3:], *words.route_cells(profile.classes[row[0]])) for row in rows]
+        head = (words.for_usage("Route", name, report.profiles), "share", "tests", "failures", "failure rate")
+        head, counts_only = (*head, *["5xx in the log"] * (profile.observed_5xx is not None)), (0, 2, 3)
     kept = counts_only if console.width < _NARROW else range(len(head))
-    console.print(table([[row[i] for i in kept] for row in rows], [head[i] for i in kept], right=(1, 2, 3, 4)))
+    console.print(
+        table(
+            [[row[i] for i in kept] for row in rows],
+            [head[i] for i in kept],
+            right=(1, 2, 3) if report.has_routes else (1, 2, 3, 4),
+        )
+    )
     if len(classes) > len(shown):
         say(console, f"and {len(classes) - len(shown)} more", "dim")
     console.print()

@@ -76,7 +76,9 @@ class SearchStage:
             _Chore(OptionSweeper(executor, corpus).run_block, _OPTIONS_SHARE),
         ]
         self._has_z3 = client.is_installed()
-        if self._has_z3 and client.is_wanted():
+        # Its stand-ins would not outlive being sent as a request.
+        self._wants_z3 = client.is_wanted() and corpus.space.profile.service is None
+        if self._has_z3 and self._wants_z3:
             self._chores.append(self._flipping)
         self._mutating = self._next_round = self._fresh_seconds = 0.0
         self._counters_set, self._last_gain, self._flipped_in_vain = 0, 0.0, 0.0
@@ -86,7 +88,7 @@ class SearchStage:
         observer = self.executor.observer
         observer.count_as(observer.near)
         self.executor.thorough, self._next_round = False, 0
-        if not self._has_z3 and client.is_wanted():
+        if not self._has_z3 and self._wants_z3:
             stuck = (slot for slot in self._solver.stuck() if slot in observer.probes.criteria)
             self.executor.tally.stuck += [observer.names[slot] for slot in stuck]
 

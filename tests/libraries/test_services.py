@@ -1,0 +1,118 @@
+"""Web applications, with the real frameworks."""
+
+import random
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fuzzgauge
+
+SERVICES = Path(__file__).parents[2] / "targets/services"
+
+
+@pytest.fixture(autouse=True)
+def services(project):
+    shutil.copytree(SERVICES, project.folder, dirs_exist_ok=True)
+
+
+def by_error(report):
+    assert {finding.status for finding in report.findings} == {"confirmed"}
+    return {finding.error: finding for finding in report.findings}
+
+
+def test_fastapi_with_no_profile():
+    report = fuzzgauge.run("shop:app", tests=20_000, seed=1, jobs=1)
+    calls = [(finding.error, finding.call) for finding in report.findings]
+    assert ("IndexError", "GET /items?offset=500") in calls
+    assert ("KeyError", "GET /items/73219") in calls
+    for error, words in ("ValueError", "SALE-"), ("ValueError", "-02-29"), ("ZeroDivisionError", "POST /carts; GET"):
+        assert any(own == error and words in call for own, call in calls), calls
+    violation = by_error(report)["SchemaViolation"]
+    assert violation.kind == "schema"
+    assert shlex.split(violation.curl)[-1] == '{"coupon": "", "count": 64}'
+    exported = fuzzgauge.export("shop:app")
+    assert not exported.left_out, exported.notices
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q", *exported.files], capture_output=True, text=True)
+    assert f"{exported.tests} failed" in done.stdout
+
+
+def test_a_flask_factory_behind_an_error_handler():
+    findings = by_error(fuzzgauge.run("notes:create_app", tests=6000, seed=1, jobs=1))
+    assert findings.keys() == {"TypeError", "ZeroDivisionError", "AttributeError"}
+    assert findings["TypeError"].call == "GET /notes?sort=by_length"
+    assert findings["AttributeError"].call.count("POST /notes") == 3
+    assert all(finding.fails for finding in fuzzgauge.replay("notes:create_app").findings)
+
+
+DJANGO = """
+    import json
+    from django.conf import settings
+    from django.core.asgi import get_asgi_application
+    from django.core.wsgi import get_wsgi_application
+    from django.http import HttpResponse
+    from django.urls import path, re_path
+
+    settings.configure(
+        ROOT_URLCONF=__name__, SECRET_KEY="test", ALLOWED_HOSTS=["localhost"],
+        MIDDLEWARE=["django.middleware.csrf.CsrfViewMiddleware"],
+    )
+    STATE = []
+
+    def reset():
+        STATE.clear()
+
+    def year(request, year):
+        if request.headers.get("Authorization") != "Bearer open-sesame":
+            return HttpResponse(status=401)
+        return HttpResponse(1 / (int(year) - 2000))
+
+    def vote(request, poll):
+        if request.method == "POST" and request.POST.get("choice") == "none":
+            STATE[poll]
+        return HttpResponse()
+
+    urlpatterns = [re_path(r"^years/(?P<year>200[0-9])/$", year), path("polls/<int:poll>", vote)]
+    wsgi, asgi = get_wsgi_application(), get_asgi_application()
+"""
+
+
+@pytest.mark.parametrize("protocol", ["wsgi", "asgi"])
+def test_django_and_signing_in(project, monkeypatch, protocol):
+    project.write("web.py", DJANGO)
+    report = fuzzgauge.run(f"web:{protocol}", tests=2500, seed=1, jobs=1)
+    assert by_error(report)["IndexError"].call == "POST /polls/0 choice=none"
+    assert any("No request was accepted by GET /years/{year}/" in notice for notice in report.notices)
+    monkeypatch.setenv("TOKEN", "open-sesame")
+    project.write("p.yaml", f"target: web:{protocol}\nreset: web:reset\nheaders:\n  Authorization: Bearer ${{TOKEN}}")
+    report = fuzzgauge.run("p.yaml", tests=300, seed=1, jobs=1)
+    assert "${TOKEN}" in by_error(report)["ZeroDivisionError"].curl
+    assert "sesame" not in str(report.to_json())
+
+
+def test_the_rate_from_a_log_is_its_share_of_failing_requests(project):
+    rng, lines = random.Random(1), ["starting up"]
+    for _ in range(20_000):
+        page = rng.randrange(1, 10**6)
+        target, status = (f"/pages/{page}", 200 if page % 50 else 500) if rng.random() < 0.75 else ("/notes", 200)
+        lines.append(f'203.0.113.9 - - [01/Jan/2026:00:00:00 +0000] "GET {target}?api_key=hush HTTP/1.1" {status} 5')
+    project.write("access.log", "\n".join(lines))
+    text = fuzzgauge.init("notes:create_app", calls="access.log", output="p.yaml")
+    assert "203.0.113" not in text
+    assert "hush" not in text
+    assert "Skipped 1 line" in text
+    usage = fuzzgauge.run("p.yaml", tests=6000, stages="use", seed=1, jobs=1).profiles["default"]
+    assert usage.observed_5xx == pytest.approx(sum(" 500 " in line for line in lines) / 20_000, rel=1e-3)
+    assert usage.failure_rate.low < usage.observed_5xx < usage.failure_rate.high
+    assert usage.classes["GET /notes"].failures == 0
+    measured = fuzzgauge.measure("p.yaml", "access.log")
+    assert (measured.calls, measured.differs) == (20_000, False)
+
+
+def test_a_startup_that_fails_is_no_pass(project):
+    project.write("shop.py", (SERVICES / "shop.py").read_text().replace("list(range(500))", "1 / 0"))
+    with pytest.raises(fuzzgauge.SetupError, match="raised ZeroDivisionError"):
+        fuzzgauge.run("shop:app", tests=10, jobs=1)
