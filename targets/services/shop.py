@@ -51,7 +51,7 @@ async def order(order: Order):
 @app.get("/renewal")
 async def renewal(day: datetime.date):
     if day.year == datetime.MAXYEAR:
-        raise HTTPException(422)
+        raise HTTPException(400)
     return {"day": day.replace(year=day.year + 1)}  # bug: a leap day
 
 

@@ -31,8 +31,8 @@ def test_fastapi_with_no_profile():
     assert ("KeyError", "GET /items/73219") in calls
     for error, words in ("ValueError", "SALE-"), ("ValueError", "-02-29"), ("ZeroDivisionError", "POST /carts; GET"):
         assert any(own == error and words in call for own, call in calls), calls
-    violation = by_error(report)["SchemaViolation"]
-    assert violation.kind == "schema"
+    assert {finding.status for finding in report.findings} == {"confirmed"}
+    (violation,) = (each for each in report.findings if each.kind == "schema")
     assert shlex.split(violation.curl)[-1] == '{"coupon": "", "count": 64}'
     exported = fuzzgauge.export("shop:app")
     assert not exported.left_out, exported.notices

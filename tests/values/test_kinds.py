@@ -46,6 +46,8 @@ SPECS = [
     "{date: [2023-02-20, 2023-03-02]}",
     "{datetime: [1999-01-01, 2030-01-01 12:00:00], tz: [UTC, Europe/Berlin, null]}",
     "{time: [08:00, 17:30]}",
+    "{date: [2023-02-20, 2024-03-02], as: text}",
+    "{schema: {type: object, required: [a], properties: {a: {type: integer, minimum: 3}, b: {type: string}}}}",
     "{timedelta: [-2h, 30d]}",
     "{default: true}",
     "{list: {int: [0, 9]}, length: [2, 6]}",

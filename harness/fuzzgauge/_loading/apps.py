@@ -31,7 +31,7 @@ def is_factory(target: Any) -> bool:
 
 def layers(app: Any) -> Iterator[Any]:
     """The application, and those that it wraps as a middleware does."""
-    waiting, seen = [app], set()
+    waiting, seen = [app], set[int]()
     while waiting and len(seen) < 30:
         if (layer := waiting.pop(0)) is not None and id(layer) not in seen:
             seen.add(id(layer))

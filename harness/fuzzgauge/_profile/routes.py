@@ -45,12 +45,8 @@ class Route:
     fields: dict[str, Any] = field(default_factory=dict)  # their specs, as a profile would give them
     required: set[str] = field(default_factory=set)
     whole_numbers: set[str] = field(default_factory=set)
-    patterns: dict[str, str] = field(
-        default_factory=dict
-    )  # of the names in the path, where not just any segment will do
-    answers: dict[str, Any] = field(
-        default_factory=dict
-    )  # the schema of each status, such as "200", "4XX" or "default"
+    patterns: dict[str, str] = field(default_factory=dict)  # of names in the path, where not any segment will do
+    answers: dict[str, Any] = field(default_factory=dict)  # the schema of each status: "200", "4XX" or "default"
     is_declared: bool = False  # by OpenAPI
 
 

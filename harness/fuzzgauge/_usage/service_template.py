@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -38,11 +38,11 @@ def _spec(value: Any) -> Any:
 
 def _inputs(router: Router, route: Route, traffic: Traffic, most: int, withheld: set[str]) -> dict[str, Any]:
     """Parameters that vary are drawn together, since a failure may need two values at once."""
-    requests: dict[str, float] = Counter()
+    requests: dict[str, float] = defaultdict(float)
     for sample in traffic.failed, traffic.others:
         for target, weight in sample.weights(most).items():
             requests[json.dumps(router.fields(route, target, withheld), sort_keys=True)] += weight
-    columns: dict[str, dict[str, float]] = {label: Counter() for text in requests for label in json.loads(text)}
+    columns: dict[str, dict[str, float]] = {label: defaultdict(float) for text in requests for label in json.loads(text)}
     varying = [label for label in columns if len({repr(json.loads(text).get(label)) for text in requests}) > 1]
     # Where a required value has been withheld, one is drawn.
     if varying[1:] or withheld & route.required & {*varying}:
@@ -66,7 +66,8 @@ def _logged(router: Router, found: Counted, most: int) -> tuple[list[str], list[
     notices = []
     if bodies := [name for name in found.routes if router.routes[name].fields.keys() & {BODY, FORM}]:
         notices.append(
-            f"The log has no bodies, so those of {', '.join(bodies)} are made up, and their rates are not of " "real use. Give `body` or `form` under their `inputs`."
+            f"The log has no bodies, so those of {', '.join(bodies)} are made up, and their rates are not of "
+            "real use. Give `body` or `form` under their `inputs`."
         )
     if withheld:
         notices.append(

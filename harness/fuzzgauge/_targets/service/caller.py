@@ -31,10 +31,18 @@ class ClientError(Exception):
     """A 4xx, which is a refusal."""
 
 
-def _outcome(error: BaseException) -> Hashable:
+def _outcome(route: str, error: BaseException) -> Hashable:
+    """It has to tell apart all that findings do, or one would get the example of another."""
     first = next(leaves(error))
-    places = [(link.tb_frame.f_code.co_filename, link.tb_lineno) for link in links_of(first)[-1:]]
-    return type(first).__name__, *places
+    places = frozenset((link.tb_frame.f_code.co_filename, link.tb_lineno) for link in links_of(first))
+    places = frozenset(place for place in places if place[0] != __file__)
+    return route, type(first).__name__, _rule(first), places
+
+
+def _rule(error: BaseException) -> str:
+    if isinstance(error, SchemaViolation):
+        return str(error.args[1])
+    return str(error).partition(":")[0] if isinstance(error, ServerError) else ""
 
 
 class ServiceCaller(Caller):
@@ -62,9 +70,14 @@ class ServiceCaller(Caller):
         self._tries: Counter[Hashable] = Counter()
         self._shown: Input | None = None
 
+    def _mark(self, route: str) -> None:
+        """It has not refused a request."""
+        if route in self._slots:
+            STAMPS[self._slots[route]] = STAMPS[LATEST]
+
     def _note(self, step: Step, status: int) -> None:
-        if status < 400 and step[0] in self._slots:
-            STAMPS[self._slots[step[0]]] = STAMPS[LATEST]
+        if status < 400:
+            self._mark(step[0])
         if status < 400 and not step[0].startswith("GET"):
             self._written.append(step)
 
@@ -86,7 +99,7 @@ class ServiceCaller(Caller):
             self._prepare()
             self._client.run(steps, self._headers | self._signed)
         except Exception as error:
-            return _outcome(error)
+            return _outcome(self._client.route, error)
         return None
 
     def _start(self) -> None:
@@ -110,8 +123,9 @@ class ServiceCaller(Caller):
         except Exception as error:
             if type(error).__name__ == "InvalidURL" and type(error).__module__.startswith("httpx"):
                 raise Discard from None
+            self._mark(self._client.route)
             if self._unused and self._history and not self.is_replay:
-                self._find_history(values, steps, _outcome(error))
+                self._find_history(values, steps, _outcome(self._client.route, error))
             if (own := self._of_route(error)) is not None:
                 raise own from None
             raise
@@ -123,9 +137,9 @@ class ServiceCaller(Caller):
         """For a failure in which none of the project's code stands. Its route tells it from others."""
         route, roots = self._client.route, (*self.loaded.roots.covered, *self.loaded.roots.named)
         if isinstance(error, SchemaViolation):
-            broken = Broken("SchemaViolation", str(error), kind="schema", key=f"{route} {error.args[1]}")
+            broken = Broken("SchemaViolation", str(error), kind="schema", key=f"{route} {_rule(error)}")
         elif isinstance(error, ServerError):
-            broken = Broken("ServerError", str(error), kind="exception", key=f"{route} {str(error).partition(':')[0]}")
+            broken = Broken("ServerError", str(error), kind="exception", key=f"{route} {_rule(error)}")
         elif isinstance(error, self.rules.refusals) or any(
             link.tb_frame.f_code.co_filename.startswith(roots) and "call_next" not in link.tb_frame.f_code.co_varnames
             for leaf in leaves(error)

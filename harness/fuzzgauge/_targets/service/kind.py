@@ -112,6 +112,7 @@ class ServiceKind(TargetKind):
                 f"No class names these routes, so they are not tested: {', '.join(left[:_MOST_NAMED])}{more}."
             )
         logged = {kind.name: kind.keys["observed_5xx"] for kind in draft.classes if "observed_5xx" in kind.keys}
+        settings: dict[str, Any] = {"stages": _SHARES} | draft.settings
         return Profile(
             name=draft.name,
             target=top["target"].text,
@@ -133,7 +134,7 @@ class ServiceKind(TargetKind):
             observed_5xx={name: item.number("a share", 0, 1) for name, item in logged.items()},
             unit="sequence" if lengths else "",
             warnings=service.notices,
-            **({"stages": _SHARES} | draft.settings),
+            **settings,
         )
 
     def misfit(self, profile: Profile, inputs: Mapping[str, Any]) -> str:

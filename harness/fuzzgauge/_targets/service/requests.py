@@ -97,7 +97,7 @@ class Requests:
         fields = linked(route.fields, path_names(route.name))
         for label in fields.keys() & {BODY, FORM}:
             body = fields[label]
-            body = self._service.define.get(body.get("use"), body) if isinstance(body, dict) else body
+            body = self._service.define.get(body.get("use", ""), body) if isinstance(body, dict) else body
             if isinstance(body, dict) and "dict" in body:
                 fields[label] = body | {"dict": linked(body["dict"], [])}
         return self._request(route, fields)
