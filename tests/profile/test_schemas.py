@@ -54,7 +54,7 @@ def test_draws_edges_mutants_and_shrunk_values_are_valid(schema):
     drawn = spec.draw(np.random.default_rng(1), 30)
     values = [*drawn, *(edge.place(drawn[0], dice) for edge in dice.edges(spec)[:40])]
     values += [*(spec.mutate(value, dice) for value in drawn), *(next(spec.shrink(value), value) for value in drawn)]
-    validator = jsonschema.Draft202012Validator(schema, format_checker=jsonschema.FormatChecker())
+    validator = jsonschema.Draft202012Validator(schema, format_checker=jsonschema.Draft202012Validator.FORMAT_CHECKER)
     for value in values:
         validator.validate(json.loads(json.dumps(value)))
     assert len(set(map(repr, drawn))) > 1

@@ -63,14 +63,14 @@ def _spread(kind: str, low: Any, high: Any, step: int = 1) -> Any:
     """Mostly small numbers, since those are the ids and counts that exist."""
     if low > high:
         raise Empty
-    centre, options = min(high, max(low, 0)), []
+    centre, options = min(high, max(low, 0)), list[dict[str, Any]]()
     for below, above in (0, _FEW), (_NEAR, _NEAR):
         below = below or _FEW * (centre == high)
         options.append({kind: [max(low, centre - below * step), min(high, centre + above * step)]})
     options.append({kind: [low, high]} | ({"dist": "log"} if high - low > 2 * _NEAR * step and step == 1 else {}))
     options = [each | ({"step": step} if step > 1 else {}) for each in options]
     different = [each for place, each in enumerate(options) if each not in options[:place]]
-    return mixed(different, [2, 1, 1][: len(different)])
+    return mixed(different, [2.0, 1.0, 1.0][: len(different)])
 
 
 def integers(schema: Schema) -> Any:

@@ -172,7 +172,9 @@ class Translator:
         keys = self.spec({"allOf": [{"type": "string"}, names]}, depth + 1) if names is not None else _KEY
         patterns = schema.get("patternProperties", {}).items()
         pairs = [(scalars.strings({"pattern": pattern}), own) for pattern, own in patterns] or [(keys, others)]
-        maps = [{"map": [key, spec], "length": lengths} for key, own in pairs for spec in self._possible([own], depth)]
+        maps: list[Any] = [
+            {"map": [key, spec], "length": lengths} for key, own in pairs for spec in self._possible([own], depth)
+        ]
         return mixed(maps or [{"const": {}}] * (not fewest))
 
 

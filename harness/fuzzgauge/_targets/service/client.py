@@ -110,6 +110,10 @@ def _watch_handlers() -> None:
             _note_handled(getattr(sys.modules[module], name), "__init__")
     if "flask" in sys.modules:
         _note_handled(sys.modules["flask"].Flask, "handle_user_exception")
+    if "django.core.signals" in sys.modules:  # it handles an error of its own while it makes the answer
+        sys.modules["django.core.signals"].got_request_exception.connect(
+            lambda **_: _CAUGHT.extend(filter(None, [sys.exception()])), weak=False
+        )
     _note_handled(logging.Logger, "exception")
 
 
