@@ -21,10 +21,10 @@ seconds, code, bugs = int(sys.argv[1]), sys.argv[2], set()
 def recorded():
     """Those of the busiest process, as state and ids belong to one."""
     requests = []
-    with max(Path(os.environ["REQUESTS"]).iterdir(), key=lambda path: path.stat().st_size).open("rb") as file:
-        with contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                requests.append(pickle.load(file))
+    path = max(Path(os.environ["REQUESTS"]).iterdir(), key=lambda path: path.stat().st_size)
+    with path.open("rb") as file, contextlib.suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            requests.append(pickle.load(file))
     return [request for when, request in requests if when < requests[0][0] + seconds]
 
 

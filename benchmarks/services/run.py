@@ -23,7 +23,9 @@ PEER = (
     "schemathesis==4.32.5 certifi==2026.10.19.post1 charset-normalizer==3.5.3 graphql-core==3.3.2 harfile==0.6.0 "
     "hypothesis-graphql==0.13.7 jsonschema-rs==0.60.3 pyrate-limiter==4.6.0 requests==2.34.2 urllib3==2.8.1"
 )
-HTTPBIN = "httpbin==0.10.4 brotlicffi==1.2.1.0 cffi==2.1.1 decorator==5.3.2 flasgger==0.9.7.1 mistune==3.1.4 six==1.17.0"
+HTTPBIN = (
+    "httpbin==0.10.4 brotlicffi==1.2.1.0 cffi==2.1.1 decorator==5.3.2 flasgger==0.9.7.1 mistune==3.1.4 six==1.17.0"
+)
 # Each has: the application, its OpenAPI document, the files of its code, and what to install.
 APPLICATIONS = {
     "shop": ("shop:app", "/openapi.json", "*/shop.py", ""),
@@ -72,7 +74,8 @@ def main():
     with ThreadPoolExecutor(args.jobs) as pool:
         for name in args.names:
             works = [
-                lambda job=(name, tool, args.seconds, args.seed): contest(*job) for tool in ("fuzzgauge", "schemathesis")
+                lambda job=(name, tool, args.seconds, args.seed): contest(*job)
+                for tool in ("fuzzgauge", "schemathesis")
             ]
             ours, theirs = pool.map(lambda work: on_one_core(cores, work), works)
             cells = name, len(ours["bugs"]), len(theirs["bugs"]), ours["arcs"], theirs["arcs"]

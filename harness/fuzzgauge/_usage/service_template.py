@@ -42,7 +42,9 @@ def _inputs(router: Router, route: Route, traffic: Traffic, most: int, withheld:
     for sample in traffic.failed, traffic.others:
         for target, weight in sample.weights(most).items():
             requests[json.dumps(router.fields(route, target, withheld), sort_keys=True)] += weight
-    columns: dict[str, dict[str, float]] = {label: defaultdict(float) for text in requests for label in json.loads(text)}
+    columns: dict[str, dict[str, float]] = {
+        label: defaultdict(float) for text in requests for label in json.loads(text)
+    }
     varying = [label for label in columns if len({repr(json.loads(text).get(label)) for text in requests}) > 1]
     # Where a required value has been withheld, one is drawn.
     if varying[1:] or withheld & route.required & {*varying}:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ from .sweeper import Sweeper
 
 _EDGES, _CORNERS, _SWEEPS = 0.35, 0.4, 0.6  # weights for sharing the time, once each boundary has had a test
 _MOST_VARIANTS = 500  # of one edge that are tried singly
+_MOST_IN_ORDER = 3000  # boundaries that each get a test before any get one together
 _TRIES = 5  # to place edges so that the input changes and still meets its `when`
 _WIDE = 0.6  # the chance that a test of several edges is made in the surroundings, and not in a class
 _ONE_EDGE, _UP_TO_TWO_EDGES = 0.1, 0.55  # the chances of such a test; the others have many
@@ -59,9 +61,11 @@ class BoundaryStage:
             self._chart(region)
         self._regions = [region for region in regions if region.by_argument]
         self._wide = [region for region in self._regions if region.kind is None]
-        rounds = min(_MOST_VARIANTS, max((boundary.edge.variants for boundary in self._boundaries), default=0))
-        # The first variant of every boundary, then the second, and so on.
-        self._singles = [each for n in range(rounds) for each in self._boundaries if n < each.edge.variants]
+        if len(self._boundaries) > _MOST_IN_ORDER:  # time will run out, so no part may come last
+            random.Random(0).shuffle(self._boundaries)
+        self._singles, left = list[_Boundary](), self._boundaries
+        for n in range(_MOST_VARIANTS):  # the first variant of every boundary, then the second, and so on
+            self._singles += (left := [each for each in left if n < each.edge.variants])
         self._next_single = 0
         self._shares: dict[Callable[[], bool | None], float] = {
             self._edges: _EDGES,
@@ -157,7 +161,7 @@ class BoundaryStage:
             return
         if not self._next_single:  # a worker that follows a lost one goes on from about where that was
             self._next_single = max(min(batch.position, len(self._boundaries)), batch.position // 4)
-        while self._next_single < len(self._boundaries):
+        while self._next_single < min(len(self._boundaries), _MOST_IN_ORDER):
             self._single()
         while True:
             work, started = min(self._spent, key=self._spent.__getitem__), _clock.now()

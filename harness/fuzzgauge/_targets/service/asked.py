@@ -78,6 +78,8 @@ def _value(place: Place, found: dict[Place, bool]) -> Any:
         return _NUMBER
     if place[0] == BODY:
         return mixed([_TEXT, _NUMBER, ANYTHING], [2, 2, 1])
+    if place[0] in ("header", "cookie"):
+        return _TEXT
     return {"const": {}} if len(place) == 1 else mixed([_TEXT, _NUMBER], [3, 1])
 
 

@@ -123,7 +123,7 @@ class ServiceKind(TargetKind):
             usages=usages,
             counted=classes,
             counted_shares=usages,
-            surroundings=requests.surroundings(list(own.values())),
+            surroundings=requests.surroundings(list(own.values()), with_valid=bool(draft.classes)),
             fingerprint=draft.fingerprint(
                 ([(route.name, route.fields, route.answers) for route in routes], service.define)
             ),

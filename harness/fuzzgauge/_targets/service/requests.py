@@ -10,7 +10,6 @@ from ..._profile.document import Item
 from ..._profile.draft import Draft, DraftClass
 from ..._profile.routes import BODY, FORM, ROUTE, Route, Service, path_names
 from ..._profile.schemas.scalars import mixed
-from ..._profile.schemas.translating import ANYTHING
 from ..._values.choice import Choice
 from ..._values.dice import Dice, Edge
 from ..._values.lists import List
@@ -24,6 +23,9 @@ _MOST_EARLIER = 5
 _LEFT_OUT = {"default": True}
 _LINKS = {"choice": [{"tuple": [EARLIER, 0]}, {"tuple": [EARLIER, 1]}], "weights": [3, 1]}
 _NAMES_AN_ID = re.compile(r"(?i)(^|_)(id|uuid|pk|slug)$|[a-z]Id$")
+# Constants, since a spec for any JSON would add a hundred boundaries to each field.
+_WRONG: dict[str, list[Any]] = {"choice": [None, True, 0, -1, 1.5, 10**30, "", "x", "\0", {"const": []}, {"const": {}}]}
+_WRONG["choice"] += [{"const": [1, "x"]}, {"const": {"x": []}}]
 _MORE = {"map": [{"text": [1, 20], "alphabet": "printable"}, {"text": [0, 20]}], "length": [0, 2]}
 
 
@@ -32,6 +34,14 @@ class _Earlier(List):
 
     def edges(self, dice: Dice) -> list[Edge]:
         return []
+
+
+class _Last(Choice):
+    """The last request. Where it takes no id, its edges are those of another region."""
+
+    def edges(self, dice: Dice) -> list[Edge]:
+        linked = [option for option in self.options if f"'{EARLIER}'" in repr(option.describe())]
+        return Choice(linked).edges(dice) if linked else []
 
 
 def route_of(kind: DraftClass) -> str:
@@ -82,7 +92,7 @@ class Requests:
                 beyond = [low - 1, high + 1]
             case {"text": [shortest, longest]}:
                 beyond = [{"text": [max(0, shortest - 1), longest + 1]}]
-        others = [*beyond, *[ANYTHING] * is_outermost]
+        others = [*beyond, *[_WRONG] * is_outermost]
         return mixed([own, *others], [12, *[1] * len(others)] if others else None)
 
     def invalid(self, route: Route) -> Spec:
@@ -102,9 +112,10 @@ class Requests:
                 fields[label] = body | {"dict": linked(body["dict"], [])}
         return self._request(route, fields)
 
-    def surroundings(self, routes: list[Route]) -> list[Spec]:
+    def surroundings(self, routes: list[Route], with_valid: bool) -> list[Spec]:
         """Each is a whole input. The routes that begin alike get sequences of their own."""
-        alone = [self.input(Choice([make(route) for route in routes])) for make in (self.valid, self.invalid)]
+        makers = [self.valid] * with_valid + [self.invalid]
+        alone = [self.input(Choice([make(route) for route in routes])) for make in makers]
         writers = [route for route in routes if not route.name.startswith("GET")]
         if not writers:
             return alone
@@ -116,7 +127,7 @@ class Requests:
             before = [route for route in routes if route in own or (route in writers and not path_names(route.name))]
             weights = [(3 if route in writers else 1) / (1 if route in own else len(before)) for route in before]
             earlier = _Earlier(Choice([linked[route.name] for route in before], weights), 0, _MOST_EARLIER)
-            alone.append(self.input(Choice([linked[route.name] for route in own]), earlier))
+            alone.append(self.input(_Last([linked[route.name] for route in own]), earlier))
         return alone
 
     def input(self, request: Spec, earlier: Spec | None = None) -> Spec:
