@@ -26,7 +26,7 @@ def test_formats(tmp_path, pack):
     )
     log = AccessLog(path)
     assert [request[1:] for request in log] == [("GET", "/a?b=1", 500)] * (len(LINES) + 1)
-    assert log.skipped == {"hold no request": 1, "are broken JSON": 1, "are too long": 1}
+    assert log.skipped == {"with no request": 1, "with broken JSON": 1, "too long": 1}
 
 
 def test_a_cut_archive_says_so_and_another_file_is_an_error(tmp_path):

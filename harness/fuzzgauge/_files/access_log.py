@@ -21,6 +21,7 @@ Logged = tuple[int, str, str, int]  # the line, the method, the path with its qu
 _LONGEST_LINE = 2**16
 # As the common and combined formats have it, and those of uvicorn, gunicorn and the frameworks' own servers.
 _REQUEST = re.compile(r'(?:^|[" ])([A-Z]{3,7}) ((?:/|https?://).*?) HTTP/[\d.]+"?(?: +(\d{3})\b)?')
+_STATUS = re.compile(r"\s*([0-9]{3})\b")  # also as `200.0` or `200 OK`
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _ORIGIN = re.compile(r"https?://[^/?]*/?")
 _METHODS = ("method", "requestmethod", "httpmethod", "verb")
@@ -53,7 +54,7 @@ def _of_json(text: str) -> tuple[str, str, Any] | None:
         next((fields[k] for k in keys if isinstance(fields.get(k), str)), "") for keys in (_METHODS, _TARGETS, _QUERIES)
     )
     if method and target:
-        return method.upper(), target + f"?{query.lstrip('?')}" * (query not in ("", "-") and "?" not in target), status
+        return method.strip().upper(), target + f"?{query.lstrip('?')}" * (query not in ("", "-") and "?" not in target), status
     matches = (_REQUEST.search(_COLOUR.sub("", value)) for value in fields.values() if isinstance(value, str))
     return next(((match[1], match[2], match[3] or status) for match in matches if match), None)
 
@@ -70,12 +71,9 @@ class AccessLog:
         self._first.setdefault(why, line)
 
     def notices(self) -> list[str]:
-        reasons = "; ".join(
-            f"{n:,} {why} (first on line {self._first[why]:,})" for why, n in self.skipped.most_common()
-        )
-        return [f"Skipped {counted(self.skipped.total(), 'line')}: {reasons}."] * bool(reasons) + [self._damage] * bool(
-            self._damage
-        )
+        reasons = [f"{n:,} {why} (first on line {self._first[why]:,})" for why, n in self.skipped.most_common()]
+        skipped = f"Skipped {counted(self.skipped.total(), 'line')}: {'; '.join(reasons)}." if reasons else ""
+        return list(filter(None, [skipped, self._damage]))
 
     def _text(self, raw: Any) -> IO[str]:
         stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
@@ -95,7 +93,7 @@ class AccessLog:
                     if len(line) < _LONGEST_LINE:
                         yield number, line
                         continue
-                    self.skip("are too long", number)
+                    self.skip("too long", number)
                     while line and not line.endswith("\n"):
                         line = file.readline(_LONGEST_LINE)
         except (EOFError, zlib.error, gzip.BadGzipFile):
@@ -117,14 +115,14 @@ class AccessLog:
                 try:
                     found: Any = _of_json(line.strip("\ufeff \t\r\n"))
                 except (ValueError, RecursionError, AttributeError):
-                    self.skip("are broken JSON", number)
+                    self.skip("with broken JSON", number)
                     continue
             else:
                 match = search(_COLOUR.sub("", line) if "\x1b" in line else line)
                 found = match and match.groups()
             if not found:
                 if not line.isspace():
-                    self.skip("hold no request", number)
+                    self.skip("with no request", number)
                 continue
             method, target, status = found
             target = target if target[0] == "/" else _ORIGIN.sub("/", target, 1)
@@ -133,7 +131,7 @@ class AccessLog:
                 number,
                 method,
                 target.replace("\\x", "%"),
-                int(status) if re.fullmatch("[0-9]{3}", str(status)) else 0,
+                int(code[1]) if (code := _STATUS.match(str(status))) else 0,
             )
         if not has_any:
             cause = 'no line holds a request, such as `"GET /items HTTP/1.1" 200`, or JSON with a method and a path'

@@ -44,7 +44,7 @@ def count_requests(profile: Profile, service: Service, path: Path, encoding: str
     statuses: Counter[bool] = Counter()
     for line, method, target, status in log:
         if not (route := router.route(method, target)):
-            log.skip("fit no route of the application", line)
+            log.skip("with a route that the application lacks", line)
             continue
         if len(own := classes.get(route.name, [])) > 1:
             fields = router.fields(route, target, set())

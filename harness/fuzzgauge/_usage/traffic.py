@@ -114,7 +114,7 @@ def count_traffic(log: AccessLog, router: Router, progress: Callable[[int], obje
     counted, rng = Counted(), random.Random(0)
     for line, method, target, status in log:
         if not (route := router.route(method, target)):
-            log.skip("fit no route of the application", line)
+            log.skip("with a route that the application lacks", line)
             continue
         own = counted.routes.get(route.name) or counted.routes.setdefault(route.name, Traffic(Sample(rng), Sample(rng)))
         (own.failed if status >= 500 else own.others).add(target[:_LONGEST_KEPT])
