@@ -60,14 +60,16 @@ DJANGO = """
         ROOT_URLCONF=__name__, SECRET_KEY="test", ALLOWED_HOSTS=["localhost"],
         MIDDLEWARE=["django.middleware.csrf.CsrfViewMiddleware"],
     )
-    STATE = []
+    STATE, ALLOWED = [], "Bearer open-sesame"
 
     def reset():
         STATE.clear()
 
     def year(request, year):
-        if request.headers.get("Authorization") != "Bearer open-sesame":
+        if request.headers.get("Authorization") != ALLOWED:
             return HttpResponse(status=401)
+        if year == "2001":
+            raise KeyError(request.headers["Authorization"])
         return HttpResponse(1 / (int(year) - 2000))
 
     def vote(request, poll):
@@ -85,12 +87,18 @@ def test_django_and_signing_in(project, monkeypatch, protocol):
     project.write("web.py", DJANGO)
     report = fuzzgauge.run(f"web:{protocol}", tests=2500, seed=1, jobs=1)
     assert by_error(report)["IndexError"].call == "POST /polls/0 choice=none"
-    assert any("No request was accepted by GET /years/{year}/" in notice for notice in report.notices)
+    assert any("may have run: GET /years/{year}/" in notice for notice in report.notices)
     monkeypatch.setenv("TOKEN", "open-sesame")
-    project.write("p.yaml", f"target: web:{protocol}\nreset: web:reset\nheaders:\n  Authorization: Bearer ${{TOKEN}}")
+    project.write(
+        "p.yaml",
+        f"target: web:{protocol}\nreset: web:reset\nheaders:\n  Authorization: Bearer ${{TOKEN}}\n  Cookie: a=b",
+    )
     report = fuzzgauge.run("p.yaml", tests=300, seed=1, jobs=1)
     assert "${TOKEN}" in by_error(report)["ZeroDivisionError"].curl
+    assert not any("may have run" in notice for notice in report.notices)
     assert "sesame" not in str(report.to_json())
+    monkeypatch.setenv("TOKEN", "expired")
+    assert "SignInRefused" in {finding.error for finding in fuzzgauge.replay("p.yaml").findings if finding.fails}
 
 
 def test_the_rate_from_a_log_is_its_share_of_failing_requests(project):
@@ -116,3 +124,117 @@ def test_a_startup_that_fails_is_no_pass(project):
     project.write("shop.py", (SERVICES / "shop.py").read_text().replace("list(range(500))", "1 / 0"))
     with pytest.raises(fuzzgauge.SetupError, match="raised ZeroDivisionError"):
         fuzzgauge.run("shop:app", tests=10, jobs=1)
+
+
+MOUNTED = """
+    import logging
+    from fastapi import APIRouter, FastAPI
+    from fastapi.responses import JSONResponse, RedirectResponse
+    from pydantic import BaseModel, Field
+    from starlette.middleware.httpsredirect import HTTPSRedirectMiddleware
+
+    app, inner, router = FastAPI(), FastAPI(), APIRouter(prefix="/r")
+    app.add_middleware(HTTPSRedirectMiddleware)
+    app.add_exception_handler(ValueError, lambda request, error: JSONResponse({}, 500))
+
+    class Price(BaseModel):
+        euros: float = Field(json_schema_extra={"multipleOf": 0.01})
+
+    @router.get("/hidden", include_in_schema=False)
+    async def hidden(n: int):
+        return 1 / n
+
+    @inner.get("/deep")
+    async def deep(n: int):
+        return [1][n]
+
+    @app.get("/logs")
+    async def logs():
+        try:
+            {}["harmless"]
+        except KeyError:
+            logging.getLogger().exception("no cache")
+        raise ValueError
+
+    @app.get("/price")
+    async def price() -> Price:
+        return Price(euros=19.99)
+
+    @app.get("/private")
+    async def private():
+        return RedirectResponse("/elsewhere")
+
+    app.include_router(router)
+    app.mount("/v2", inner)
+"""
+
+
+def test_hidden_and_mounted_routes_behind_a_redirect_to_https(project):
+    project.write("web.py", MOUNTED)
+    report = fuzzgauge.run("web:app", tests=600, seed=1, jobs=1)
+    assert {error: finding.call for error, finding in by_error(report).items()} == {
+        "ZeroDivisionError": "GET /r/hidden?n=0",
+        "IndexError": "GET /v2/deep?n=1",
+        "ValueError": "GET /logs",
+    }
+    assert any("may have run: GET /private." in notice for notice in report.notices)
+
+
+def test_a_function_named_like_a_factory_is_tested_as_one(project):
+    project.write("plain.py", "import flask\n\ndef get_app(n: int = 0):\n    return 10 // n")
+    assert by_error(fuzzgauge.run("plain:get_app", tests=200, seed=1, jobs=1)).keys() == {"ZeroDivisionError"}
+
+
+def test_an_application_that_only_redirects_is_no_pass(project):
+    lines = ["import flask", "app = flask.Flask(__name__)", "app.before_request(lambda: flask.redirect('/login'))"]
+    project.write("web.py", "\n".join([*lines, "app.get('/a')(lambda: 1 / 0)"]))
+    report = fuzzgauge.run("web:app", tests=50, seed=1, jobs=1)
+    assert report.exit_code == 2
+    assert "1 of 1 route only refused or redirected" in report.verdict
+
+
+def test_a_swagger_2_document_gives_the_body(project):
+    project.write(
+        "web.py",
+        """
+        import flask
+
+        app = flask.Flask(__name__)
+        body = {"in": "body", "name": "pet", "schema": {"$ref": "#/definitions/Pet"}}
+        document = {"swagger": "2.0", "basePath": "/v1", "paths": {"/pets": {"post": {"parameters": [body]}}}}
+        document["definitions"] = {"Pet": {"required": ["legs"], "properties": {"legs": {"enum": [4]}}}}
+        app.get("/swagger.json", endpoint="document")(lambda: document)
+        app.post("/v1/pets")(lambda: 1 / 0 if flask.request.data == b'{"legs": 4}' else "")
+        """,
+    )
+    assert by_error(fuzzgauge.run("web:app", tests=50, seed=1, jobs=1)).keys() == {"ZeroDivisionError"}
+
+
+def test_a_serializer_of_the_rest_framework_gives_the_body(project):
+    project.write(
+        "web.py",
+        """
+        from django.conf import settings
+        from django.core.wsgi import get_wsgi_application
+
+        rest = {"DEFAULT_AUTHENTICATION_CLASSES": [], "UNAUTHENTICATED_USER": None}
+        settings.configure(ROOT_URLCONF=__name__, SECRET_KEY="test", ALLOWED_HOSTS=["*"], REST_FRAMEWORK=rest)
+        app = get_wsgi_application()
+        from rest_framework import mixins, routers, serializers, viewsets
+
+        class Pet(serializers.Serializer):
+            name, owner = serializers.CharField(max_length=5), serializers.EmailField()
+            legs = serializers.IntegerField(min_value=2, max_value=4)
+
+            def create(self, data):
+                return 1 / 0
+
+        class Pets(mixins.CreateModelMixin, viewsets.GenericViewSet):
+            serializer_class = Pet
+
+        router = routers.SimpleRouter()
+        router.register("pets", Pets, "pets")
+        urlpatterns = router.urls
+        """,
+    )
+    assert by_error(fuzzgauge.run("web:app", tests=50, seed=1, jobs=1)).keys() == {"ZeroDivisionError"}

@@ -111,11 +111,19 @@ def exit_code(
     return GOAL_MISSED if goal and not goal.met else PASSED
 
 
+def shut_routes(criteria: Criteria) -> tuple[list[str], int]:
+    """The routes that have only refused or redirected, and the number of all routes."""
+    rows = [row for row in criteria.rows if row.kind == "answer"]
+    return [row.id.removeprefix("answer:") for row in rows if not row.tests], len(rows)
+
+
 def unaccepted(criteria: Criteria) -> list[str]:
-    routes = [row.id.removeprefix("answer:") for row in criteria.rows if row.kind == "answer" and not row.tests]
+    routes, _ = shut_routes(criteria)
     names = ", ".join(routes[:_MOST_ROUTES]) + f" and {len(routes) - _MOST_ROUTES} more" * (len(routes) > _MOST_ROUTES)
-    advice = "They may need `headers` for signing in, or data that a `reset` makes"
-    return [f"No request was accepted by {names}, so little of their code has run. {advice}."] * bool(routes)
+    advice = "They may need `headers` for signing in, a `body` or `openapi`, or data that a `reset` makes"
+    return [f"These only refused or redirected, so little of their code may have run: {names}. {advice}."] * bool(
+        routes
+    )
 
 
 def notices(release: Release, profiles: dict[str, ProfileResult], goal: GoalResult | None) -> list[str]:

@@ -54,7 +54,11 @@ def _of_json(text: str) -> tuple[str, str, Any] | None:
         next((fields[k] for k in keys if isinstance(fields.get(k), str)), "") for keys in (_METHODS, _TARGETS, _QUERIES)
     )
     if method and target:
-        return method.strip().upper(), target + f"?{query.lstrip('?')}" * (query not in ("", "-") and "?" not in target), status
+        return (
+            method.strip().upper(),
+            target + f"?{query.lstrip('?')}" * (query not in ("", "-") and "?" not in target),
+            status,
+        )
     matches = (_REQUEST.search(_COLOUR.sub("", value)) for value in fields.values() if isinstance(value, str))
     return next(((match[1], match[2], match[3] or status) for match in matches if match), None)
 

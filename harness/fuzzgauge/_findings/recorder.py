@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable
+from functools import partial
 
 from .._execution.budget import Budget
 from .._execution.observer import Observer
@@ -13,6 +14,7 @@ from .._oracle.intent import Intent
 from .._oracle.rules import Broken
 from .._profile.hints.raises import name_under_raises
 from .._profile.model import Input, InputClass
+from .._profile.routes import masked
 from .example_filter import ExampleFilter
 from .grouping.faults import Faults, message_of, traceback_of, wording_of
 
@@ -44,12 +46,13 @@ class Recorder:
             budget,
             find_class,
         )
+        self._masked = partial(masked, secrets=loaded.secrets)
         self._intent = Intent(tuple(name.partition(".")[0] for name in loaded.probes.cover))
         self._filters: dict[tuple[str, str], ExampleFilter] = {}  # by fault and stage
         self.wordings: dict[str, str] = {}  # of the messages of the latest failing test, by fault
 
     def stray(self, error: BaseException) -> Stray:
-        return Stray(self._faults.of(error), message_of(error), traceback_of(error))
+        return Stray(self._faults.of(error), self._masked(message_of(error)), self._masked(traceback_of(error)))
 
     def record(
         self, tally: Tally, values: Input, kind: InputClass | None, class_name: str | None, errors: list[BaseException]
@@ -69,7 +72,7 @@ class Recorder:
                 self._observer.failed[fault.id].append(row)
             else:
                 failures_of(tally, fault).beside += 1
-            self.wordings[fault.id] = wording_of(error)
+            self.wordings[fault.id] = self._masked(wording_of(error))
             example = Example(values, kind.name if kind else None, self._observer.path(row), stage=tally.stage)
             self._offer(tally, fault, example, error)
         return first
@@ -85,8 +88,9 @@ class Recorder:
         if self._find_class:
             example.inside = example.drawn_from or self._find_class(example.values, is_replay)
         if self._filters[key].is_news(example) or is_replay:
-            example.message, example.sides = message_of(error), error.sides if type(error) is Broken else ()
+            example.message = self._masked(message_of(error))
+            example.sides = error.sides if type(error) is Broken else ()
             if is_first or is_replay:  # a traceback costs more than a thousand tests
-                example.traceback = traceback_of(error)
+                example.traceback = self._masked(traceback_of(error))
                 example.deliberate = name_under_raises(type(error)) if self._intent.reason(error) else ""
             failures_of(tally, fault).examples.append(example)

@@ -8,6 +8,7 @@ from functools import partial
 from .._messages.batch import News
 from .._messages.lanes import LocalLane
 from .._messages.tally import Example, Tally
+from .._profile.routes import credentials_in, masked
 from .._store.records import StoredFinding
 from . import examples
 from .confirm import Confirmation, Confirmer
@@ -132,4 +133,6 @@ class Triage:
         finding.examples = [examples.stored(self.filing.profile, example) for example in result.examples]
         finding.stage, finding.where, finding.function = result.stage, result.fault.where, result.fault.function
         finding.message, finding.traceback, finding.output = best.message, best.traceback, best.output
+        if service := self.filing.profile.service:
+            finding.output = masked(finding.output, credentials_in(service.headers))
         finding.doubt, finding.deliberate, finding.sides = result.doubt, best.deliberate, list(best.sides)

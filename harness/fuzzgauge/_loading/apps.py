@@ -5,18 +5,23 @@ from __future__ import annotations
 import contextlib
 import inspect
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any
 
-_FACTORY = re.compile(r"(create|make|build|get|init)_\w*(app|application|api)|app(lication)?_factory")
+_FACTORY = re.compile(r"(create|make|build|get|init)_([aw]sgi_|web_)?app(lication)?|app(lication)?_factory")
+_FRAMEWORKS = {"starlette", "flask", "django", "quart", "litestar", "falcon", "bottle"}
 _MAKES_ONE = re.compile(r"\b(FastAPI|Starlette|Flask|Quart|Litestar|get_[aw]sgi_application)\(")
 _PROTOCOLS = (["scope", "receive", "send"], ["environ", "start_response"], ["env", "start_response"])
 _INNER = ("app", "application", "wsgi_application", "wsgi_app", "_app", "__self__")
 
 
-def is_application(target: Any) -> bool:
+def is_application(target: Any, is_expected: bool = False) -> bool:
+    """Where one is expected, its parameters may have any names."""
     with contextlib.suppress(Exception):
-        return not isinstance(target, type) and list(inspect.signature(target).parameters) in _PROTOCOLS
+        parameters = inspect.signature(target).parameters
+        needs = sum(each.default is each.empty for each in parameters.values())
+        return not isinstance(target, type) and (list(parameters) in _PROTOCOLS or (is_expected and needs in (2, 3)))
     return False
 
 
@@ -25,7 +30,8 @@ def is_factory(target: Any) -> bool:
     with contextlib.suppress(TypeError, OSError, ValueError):
         if inspect.isfunction(target):
             inspect.signature(target).bind()
-            return bool(_FACTORY.fullmatch(target.__name__) or _MAKES_ONE.search(inspect.getsource(target)))
+            is_named_so = _FACTORY.fullmatch(target.__name__) and _FRAMEWORKS & sys.modules.keys()
+            return bool(is_named_so or _MAKES_ONE.search(inspect.getsource(target)))
     return False
 
 

@@ -8,8 +8,9 @@ import importlib
 import importlib.util
 import os
 import sys
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -45,6 +46,7 @@ class Loaded:
     inferred: tuple[str, ...] = ()  # the names of the refusals, where no profile gave them
     driver: Any = None  # what else its kind needs of the loaded target
     is_service: bool = False
+    secrets: deque[str] = field(default_factory=lambda: deque(maxlen=20))  # the latest credentials that were sent
 
 
 @dataclass
@@ -101,16 +103,19 @@ class _Importer:
 
     def application(self, target: Callable[..., Any]) -> Callable[..., Any] | None:
         """None if the target is neither one nor a factory of one."""
-        if apps.is_application(target):
+        is_expected = self.subject.kind == "service"
+        if apps.is_application(target, is_expected):
             return target
-        if not apps.is_factory(target) and self.subject.kind != "service":
+        if not (is_expected or apps.is_factory(target)):
             return None
         try:
             made: Callable[..., Any] = target()
         except BaseException as error:
+            if not is_expected:  # tested as a function, it shows the same failure
+                return None
             cause = f"calling `{self.subject.target.text}` for its application raised {type(error).__name__}: {error}"
             raise self.error(cause, self.subject.target) from None
-        return made if apps.is_application(made) else None
+        return made if apps.is_application(made, is_expected) else None
 
     def exception(self, name: Name) -> type[BaseException]:
         text, home = name.text, self.subject.target.module

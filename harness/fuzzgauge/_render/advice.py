@@ -37,6 +37,8 @@ def next_step(report: Report) -> str:
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."
         check = "`fuzzgauge replay` checks the fix; then run" if failing[0].call else "Then run"
         return f"{first} {check} again."
+    if any(row.kind == "answer" and not row.tests for row in report.criteria.rows):
+        return "Let requests into the routes that took none; the notices say how."
     if report.goal and not report.goal.met:
         if any(profile.failures for profile in report.profiles.values()):
             return "Fix the known findings that use meets, or the goal stays out of reach."

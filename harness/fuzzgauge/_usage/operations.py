@@ -11,7 +11,7 @@ from .._errors import SetupError
 from .._files.access_log import AccessLog
 from .._files.tables import read_table
 from .._profile.model import UNCLASSIFIED, InputClass, Profile
-from .._profile.routes import Service
+from .._profile.routes import WITHHELD, Service
 from .._profile.space import arguments_of
 from .._values.records import Dict
 from .._wording import counted, rate
@@ -29,7 +29,11 @@ def _holds(kind: InputClass, fields: dict[str, Any]) -> bool:
     spec = arguments_of(arguments_of(kind.spec).parts[1]).parts[1]
     options = (each for each in getattr(spec, "options", [spec]) if isinstance(each, Dict))
     return any(
-        all(part.contains(fields[key]) for key, part in zip(each.keys, each.inner.parts) if key in fields)
+        all(
+            part.contains(fields[key])
+            for key, part in zip(each.keys, each.inner.parts)
+            if fields.get(key, WITHHELD) != WITHHELD
+        )
         for each in options
     )
 

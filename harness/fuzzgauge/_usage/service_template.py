@@ -46,8 +46,7 @@ def _inputs(router: Router, route: Route, traffic: Traffic, most: int, withheld:
         label: defaultdict(float) for text in requests for label in json.loads(text)
     }
     varying = [label for label in columns if len({repr(json.loads(text).get(label)) for text in requests}) > 1]
-    # Where a required value has been withheld, one is drawn.
-    if varying[1:] or withheld & route.required & {*varying}:
+    if varying[1:] or withheld:
         return {"together": _choice(requests, _spec)}
     for text, weight in requests.items():
         for label, column in columns.items():
@@ -73,7 +72,7 @@ def _logged(router: Router, found: Counted, most: int) -> tuple[list[str], list[
         )
     if withheld:
         notices.append(
-            f"Values of these may be credentials or addresses, and were left out: {', '.join(sorted(withheld)[:20])}."
+            f"These may hold credentials or addresses, so their values are drawn: {', '.join(sorted(withheld)[:20])}."
         )
     return lines, notices
 

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import parse_qsl, unquote
 
 from .._files.access_log import AccessLog
-from .._profile.routes import Route, is_secret_name, is_secret_value, path_names, query_label
+from .._profile.routes import NAMES_AN_ID, WITHHELD, Route, is_secret_name, is_secret_value, path_names, query_label
 
 _KEPT = 1000  # different requests of one route and outcome; beyond that, a sample of so many
 _LONGEST_KEPT = 2000
@@ -83,7 +83,7 @@ class Router:
         return routes[match.lastindex - 1] if match and match.lastindex else None
 
     def fields(self, route: Route, target: str, withheld: set[str]) -> dict[str, Any]:
-        """Without what looks like a credential or an address, whose labels are added to `withheld`."""
+        """What looks like a credential or an address is withheld, and its label added to that set."""
         path, _, query = target.partition("?")
         match = self._patterns[route.name].fullmatch(unquote(path))
         pairs = list(zip(path_names(route.name), match.groups() if match else ()))
@@ -93,8 +93,11 @@ class Router:
         found: dict[str, list[Any]] = {}
         for label, text in pairs:
             is_counter = label in route.whole_numbers and label in path_names(route.name)
-            if is_secret_value(text) or (is_secret_name(label) and not is_counter):
-                withheld.add(label if not is_secret_value(label) else "(a name that looks like one)")
+            if is_secret_value(label):
+                withheld.add("(a name that looks like one)")
+            elif is_secret_value(text, bool(NAMES_AN_ID.search(label))) or (is_secret_name(label) and not is_counter):
+                withheld.add(label)
+                found[label] = [WITHHELD]
             else:
                 is_whole = label in route.whole_numbers and re.fullmatch("0|-?[1-9][0-9]{0,30}", text)
                 found.setdefault(label, []).append(int(text) if is_whole else text)

@@ -80,6 +80,8 @@ def integers(schema: Schema) -> Any:
     highs = [math.floor(schema[key]) for key in ["maximum"] if key in schema]
     highs += [math.ceil(schema[key]) - 1 for key in ["exclusiveMaximum"] if key in schema]
     low, high = max(lows, default=min([0, *highs]) - far), min(highs, default=max([0, *lows]) + far - 1)
+    if schema.get("format") in _WIDTHS:
+        low, high = max(low, -far), min(high, far - 1)
     step = int(multiple) if float(multiple := schema.get("multipleOf", 1)).is_integer() else 1
     return _spread("int", -(-low // step) * step, high // step * step, step)
 

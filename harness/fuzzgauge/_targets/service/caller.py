@@ -17,10 +17,11 @@ from ..._oracle.rules import Broken, Rules, error_name, leaves
 from ..._probes.runtime import LATEST, STAMPS
 from ..._probes.table import Criterion
 from ..._profile.model import Input, InputClass, Profile
+from ..._profile.routes import credentials_in
 from ..._values.recipes import Discard, realise
 from ..._values.spec import DrawError
 from ..interface import Caller, T
-from .client import Client, SchemaViolation, ServerError, Step
+from .client import Client, SchemaViolation, ServerError, SignInRefused, Step, require_signed_in
 from .history import Unused
 
 _MOST_REMEMBERED = 2000  # requests that have changed something
@@ -71,12 +72,12 @@ class ServiceCaller(Caller):
         self._shown: Input | None = None
 
     def _mark(self, route: str) -> None:
-        """It has not refused a request."""
+        """It has neither refused nor redirected a request."""
         if route in self._slots:
             STAMPS[self._slots[route]] = STAMPS[LATEST]
 
     def _note(self, step: Step, status: int) -> None:
-        if status < 400:
+        if status < 300:  # a redirect may come before any of the route's code
             self._mark(step[0])
         if status < 400 and not step[0].startswith("GET"):
             self._written.append(step)
@@ -93,6 +94,7 @@ class ServiceCaller(Caller):
         except Exception as error:
             raise DrawError(f"the application's startup, `reset` or `headers` raised {error!r}") from None
         self._is_started = True
+        self.loaded.secrets.extend({*credentials_in(self._headers | self._signed)} - {*self.loaded.secrets})
 
     def _outcome_of(self, steps: list[Step]) -> Hashable:
         try:
@@ -129,6 +131,11 @@ class ServiceCaller(Caller):
             if (own := self._of_route(error)) is not None:
                 raise own from None
             raise
+        if self.is_replay:
+            try:
+                require_signed_in(steps[-1], status, self._headers | self._signed)
+            except SignInRefused as error:
+                raise Broken("SignInRefused", str(error), kind="exception", key="") from None
         if status >= 400:
             raise ClientError(f"the answer is {status}")
         return status

@@ -12,14 +12,18 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
 ORIGIN, MORE = "http://localhost:8000", "(more)"  # the latter is the label of query parameters with drawn names
 EARLIER = "earlier"  # the value (EARLIER, n) stands for the nth latest fitting id in the answers so far
 Step = tuple[str, dict[str, Any]]  # a route and its fields
-_ID = re.compile(r"(?i)(^|_)(id|uuid|pk|slug|key)$|[a-z]Id$")
-_CAUGHT: list[BaseException] = []
+_ID = re.compile(r"(?i:(^|_)(id|uuid|pk|slug|key))$|[a-z]Id$")
+OWN = "own-header:"  # begins the label of a header that a class gives, which goes before the shared ones
+_SIGN_IN = re.compile(r"(?i)log.?(in|on)|sign.?in|auth|token|/sso")
+# The exceptions of the latest request, by rank: what reached the framework, what a 5xx was made for, what was logged.
+_CAUGHT: dict[int, BaseException] = {}
 # The frameworks make their answer to an exception while they handle it.
 _ANSWERS = {"starlette.responses": "Response", "werkzeug.sansio.response": "Response"}
 _ANSWERS |= {"django.http.response": "HttpResponseBase"}
@@ -34,6 +38,10 @@ class Request(NamedTuple):
 
 class ServerError(AssertionError):
     """A 5xx with no exception behind it."""
+
+
+class SignInRefused(AssertionError):
+    """A request that once failed no longer gets in, which shows no fix."""
 
 
 class SchemaViolation(AssertionError):
@@ -78,12 +86,14 @@ def request_of(step: Step) -> Request:
     for name in re.findall(r"\{([^{}]+)\}", path):
         value = quote(_text(fields.pop(name, "")), errors="surrogatepass")
         path = path.replace(f"{{{name}}}", re.sub(r"(^|(?<=/))\.(?=\.?(/|$))", "%2E", value))
-    headers, body = {name[7:]: _text(fields.pop(name)) for name in list(fields) if name.startswith("header:")}, ""
+    labels, body = [name for name in fields if name.startswith(("header:", OWN))], ""
+    headers = {name.partition(":")[2]: _text(fields.pop(name)) for name in labels}
     headers = {name: re.sub(r"[^ -~]", "?", value).strip() for name, value in headers.items()}
     if cookies := {name[7:]: fields.pop(name) for name in list(fields) if name.startswith("cookie:")}:
-        headers["Cookie"] = _encoded(cookies).replace("&", "; ")
+        texts = (f"{name}={_text(value)}" for name, value in cookies.items() if value is not None)
+        headers["Cookie"] = "; ".join(quote(text, safe="!#$%&'()*+/:<=>?@[]^`{|}", errors="replace") for text in texts)
     if "body" in fields:
-        headers["Content-Type"], body = "application/json", json.dumps(fields.pop("body"))
+        headers, body = {"Content-Type": "application/json"} | headers, json.dumps(fields.pop("body"))
     if "form" in fields:
         form = fields.pop("form")
         headers["Content-Type"] = "application/x-www-form-urlencoded"
@@ -92,29 +102,75 @@ def request_of(step: Step) -> Request:
     return Request(method, quote(path, safe="/%:@!$&'()*+,;=") + f"?{query}" * bool(query), headers, body.encode())
 
 
-def _note_handled(owner: Any, name: str) -> None:
+def _note(rank: int) -> None:
+    if error := sys.exception():
+        _CAUGHT[rank] = error
+
+
+def _note_handled(owner: Any, name: str, rank: int) -> None:
     original = getattr(owner, name)
 
     @functools.wraps(original)
-    def noting(*args: Any, **named: Any) -> Any:
-        _CAUGHT.extend(filter(None, [sys.exception()]))
-        return original(*args, **named)
+    def noting(self: Any, *args: Any, **named: Any) -> Any:
+        if name != "__init__":
+            _note(rank)
+        result = original(self, *args, **named)
+        if name == "__init__" and getattr(self, "status_code", 0) >= 500:
+            _note(rank)
+        return result
 
     setattr(owner, name, noting)
 
 
 @functools.cache
 def _watch_handlers() -> None:
+    if "flask" in sys.modules:
+        _note_handled(sys.modules["flask"].Flask, "handle_user_exception", 0)
+    if "django.core.signals" in sys.modules:
+        sys.modules["django.core.signals"].got_request_exception.connect(lambda **_: _note(0), weak=False)
+    if hasattr(handling := sys.modules.get("starlette._exception_handler"), "_lookup_exception_handler"):
+        _note_handled(handling, "_lookup_exception_handler", 0)  # the handler may run in another thread
     for module, name in _ANSWERS.items():
         if module in sys.modules:
-            _note_handled(getattr(sys.modules[module], name), "__init__")
-    if "flask" in sys.modules:
-        _note_handled(sys.modules["flask"].Flask, "handle_user_exception")
-    if "django.core.signals" in sys.modules:  # it handles an error of its own while it makes the answer
-        sys.modules["django.core.signals"].got_request_exception.connect(
-            lambda **_: _CAUGHT.extend(filter(None, [sys.exception()])), weak=False
-        )
-    _note_handled(logging.Logger, "exception")
+            _note_handled(getattr(sys.modules[module], name), "__init__", 1)
+    _note_handled(logging.Logger, "exception", 2)
+
+
+def _validator(schema: dict[str, Any]) -> Any:
+    """Reads three keywords as OpenAPI means them."""
+    from jsonschema import Draft202012Validator, validators
+
+    usual = Draft202012Validator.VALIDATORS
+
+    def required(validator: Any, names: list[str], value: Any, own: Any) -> Any:
+        parts = own.get("properties", {})
+        sent = [name for name in names if not (isinstance(parts.get(name), dict) and parts[name].get("writeOnly"))]
+        return usual["required"](validator, sent, value, own)
+
+    def multiple(validator: Any, step: float, value: Any, own: Any) -> Any:
+        with contextlib.suppress(ArithmeticError):  # as floats, 19.99 is no multiple of 0.01
+            if type(value) in (int, float) and Decimal(str(value)) % Decimal(str(step)):
+                yield from usual["multipleOf"](validator, step, value, own)
+
+    def pattern(*args: Any) -> Any:
+        with contextlib.suppress(re.error):  # one that only JavaScript can read
+            yield from usual["pattern"](*args)
+
+    extend: Any = validators.extend
+    return extend(Draft202012Validator, {"required": required, "multipleOf": multiple, "pattern": pattern})(schema)
+
+
+def _cookies(text: str) -> dict[str, str]:
+    return {name.strip(): value for name, _, value in (each.partition("=") for each in text.split(";")) if name.strip()}
+
+
+def _headers(step: Step, request: Request, shared: dict[str, str], kept: dict[str, str]) -> dict[str, str]:
+    own = {name.title(): text for name, text in request.headers.items()}
+    given = {name: own[name] for label in step[1] if (name := label.removeprefix(OWN).title()) != label.title()}
+    headers, jar = own | shared | given, _cookies(own.get("Cookie", "")) | _cookies(shared.get("Cookie", "")) | kept
+    if "fuzzgauge" in headers.get("X-Csrftoken", ""):  # Django wants the two alike, also after a sign-in
+        headers["X-Csrftoken"] = jar.setdefault("csrftoken", headers["X-Csrftoken"])
+    return headers | ({"Cookie": "; ".join(f"{name}={value}" for name, value in jar.items())} if jar else {})
 
 
 def _behind(error: BaseException) -> BaseException:
@@ -141,6 +197,7 @@ class Client:
         self._is_async = len(inspect.signature(app).parameters) == 3
         self._run = run or asyncio.new_event_loop().run_until_complete
         self._transport: Any = httpx2.ASGITransport(self._with_state) if self._is_async else httpx2.WSGITransport(app)
+        self._origin = ORIGIN
         self._state: dict[str, Any] = {}
         self._lifespan: Any = None
         self._validators: dict[tuple[str, str], Any] = {}
@@ -179,17 +236,27 @@ class Client:
         return response
 
     def send(self, request: Request, headers: dict[str, str]) -> Any:
-        sent = self._httpx.Request(request.method, ORIGIN + request.target, headers=headers, content=request.body)
+        headers = ({"Origin": self._origin} if self._origin != ORIGIN else {}) | headers
+        sent = self._httpx.Request(request.method, self._origin + request.target, headers=headers, content=request.body)
         _CAUGHT.clear()
         if self._is_async:
             response = self._run(self._send_async(sent))
         else:
             with contextlib.closing(response := self._transport.handle_request(sent)):
                 response.read()
+        place = response.headers.get("location", "") if response.status_code // 100 == 3 else ""
+        is_same_path = place.partition("?")[0].endswith(sent.url.path)
+        if (
+            self._origin == ORIGIN
+            and place.startswith(f"https://{sent.headers['host'].partition(':')[0]}")
+            and is_same_path
+        ):
+            self._origin = ORIGIN.replace("http", "https")  # it takes nothing else
+            return self.send(request, headers)
         if response.status_code < 500:
             return response
         if _CAUGHT:
-            raise _behind(_CAUGHT[0])
+            raise _behind(_CAUGHT[min(_CAUGHT)])
         raise ServerError(f"the answer is {response.status_code}: {response.text:.200}")
 
     def _check(self, route: str, response: Any) -> None:
@@ -198,11 +265,9 @@ class Client:
         if not schemas.get(key) or "json" not in response.headers.get("content-type", "") or not response.content:
             return
         if (route, key) not in self._validators:
-            from jsonschema import Draft202012Validator
-
-            self._validators[route, key] = Draft202012Validator(schemas[key])
+            self._validators[route, key] = _validator(schemas[key])
         try:
-            data = response.json()
+            data = response.json(parse_constant=int)  # which refuses NaN, as JSON does
         except ValueError:
             raise SchemaViolation(f"the {status} answer is no JSON: {response.text!r:.100}", "json") from None
         for error in self._validators[route, key].iter_errors(data):
@@ -219,16 +284,18 @@ class Client:
         for number, step in enumerate(steps, 1):
             step = linked(step, functools.partial(_id_for, seen, step[0]))
             self.route, request = step[0], request_of(step)
-            own = {name.title(): text for name, text in request.headers.items()}
-            jar = "; ".join(filter(None, [own.get("Cookie"), headers.get("Cookie"), *cookies.values()]))
-            response = self.send(request, own | headers | ({"Cookie": jar} if jar else {}))
-            self.on_answer(step, status := response.status_code)
-            self._check(self.route, response)
-            if number < len(steps) and status < 400:
-                set_now = (text.partition(";")[0] for text in response.headers.get_list("set-cookie"))
-                cookies |= {text.partition("=")[0]: text for text in set_now}
-                if place := response.headers.get("location", "").rstrip("/").rpartition("/")[2]:
-                    seen.insert(0, (self.route, "id", place))
+            response = self.send(request, _headers(step, request, headers, cookies))
+            status, place = response.status_code, response.headers.get("location", "")
+            if status // 100 == 3 and _SIGN_IN.search(place.partition("?")[0]) and "next=" in place:
+                status = 401  # a refusal, in the manner of a web site
+            self.on_answer(step, status)
+            if number == len(steps):
+                self._check(self.route, response)
+            elif status < 400:
+                for text in response.headers.get_list("set-cookie"):
+                    cookies |= _cookies(text.partition(";")[0])
+                if last := place.rstrip("/").rpartition("/")[2]:
+                    seen.insert(0, (self.route, "id", last))
                 with contextlib.suppress(ValueError, RecursionError):
                     seen[:0] = [(self.route, *pair) for pair in _ids(response.json())]
         return status
@@ -244,6 +311,13 @@ def _id_for(seen: list[tuple[str, str, Any]], route: str, name: str, nth: int) -
     return found[nth % len(found)]
 
 
+def require_signed_in(step: Step, status: int, headers: dict[str, str]) -> None:
+    """For a finding that is run again. Routes that sign in may well answer 401."""
+    has_credentials = any("fuzzgauge" not in text for text in headers.values())
+    if status == 401 and has_credentials and not _SIGN_IN.search(step[0]) and OWN not in "".join(step[1]):
+        raise SignInRefused("the answer is now 401, so whether this is fixed is not known; are `headers` out of date?")
+
+
 def serve(
     app: Any,
     steps: list[Step],
@@ -254,13 +328,14 @@ def serve(
     must_accept: bool = False,
 ) -> None:
     """One test with a lifespan of its own."""
-    is_factory = {"receive", "start_response"}.isdisjoint(inspect.signature(app).parameters)
+    is_factory = sum(each.default is each.empty for each in inspect.signature(app).parameters.values()) < 2
     client = Client(app() if is_factory else app, answers)
     client.announce("startup")
     try:
         if reset:
             client.call(reset)
-        status = client.run(steps, headers | (client.call(sign_in) if sign_in else {}))
+        status = client.run(steps, headers := headers | (client.call(sign_in) if sign_in else {}))
+        require_signed_in(steps[-1], status, headers)
     finally:
         client.announce("shutdown")
     if must_accept and status >= 400:

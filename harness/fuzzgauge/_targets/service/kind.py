@@ -47,6 +47,10 @@ def names_a_service(draft: Draft) -> bool:
     return bool(draft.top.keys() & _OWN_KEYS) or is_logged or any(map(ROUTE.fullmatch, calls))
 
 
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+
+
 def _requests_in(values: Input) -> list[Any]:
     """With a word in capitals for each id that comes from an earlier answer."""
     from .client import linked, request_of
@@ -92,6 +96,10 @@ class ServiceKind(TargetKind):
 
         assert signature.service
         service, top = signature.service, draft.top
+        headers = {} if draft.subject.sign_in or "headers" not in top else top["headers"].named("the headers")
+        shared = {f"header:{name.lower()}" for name in headers}
+        for each in service.routes.values():
+            each.fields = {label: spec for label, spec in each.fields.items() if label.lower() not in shared}
         requests, usages, every = Requests(draft, service), draft.usages, list(service.routes)
         if draft.classes:
             routes = [requests.named(kind) for kind in draft.classes]
@@ -104,12 +112,13 @@ class ServiceKind(TargetKind):
         lengths, others = lengths_of(top["steps"]) if "steps" in top else None, Choice(specs, usages["default"])
         inputs = [requests.sequence(spec, others, lengths) if lengths else requests.input(spec) for spec in specs]
         classes = [InputClass(name, spec, *rest) for (name, *rest), spec in zip(names, inputs)]  # type: ignore[arg-type]
-        headers = {} if draft.subject.sign_in or "headers" not in top else top["headers"].named("the headers")
         own = {route.name: route for route in routes}
         if left := [name for name in every if name not in own and name != "GET /{path}"]:
-            more = f" and {len(left) - _MOST_NAMED} more" if left[_MOST_NAMED:] else ""
+            service.notices.append(f"No class names these routes, so they are not tested: {_some(left)}.")
+        if requests.made_up:
             service.notices.append(
-                f"No class names these routes, so they are not tested: {', '.join(left[:_MOST_NAMED])}{more}."
+                f"Bodies or other values that the log lacks are made up for {_some(requests.made_up)}, "
+                "so their rates are not those of real use."
             )
         logged = {kind.name: kind.keys["observed_5xx"] for kind in draft.classes if "observed_5xx" in kind.keys}
         settings: dict[str, Any] = {"stages": _SHARES} | draft.settings

@@ -1,4 +1,4 @@
-"""The routes in an OpenAPI 3.0 or 3.1 document."""
+"""The routes in an OpenAPI 3.0, 3.1 or Swagger 2 document."""
 
 from __future__ import annotations
 
@@ -17,11 +17,13 @@ from .tables import METHODS, SEGMENT
 class _Reader:
     def __init__(self, document: Any, service: Service, folder: Path | None) -> None:
         self._document, self._service, self._bundler = document, service, Bundler(document, folder)
-        self.translator = Translator(self._bundler.definitions, "openapi ", for_requests=True)
+        self.translator = Translator(self._bundler.definitions, f"openapi {len(service.define)} ", for_requests=True)
 
-    def _followed(self, part: Any) -> Any:
+    def followed(self, part: Any) -> Any:
         for _ in range(20):
             if "$ref" in part:
+                if not part["$ref"].startswith("#"):
+                    raise Unsupported(f"only a schema may lie in another file, as `{part['$ref']}` does")
                 part = pointed(self._document, part["$ref"].partition("#")[2])
         return part
 
@@ -44,6 +46,11 @@ class _Reader:
         route.fields[label] = self._spec(
             route, label, schema | {key: parameter[key] for key in parameter.keys() & {"example"}}
         )
+        is_repeated = place == "query" and parameter.get("style", "form") == "form" and parameter.get("explode", True)
+        if (shape := self.followed(schema).get("type")) == "object" or (shape == "array" and not is_repeated):
+            self._service.notices.append(
+                f"`{label}` of {route.name} is not sent in its style. A profile can give its text."
+            )
         route.required |= {label} if parameter.get("required") or place == "path" else set()
         route.whole_numbers |= {label} if "'integer'" in repr(schema) else set()
 
@@ -53,6 +60,9 @@ class _Reader:
         for label, key in kinds[:1]:
             route.fields[label] = self._spec(route, label, content[key].get("schema", True))
             route.required.add(label)
+            if label == BODY and "application/json" not in content:
+                route.fields["header:Content-Type"] = {"const": key}
+                route.required.add("header:Content-Type")
         if content and (not kinds or kinds[0][1].startswith("multipart")):
             self._service.notices.append(f"{route.name} takes {', '.join(content)}, but no file is sent to it.")
 
@@ -64,28 +74,50 @@ class _Reader:
         except Unsupported as error:
             self._service.notices.append(f"The {status} answers of {route.name} are not checked: {error}.")
 
-    def route(self, name: str, operation: Any, shared: list[Any]) -> Route:
+    def route(self, name: str, operation: Any) -> Route:
         route = Route(name, dict.fromkeys(path_names(name), SEGMENT), set(path_names(name)), is_declared=True)
-        for parameter in [*shared, *operation.get("parameters", ())]:
-            self._parameter(route, self._followed(parameter))
-        self._body(route, self._followed(operation.get("requestBody", {})))
+        for parameter in operation["parameters"]:
+            self._parameter(route, parameter)
+        self._body(route, self.followed(operation.get("requestBody", {})))
         for status, answer in operation.get("responses", {}).items():
-            self._answer(route, str(status), self._followed(answer))
+            self._answer(route, str(status), self.followed(answer))
         return route
+
+
+def _from_swagger(operation: Any) -> Any:
+    """In the words of version 3. Its answers are left out, since version 2 cannot say that a value may be null."""
+    parameters, form, content = [], dict[str, Any](), dict[str, Any]()
+    for each in operation["parameters"]:
+        schema = {key: part for key, part in each.items() if key not in ("name", "in", "required")}
+        if each["in"] == "body":
+            content["application/json"] = {"schema": each.get("schema", True)}
+        elif each["in"] == "formData":
+            form[each["name"]] = schema
+        else:
+            parameters.append(each | {"schema": schema, "explode": each.get("collectionFormat") == "multi"})
+    content |= {"application/x-www-form-urlencoded": {"schema": {"properties": form}}} if form else {}
+    return {"parameters": parameters, "requestBody": {"content": content}}
 
 
 def add_declared(service: Service, document: Any, file: Path | None = None, prefix: str = "") -> None:
     """Only a document from a `file` takes its prefix from `servers`. An application's own names its routes."""
-    if not isinstance(document, dict) or not str(document.get("openapi", "")).startswith("3."):
-        raise SetupError("this is no OpenAPI 3 document, which begins with `openapi: 3.0.3` or the like", file)
+    is_swagger = isinstance(document, dict) and str(document.get("swagger")).startswith("2")
+    if not is_swagger and not (isinstance(document, dict) and str(document.get("openapi", "")).startswith("3.")):
+        raise SetupError("this is no OpenAPI document, which begins with `openapi: 3.0.3` or the like", file)
     reader, name = _Reader(document, service, file.parent if file else None), ""
     try:
         if file and document.get("servers"):
             prefix = urlsplit(document["servers"][0]["url"]).path.rstrip("/")
+        prefix += document.get("basePath", "").rstrip("/")
         for path, item in document.get("paths", {}).items():
+            name, item = path, reader.followed(item) if path.startswith("/") else {}
             for method in (method for method in METHODS if method.lower() in item):
                 name = f"{method} {prefix}{path}"
-                service.routes[name] = reader.route(name, item[method.lower()], item.get("parameters", []))
+                if name not in service.routes:
+                    operation = item[method.lower()]
+                    parameters = [*item.get("parameters", []), *operation.get("parameters", [])]
+                    operation = operation | {"parameters": list(map(reader.followed, parameters))}
+                    service.routes[name] = reader.route(name, _from_swagger(operation) if is_swagger else operation)
     except (Unsupported, LookupError, TypeError, AttributeError, ValueError) as error:
         raise SetupError(
             f"the OpenAPI document cannot be read at `{name}`: {type(error).__name__}: {error}", file

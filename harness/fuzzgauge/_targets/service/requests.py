@@ -8,21 +8,20 @@ from typing import Any
 from ..._errors import suggestion
 from ..._profile.document import Item
 from ..._profile.draft import Draft, DraftClass
-from ..._profile.routes import BODY, FORM, ROUTE, Route, Service, path_names
+from ..._profile.routes import BODY, FORM, NAMES_AN_ID, ROUTE, WITHHELD, Route, Service, path_names
 from ..._profile.schemas.scalars import mixed
 from ..._values.choice import Choice
 from ..._values.dice import Dice, Edge
 from ..._values.lists import List
 from ..._values.records import Dict, Tuple
 from ..._values.spec import Const, Spec
-from .client import EARLIER, MORE
+from .client import EARLIER, MORE, OWN
 from .tables import SEGMENT
 
 TOGETHER = "together"  # among a class's inputs: a choice of several fields at once
 _MOST_EARLIER = 5
 _LEFT_OUT = {"default": True}
 _LINKS = {"choice": [{"tuple": [EARLIER, 0]}, {"tuple": [EARLIER, 1]}], "weights": [3, 1]}
-_NAMES_AN_ID = re.compile(r"(?i)(^|_)(id|uuid|pk|slug)$|[a-z]Id$")
 # Constants, since a spec for any JSON would add a hundred boundaries to each field.
 _WRONG: dict[str, list[Any]] = {"choice": [None, True, 0, -1, 1.5, 10**30, "", "x", "\0", {"const": []}, {"const": {}}]}
 _WRONG["choice"] += [{"const": [1, "x"]}, {"const": {"x": []}}]
@@ -57,6 +56,7 @@ class Requests:
     def __init__(self, draft: Draft, service: Service) -> None:
         self._reader, self._service, self._file = draft.reader, service, f"the routes of {draft.subject.target.text}"
         self._reader.alike = {}
+        self.made_up: list[str] = []  # classes from a log, of which some part is drawn
         self._define(service.define | {f"{name} loose": self._loose(spec) for name, spec in service.define.items()})
 
     def _define(self, specs: dict[str, Any]) -> None:
@@ -101,7 +101,7 @@ class Requests:
 
     def _linked(self, route: Route) -> Spec:
         def linked(fields: dict[str, Any], always: list[str]) -> dict[str, Any]:
-            ids = [name for name in fields if name in always or _NAMES_AN_ID.search(name)]
+            ids = [name for name in fields if name in always or NAMES_AN_ID.search(name)]
             return fields | {name: mixed([_LINKS, fields[name]], [4, 1]) for name in ids}
 
         fields = linked(route.fields, path_names(route.name))
@@ -154,9 +154,17 @@ class Requests:
         options = together.options if isinstance(together, Choice) else [together]
         if not all(isinstance(each, Const) and isinstance(each.value, dict) for each in options):
             raise kind.inputs.items[TOGETHER].error("`together` takes a `choice` of `const` mappings")
-        fields = self._read({label: route.fields[label] for label in route.fields if label in route.required}) | given
+        constants = [vars(each)["value"] for each in options]
+        withheld = {label for own in constants for label, value in own.items() if value == WITHHELD}
+        needed = [label for label in route.fields if label in route.required and label not in given]
+        drawn = self._read({label: route.fields.get(label, SEGMENT) for label in [*needed, *sorted(withheld)]})
+        fields = {label: drawn[label] for label in needed}
+        fields |= {re.sub("^header:", OWN, label): spec for label, spec in given.items()}
+        if "observed_5xx" in kind.keys and (withheld or any(set(needed) - own.keys() for own in constants)):
+            self.made_up.append(kind.name)
         dicts = [
-            Dict(fields | {label: Const(value) for label, value in vars(each)["value"].items()}) for each in options
+            Dict(fields | {label: drawn[label] if value == WITHHELD else Const(value) for label, value in own.items()})
+            for own in constants
         ]
         chosen = Choice(dicts, together.weights) if isinstance(together, Choice) else dicts[0]
         return Tuple([Const(route.name), chosen], ["", f" {route.name}"])
