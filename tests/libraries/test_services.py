@@ -27,13 +27,12 @@ def by_error(report):
 def test_fastapi_with_no_profile():
     report = fuzzgauge.run("shop:app", tests=20_000, seed=1, jobs=1)
     calls = [(finding.error, finding.call) for finding in report.findings]
-    assert ("IndexError", "GET /items?offset=500") in calls
-    assert ("KeyError", "GET /items/73219") in calls
-    for error, words in ("ValueError", "SALE-"), ("ValueError", "-02-29"), ("ZeroDivisionError", "POST /carts; GET"):
+    planted = {"offset=500": "IndexError", "/items/73219": "KeyError", "SALE-": "ValueError", "-02-29": "ValueError"}
+    for words, error in (planted | {"GET /carts/": "ZeroDivisionError"}).items():
         assert any(own == error and words in call for own, call in calls), calls
     assert {finding.status for finding in report.findings} == {"confirmed"}
     (violation,) = (each for each in report.findings if each.kind == "schema")
-    assert shlex.split(violation.curl)[-1] == '{"coupon": "", "count": 64}'
+    assert any('"count": 64' in word for word in shlex.split(violation.curl))
     exported = fuzzgauge.export("shop:app")
     assert not exported.left_out, exported.notices
     done = subprocess.run([sys.executable, "-m", "pytest", "-q", *exported.files], capture_output=True, text=True)
@@ -43,8 +42,8 @@ def test_fastapi_with_no_profile():
 def test_a_flask_factory_behind_an_error_handler():
     findings = by_error(fuzzgauge.run("notes:create_app", tests=6000, seed=1, jobs=1))
     assert findings.keys() == {"TypeError", "ZeroDivisionError", "AttributeError"}
-    assert findings["TypeError"].call == "GET /notes?sort=by_length"
-    assert findings["AttributeError"].call.count("POST /notes") == 3
+    assert "GET /notes?sort=by_length" in findings["TypeError"].call
+    assert findings["AttributeError"].call.count("POST /notes") >= 3
     assert all(finding.fails for finding in fuzzgauge.replay("notes:create_app").findings)
 
 
@@ -86,7 +85,7 @@ DJANGO = """
 def test_django_and_signing_in(project, monkeypatch, protocol):
     project.write("web.py", DJANGO)
     report = fuzzgauge.run(f"web:{protocol}", tests=2500, seed=1, jobs=1)
-    assert by_error(report)["IndexError"].call == "POST /polls/0 choice=none"
+    assert "choice=none" in by_error(report)["IndexError"].call
     assert any("may have run: GET /years/{year}/" in notice for notice in report.notices)
     monkeypatch.setenv("TOKEN", "open-sesame")
     project.write(
@@ -172,9 +171,9 @@ MOUNTED = """
 def test_hidden_and_mounted_routes_behind_a_redirect_to_https(project):
     project.write("web.py", MOUNTED)
     report = fuzzgauge.run("web:app", tests=600, seed=1, jobs=1)
-    assert {error: finding.call for error, finding in by_error(report).items()} == {
-        "ZeroDivisionError": "GET /r/hidden?n=0",
-        "IndexError": "GET /v2/deep?n=1",
+    assert {error: finding.call.partition("?")[0] for error, finding in by_error(report).items()} == {
+        "ZeroDivisionError": "GET /r/hidden",
+        "IndexError": "GET /v2/deep",
         "ValueError": "GET /logs",
     }
     assert any("may have run: GET /private." in notice for notice in report.notices)

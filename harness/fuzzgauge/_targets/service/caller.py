@@ -126,6 +126,9 @@ class ServiceCaller(Caller):
             if type(error).__name__ == "InvalidURL" and type(error).__module__.startswith("httpx"):
                 raise Discard from None
             self._mark(self._client.route)
+            if (sent := self._client.sent) < len(steps) and not (self.is_replay or self.is_shrinking):
+                self._shown = values = (values[0][: sent - 1], values[0][sent - 1])  # the rest was never sent
+                steps = steps[:sent]
             if self._unused and self._history and not self.is_replay:
                 self._find_history(values, steps, _outcome(self._client.route, error))
             if (own := self._of_route(error)) is not None:
@@ -171,7 +174,7 @@ class ServiceCaller(Caller):
                 if outcome not in self._showing:
                     needed = self._unused.needed(list(self._history), steps, outcome)
                     self._showing[outcome] = None if needed is None else ([*needed, *values[0]], values[1])
-        self._shown = self._showing.get(outcome)
+        self._shown = self._showing.get(outcome) or self._shown
 
     def example_for(self, values: Input) -> Input:
         return self._shown or values

@@ -202,7 +202,7 @@ class Client:
         self._lifespan: Any = None
         self._validators: dict[tuple[str, str], Any] = {}
         self.on_answer: Callable[[Step, int], object] = lambda _step, _status: None
-        self.route = ""  # of the latest request
+        self.route, self.sent = "", 0  # of the latest request, and how many its test has had
         _watch_handlers()
 
     async def _with_state(self, scope: Any, receive: Any, send: Any) -> None:
@@ -283,7 +283,7 @@ class Client:
         cookies, status = dict[str, str](), 0
         for number, step in enumerate(steps, 1):
             step = linked(step, functools.partial(_id_for, seen, step[0]))
-            self.route, request = step[0], request_of(step)
+            self.route, self.sent, request = step[0], number, request_of(step)
             response = self.send(request, _headers(step, request, headers, cookies))
             status, place = response.status_code, response.headers.get("location", "")
             if status // 100 == 3 and _SIGN_IN.search(place.partition("?")[0]) and "next=" in place:

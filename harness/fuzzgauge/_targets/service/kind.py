@@ -58,7 +58,8 @@ def _requests_in(values: Input) -> list[Any]:
     def name_of(name: str, nth: int) -> str:
         return re.sub(r"\W", "_", name).upper() + "_BEFORE" * nth
 
-    return [request_of(linked(step, name_of)) for step in (*values[0], values[1])]
+    first, *rest = (*values[0], values[1])
+    return [request_of(linked(first, lambda *_: 1)), *(request_of(linked(step, name_of)) for step in rest)]
 
 
 class ServiceKind(TargetKind):
