@@ -133,7 +133,10 @@ class Judge:
     def _answer_and_exit(self, work: Call, pipe: int) -> None:
         try:
             os.write(pipe, _READY)
-            os.write(pipe, self._outcome(work).encode(errors="replace")[-_LONGEST_OUTCOME:])
+            if len(said := self._outcome(work).encode(errors="replace")) > _LONGEST_OUTCOME:
+                error = said.splitlines()[-1][:300] + b"\n..."  # first, for pytest's summary
+                said = error + said[len(error) - _LONGEST_OUTCOME :]
+            os.write(pipe, said)
         finally:
             os._exit(0)
 
