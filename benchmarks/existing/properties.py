@@ -3,6 +3,7 @@
     python benchmarks/existing/properties.py [PROJECT|planted ...] [--seconds 3] [--tests 6] [--seeds 2] [--jobs 2]
 
 Prints Markdown tables: the arcs that each reaches in real projects, and the planted faults that each finds.
+natsort's tests need the locale en_US.
 """
 
 import argparse
