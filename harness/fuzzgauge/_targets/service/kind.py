@@ -58,8 +58,9 @@ def _requests_in(values: Input) -> list[Any]:
     def name_of(name: str, nth: int) -> str:
         return re.sub(r"\W", "_", name).upper() + "_BEFORE" * nth
 
-    first, *rest = (*values[0], values[1])
-    return [request_of(linked(first, lambda *_: 1)), *(request_of(linked(step, name_of)) for step in rest)]
+    steps = [*values[0], values[1]]
+    steps[0] = linked(steps[0], lambda *_: 1)  # no answer has come yet
+    return [request_of(linked(step, name_of)) for step in steps]
 
 
 class ServiceKind(TargetKind):
