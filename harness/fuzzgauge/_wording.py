@@ -19,6 +19,11 @@ def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
 
 
+def some_of(names: list[str], most: int) -> str:
+    """Such as "a, b and 3 more"."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def rough(number: float) -> str:
     """The number to two significant digits, with an exponent if it is very small or very large."""
     if not 1e-3 <= abs(number) < 1e9:

@@ -24,6 +24,7 @@ from .._profile.hints.source import with_helpers
 from .._targets.steps import READ, STEPS, WRITE
 from .._values.literal import literal
 from .._values.recipes import Built, recipes_in
+from .._wording import some_of
 from . import doctests
 from .inputs import Drafter, Inputs, refusing_all
 from .members import code_of, home_of, is_private, members_of, public_members
@@ -118,10 +119,7 @@ class Finder:
 
     def notices(self) -> list[str]:
         names = [name for name, item in self._unlisted.items() if id(item) not in self._found]
-        more = f" and {len(names) - 6} more" if names[6:] else ""
-        return [f"Not in `__all__`, so tested only if `--include` names them: {', '.join(names[:6])}{more}."] * bool(
-            names
-        )
+        return [f"Not in `__all__`, so tested only if `--include` names them: {some_of(names, 6)}."] * bool(names)
 
     def read(self, module: str) -> None:
         public, unlisted = public_members(module, self._packages, self.skipped)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from .. import stats
 from .._profile.against import OLD, READS_NEW_FILE
 from .._store.records import Campaign, Release, StoredAgainst, StoredAside
-from .._wording import counted
+from .._wording import counted, some_of
 from .criteria import release_tests
 from .results import ChangedLine, Comparison, Finding
 
@@ -113,6 +113,5 @@ def shared_notices(asides: Iterable[StoredAside]) -> list[str]:
     if not shared:
         return []
     tests = counted(sum(aside.hits.total() for aside in shared), "test")
-    places = ", ".join(f"{aside.error} at {aside.where}" for aside in shared[:_MOST_NAMED])
-    more = f" and {len(shared) - _MOST_NAMED} more" if shared[_MOST_NAMED:] else ""
-    return [f"Both versions fail in {tests}, which is no finding here: {places}{more}."]
+    places = some_of([f"{aside.error} at {aside.where}" for aside in shared], _MOST_NAMED)
+    return [f"Both versions fail in {tests}, which is no finding here: {places}."]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._exit_codes import FINDINGS, GOAL_MISSED, OUR_FAULT, PASSED, WRONG_SETUP
 from .._store.records import Release, Setting
-from .._wording import PERCENT_FROM, counted, rate, rough
+from .._wording import PERCENT_FROM, counted, rate, rough, some_of
 from .results import Comparison, Criteria, Finding, GoalResult, ProfileResult
 
 _STRAYS = "Something failed between two tests, so no number of passes meets the goal with this code."
@@ -26,12 +26,7 @@ def _found(target: str, findings: list[Finding]) -> str:
 def _share_that_differs(profiles: dict[str, ProfileResult], assumed: bool, per: str) -> str:
     if not profiles:
         return "no use test ran, so the share of use that changes is not known"
-    name = max(profiles, key=lambda name: profiles[name].failure_rate.value or 0)
-    usage = _usage(assumed) if assumed or len(profiles) == 1 else f"used as `{name}`"
-    figure = profiles[name].failure_rate
-    share = figure.value or figure.high or 1
-    amount = f"{rate(share)} of {per}s change" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)} changes"
-    return f"{usage}, {'about' if figure.value else 'fewer than'} {amount}"
+    return _highest_share(profiles, assumed, per, "change", "fewer than")
 
 
 def _compared(setting: Setting, findings: list[Finding], comparison: Comparison, share: str) -> str:
@@ -46,12 +41,17 @@ def _compared(setting: Setting, findings: list[Finding], comparison: Comparison,
 def _worst_rate(profiles: dict[str, ProfileResult], assumed: bool, per: str) -> str:
     if not profiles:
         return "no use test ran, so there is no failure rate"
+    return _highest_share(profiles, assumed, per, "fail", "at most")
+
+
+def _highest_share(profiles: dict[str, ProfileResult], assumed: bool, per: str, verb: str, bound: str) -> str:
+    """`bound` goes before the figure where no test has failed."""
     name = max(profiles, key=lambda name: profiles[name].failure_rate.value or 0)
     usage = _usage(assumed) if assumed or len(profiles) == 1 else f"used as `{name}`"
     figure = profiles[name].failure_rate
     share = figure.value or figure.high or 1
-    amount = f"{rate(share)} of {per}s fail" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)} fails"
-    return f"{usage}, {'about' if figure.value else 'at most'} {amount}"
+    amount = f"{rate(share)} of {per}s {verb}" if share >= PERCENT_FROM else f"1 {per} in {rough(1 / share)} {verb}s"
+    return f"{usage}, {'about' if figure.value else bound} {amount}"
 
 
 def _usage(assumed: bool) -> str:
@@ -119,7 +119,7 @@ def shut_routes(criteria: Criteria) -> tuple[list[str], int]:
 
 def unaccepted(criteria: Criteria) -> list[str]:
     routes, _ = shut_routes(criteria)
-    names = ", ".join(routes[:_MOST_ROUTES]) + f" and {len(routes) - _MOST_ROUTES} more" * (len(routes) > _MOST_ROUTES)
+    names = some_of(routes, _MOST_ROUTES)
     advice = "They may need `headers` for signing in, a `body` or `openapi`, or data that a `reset` makes"
     return [f"These only refused or redirected, so little of their code may have run: {names}. {advice}."] * bool(
         routes

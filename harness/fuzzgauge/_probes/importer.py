@@ -13,6 +13,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from .._wording import some_of
 from . import runtime
 from .audit import BYTECODE_READERS, RECOMPILERS, Audit
 from .compiler import compile_with_probes, compiling
@@ -82,8 +83,7 @@ class Probes:
         """All warnings so far; the list only grows. Code newly missed for one reason shares one warning."""
         while self._missed:
             reason, names = self._missed.popitem()
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            self._warnings.append(f"This code has no probes, since {reason}: {', '.join(names[:_MOST_NAMED])}{more}.")
+            self._warnings.append(f"This code has no probes, since {reason}: {some_of(names, _MOST_NAMED)}.")
         return self._warnings
 
     def _miss(self, name: str, reason: str) -> None:

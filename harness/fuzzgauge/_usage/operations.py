@@ -16,7 +16,7 @@ from .._profile.space import arguments_of
 from .._values.records import Dict
 from .._wording import counted, rate
 from .counting import Count
-from .traffic import Router
+from .traffic import Router, routed
 
 _EXAMPLES = 5
 _NAMING = ("step", "operation", "call", "method")  # the column may have any of these names
@@ -46,10 +46,7 @@ def count_requests(profile: Profile, service: Service, path: Path, encoding: str
     for kind in profile.classes:
         classes.setdefault(vars(arguments_of(arguments_of(kind.spec).parts[1]).parts[0])["value"], []).append(kind)
     statuses: Counter[bool] = Counter()
-    for line, method, target, status in log:
-        if not (route := router.route(method, target)):
-            log.skip("with a route that the application lacks", line)
-            continue
+    for line, route, target, status in routed(log, router, progress):
         if len(own := classes.get(route.name, [])) > 1:
             fields = router.fields(route, target, set())
             own = [kind for kind in own if _holds(kind, fields)]
@@ -57,12 +54,6 @@ def count_requests(profile: Profile, service: Service, path: Path, encoding: str
         if not own and len(count.examples) < _EXAMPLES:
             count.examples.setdefault(route.name, line)  # its values may be secret
         statuses[status >= 500] += bool(status)
-        if progress and not line % _PROGRESS_LINES:
-            progress(line)
-    if not count.classes:
-        raise SetupError(
-            " ".join(["no request fits a route; a proxy may have changed the paths.", *log.notices()]), path
-        )
     count.notices = [*log.notices(), "Requests were sorted by their route, path and query; the log has no bodies."]
     count.notices += [f"5xx answers in the log: {rate(statuses[True] / statuses.total())}."] if statuses.total() else []
     return count

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._errors import SetupError
 from .._files.access_log import AccessLog
 from .._profile.document import MOST_BYTES
 from .._profile.routes import BODY, FORM, Route, Service
@@ -85,10 +84,7 @@ def service_text(target: str, service: Service, log_path: Path | None, encoding:
         classes = [f"  {flow(name)}: {{weight: 1}}" for name in service.routes]
         return "\n".join([*head, comment("Give each route its share of real use."), "classes:", *classes, ""]), []
     log, router = AccessLog(log_path, encoding), Router(service.routes.values())
-    if not (found := count_traffic(log, router)).routes:
-        raise SetupError(
-            " ".join(["no request fits a route; a proxy may have changed the paths.", *log.notices()]), log_path
-        )
+    found = count_traffic(log, router)
     unseen = [f"  {flow(name)}: {{weight: 0}}" for name in service.routes if name not in found.routes]
     unseen[:0] = [comment("Not in the log, so these are only searched for bugs.", 2)] * bool(unseen)
     most = max(2, _MOST_REQUESTS // len(found.routes) // 2)

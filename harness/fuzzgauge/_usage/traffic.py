@@ -5,11 +5,12 @@ from __future__ import annotations
 import random
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import parse_qsl, unquote
 
+from .._errors import SetupError
 from .._files.access_log import AccessLog
 from .._profile.routes import NAMES_AN_ID, WITHHELD, Route, is_secret_name, is_secret_value, path_names, query_label
 
@@ -113,15 +114,28 @@ class Counted:
         return sum(each.n for each in self.routes.values())
 
 
-def count_traffic(log: AccessLog, router: Router, progress: Callable[[int], object] | None = None) -> Counted:
-    counted, rng = Counted(), random.Random(0)
+def routed(
+    log: AccessLog, router: Router, progress: Callable[[int], object] | None = None
+) -> Iterator[tuple[int, Route, str, int]]:
+    """The line, route, target and status of each request. Raises SetupError at the end if none fitted a route."""
+    has_any = False
     for line, method, target, status in log:
         if not (route := router.route(method, target)):
             log.skip("with a route that the application lacks", line)
             continue
+        has_any = True
+        yield line, route, target, status
+        if progress and not line % _PROGRESS_LINES:
+            progress(line)
+    if not has_any:
+        cause = "no request fits a route; a proxy may have changed the paths."
+        raise SetupError(" ".join([cause, *log.notices()]), log.path)
+
+
+def count_traffic(log: AccessLog, router: Router) -> Counted:
+    counted, rng = Counted(), random.Random(0)
+    for _, route, target, status in routed(log, router):
         own = counted.routes.get(route.name) or counted.routes.setdefault(route.name, Traffic(Sample(rng), Sample(rng)))
         (own.failed if status >= 500 else own.others).add(target[:_LONGEST_KEPT])
         own.with_status += bool(status)
-        if progress and not line % _PROGRESS_LINES:
-            progress(line)
     return counted

@@ -28,7 +28,7 @@ from ..._package.sharing import GLANCE, Sharing, Yield
 from ..._store import index as stored
 from ..._store.database import Store, locked
 from ..._store.index import Entry, Index
-from ..._wording import counted
+from ..._wording import counted, some_of
 from .. import options
 from ..run import RunOptions, Turn, run_tests
 from .opening import Job, Package, Place, opened, recording_folder
@@ -242,10 +242,7 @@ def _notices(package: Package) -> list[str]:
     if not imported.forks:
         notices.append("The import starts a thread, so each target imports the code anew. That takes more of the time.")
     if left_out:
-        more = f" and {len(left_out) - 6} more" if len(left_out) > 6 else ""
-        notices.append(
-            f"Taken for no part of the product, and tested only when named: {', '.join(left_out[:6])}{more}."
-        )
+        notices.append(f"Taken for no part of the product, and tested only when named: {some_of(left_out, 6)}.")
     return notices
 
 

@@ -23,6 +23,7 @@ from ..._profile.subject import Signature, Subject
 from ..._values.choice import Choice
 from ..._values.literal import literal
 from ..._values.recipes import recipes_in
+from ..._wording import some_of
 from ..interface import Caller, TargetKind
 from ..source import TestSource
 
@@ -45,10 +46,6 @@ def names_a_service(draft: Draft) -> bool:
     )
     is_logged = any("observed_5xx" in kind.keys for kind in draft.classes)
     return bool(draft.top.keys() & _OWN_KEYS) or is_logged or any(map(ROUTE.fullmatch, calls))
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
 
 
 def _requests_in(values: Input) -> list[Any]:
@@ -116,10 +113,12 @@ class ServiceKind(TargetKind):
         classes = [InputClass(name, spec, *rest) for (name, *rest), spec in zip(names, inputs)]  # type: ignore[arg-type]
         own = {route.name: route for route in routes}
         if left := [name for name in every if name not in own and name != "GET /{path}"]:
-            service.notices.append(f"No class names these routes, so they are not tested: {_some(left)}.")
+            service.notices.append(
+                f"No class names these routes, so they are not tested: {some_of(left, _MOST_NAMED)}."
+            )
         if requests.made_up:
             service.notices.append(
-                f"Bodies or other values that the log lacks are made up for {_some(requests.made_up)}, "
+                f"Bodies or other values that the log lacks are made up for {some_of(requests.made_up, _MOST_NAMED)}, "
                 "so their rates are not those of real use."
             )
         logged = {kind.name: kind.keys["observed_5xx"] for kind in draft.classes if "observed_5xx" in kind.keys}

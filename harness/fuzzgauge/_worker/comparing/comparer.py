@@ -37,6 +37,7 @@ from ..._probes.stamps import stamped
 from ..._profile.model import Input
 from ..._profile.subject import Signature
 from ..._values.recipes import Discard
+from ..._wording import some_of
 from ..executor import InProcessExecutor
 from .causes import cause_of
 from .leash import Gone
@@ -299,8 +300,7 @@ class Comparer:
         tally.notices.update((notice, notice) for notice in self.old.notices)
         for topic, names in self._noted.items():
             if names := names - self._noted["unsteady"] if topic == "lapses" else names:
-                more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-                tally.notices[topic] = _NOTICES[topic].format(", ".join(sorted(names)[:_MOST_NAMED]) + more)
+                tally.notices[topic] = _NOTICES[topic].format(some_of(sorted(names), _MOST_NAMED))
 
     def before(self, values: Input) -> Before | None:
         """The old outcome, for an exported test; None if it cannot be written down."""
