@@ -22,6 +22,10 @@ class NotRun(SetupError):
     """The project itself skips this test. Among several, that is no error."""
 
 
+class ClusterError(SetupError):
+    """The cluster is at fault, and no one target."""
+
+
 class TwinError(Exception):
     """Our own fault in the process that runs the old version, with its traceback as the message."""
 

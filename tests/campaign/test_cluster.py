@@ -1,11 +1,13 @@
 """A real scheduler and worker processes on loopback. Each worker has a folder of its own, far from the project."""
 
 import contextlib
+import json
 import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import replace
 
@@ -274,6 +276,80 @@ def test_a_worker_killed_part_way_changes_no_count(project, shared):
     until(lambda: not shared.leftovers(), 5)
 
 
+SHOP = """
+import os, pathlib, time
+def _note():
+    time.sleep(0.001)
+    if name := os.environ.get("WORKER"):
+        pathlib.Path(NOTES, name).touch()
+def halve(x: int) -> int:
+    _note()
+    if x == 4711:
+        return [][x]
+    return x // 2
+def first(words: list[str]) -> str:
+    _note()
+    return words[0]
+def size(word: str) -> int:
+    _note()
+    return len(word) if word else 0
+"""
+
+
+@pytest.fixture
+def shop(project):
+    (notes := project.folder / "notes").mkdir()
+    project.write("shop/__init__.py", SHOP.replace("NOTES", repr(str(notes))))
+    return notes
+
+
+def targets_of(done):
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    return {line["target"]: sorted(f["error"] for f in line["findings"]) for line in lines if "target" in line}
+
+
+def test_a_packages_targets_spread_over_the_workers(project, cluster, shop):
+    done = project.cli("run", "shop", "--cluster", cluster.address, "--time", 6, "--no-guard", "--json")
+    assert done.returncode == 1, done.stderr
+    assert targets_of(done) == {"shop:halve": ["IndexError"], "shop:first": ["IndexError"], "shop:size": []}
+    assert {path.name for path in shop.iterdir()} == {"a", "b"}
+
+
+def test_the_guard_holds_on_the_workers(project, cluster, shop):
+    done = project.cli("run", "shop", "--cluster", cluster.address, "--time", 3)
+    assert "the guard stopped" in done.stdout
+    assert not list(shop.iterdir())
+
+
+def test_a_package_goes_on_without_a_lost_worker_and_counts_as_a_local_run(project, shared, shop):
+    shared.have(a=1, d=1)
+    killer = threading.Thread(target=lambda: until((shop / "d").exists) and shared.kill("d"))
+    killer.start()
+    flags = ["run", "shop", "--tests", 700, "--stages", "use", "--seed", 1, "--no-guard", "--json"]
+    remote = project.cli(*flags, "--cluster", shared.address, "--out", "remote")
+    killer.join()
+    assert "was lost" in remote.stdout
+
+    def tests_of(done):
+        lines = [json.loads(line) for line in done.stdout.splitlines()]
+        return {line["target"]: line["profiles"]["default"]["tests"] for line in lines if "target" in line}
+
+    assert tests_of(remote) == tests_of(project.cli(*flags)) != {}
+
+
+def test_a_worker_with_another_copy_of_a_package_is_refused(project, cluster):
+    for folder, n in [(project.folder / "site", 1), (cluster.folder / "a/site", 2), (cluster.folder / "b/site", 2)]:
+        folder.mkdir(exist_ok=True)
+        (folder / "whole.py").write_text(f"def f(x: int):\n    return x + {n}\n")
+    (project.folder / "here").mkdir()
+    project.folder /= "here"
+    done = project.cli(
+        "run", "whole", "--cluster", cluster.address, env={"PYTHONPATH": str(project.folder.parent / "site")}
+    )
+    assert done.returncode == 2
+    assert "its covered code differs" in done.stderr
+
+
 def test_a_wrong_set_up_says_what_to_do(project, shared, monkeypatch):
     shared.have()
     monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.5)
@@ -304,5 +380,5 @@ def test_only_what_the_target_may_need_is_sent(project):
         project.write(name, FAULTY)
     (project.folder / "t/fuzz/data/loop").symlink_to("..")
     with Session(project.write("t/fuzz/p.yaml", f"target: subject:f\ncorpus: seeds\n{PROFILE}")) as session:
-        files = {os.path.relpath(name) for name in parcel.pack(session.profile).files}
+        files = {os.path.relpath(name) for name in parcel.pack([session.profile.subject], session.profile.corpus).files}
     assert files == {*sent, "t/fuzz/p.yaml"}

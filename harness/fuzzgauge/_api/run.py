@@ -9,6 +9,7 @@ import re
 import secrets
 import tempfile
 from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from .. import stats
@@ -22,6 +23,7 @@ from .._errors import SetupError, suggestion
 from .._figures import strength
 from .._figures.build import build_report
 from .._figures.results import Report
+from .._messages.lanes import Lane
 from .._profile.model import Profile
 from .._profile.space import Space
 from .._render.weightings import weightings_yaml
@@ -74,6 +76,7 @@ class Turn:
     settled: Collection[str]  # the findings that earlier turns have confirmed
     shrink: float  # seconds
     begins: Callable[[Coordinator], object]
+    lanes: Callable[[Session, int], AbstractContextManager[Sequence[Lane]]]  # takes the place of `lanes_of`
 
 
 def run(
@@ -244,7 +247,7 @@ def run_tests(
     campaign.runs += 1
     merger = Merger(store, profile, setting)
     budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)
-    with lanes_of(session, setting.w, given.cluster) as lanes:
+    with turn.lanes(session, setting.w) if turn else lanes_of(session, setting.w, given.cluster) as lanes:
         coordinator = Coordinator(session, merger, lanes, show, turn.settled if turn else ())
         if turn:
             turn.begins(coordinator)

@@ -5,10 +5,29 @@ from __future__ import annotations
 import contextlib
 import importlib.util
 from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._errors import SetupError
 from .._messages.lanes import Lane
+from .._messages.package import Order
+from .._profile.subject import Subject
 from .._supervision.session import Session
+
+if TYPE_CHECKING:
+    from .cluster.crew import Crew
+
+
+def crew_for(
+    address: str, subjects: Sequence[Subject], corpus: Path | None = None, order: Order | None = None
+) -> contextlib.AbstractContextManager[Crew]:
+    """The cluster, with the files of these subjects. With an `order`, the first of them is a whole package."""
+    if not importlib.util.find_spec("distributed"):
+        raise SetupError("--cluster needs Dask: run `pip install '.[cluster]'` in fuzzgauge's source folder")
+    from .cluster.crew import crew_at
+    from .cluster.parcel import pack
+
+    return crew_at(address, pack(subjects, corpus), (subjects[0], order) if order else None)
 
 
 @contextlib.contextmanager
@@ -18,9 +37,6 @@ def lanes_of(session: Session, w: int, cluster: str | None) -> Iterator[Sequence
     if cluster is None:
         yield session.supervisors
         return
-    if not importlib.util.find_spec("distributed"):
-        raise SetupError("--cluster needs Dask: run `pip install '.[cluster]'` in fuzzgauge's source folder")
-    from .cluster.lanes import cluster_lanes
-
-    with cluster_lanes(session, w, cluster) as lanes:
+    with crew_for(cluster, [session.profile.subject], session.profile.corpus) as crew, crew.lanes(session, w) as lanes:
+        session.survey.notices += crew.notices
         yield lanes

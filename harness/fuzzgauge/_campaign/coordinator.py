@@ -18,7 +18,7 @@ from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
 from .._messages.batch import Batch
-from .._messages.lanes import Lane, LaneLost
+from .._messages.lanes import Lane, LaneLost, NoLaneLeft
 from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
 from .._store.restoring import restored
@@ -230,16 +230,14 @@ class Coordinator:
         running: dict[Future[Any], int] = {}
         while not self._interrupted:
             for lane in told.keys() - running.values():
-                if not merger.stopped and (batch := schedule.next_batch(lane)):
-                    news, (inputs, settled) = merger.news, told[lane]
-                    batch.news = replace(
-                        news,
-                        inputs=news.inputs[inputs:],
-                        settled=news.settled[settled:],
-                        unprobed=self._vetter.unprobed,
-                    )
-                    told[lane] = len(news.inputs), len(news.settled)
-                    running[self._threads.submit(self._run_batch, self.lanes[lane], batch, schedule.extension)] = lane
+                if merger.stopped or not (batch := schedule.next_batch(lane)):
+                    break  # there is none for the other idle lanes either
+                news, (inputs, settled) = merger.news, told[lane]
+                batch.news = replace(
+                    news, inputs=news.inputs[inputs:], settled=news.settled[settled:], unprobed=self._vetter.unprobed
+                )
+                told[lane] = len(news.inputs), len(news.settled)
+                running[self._threads.submit(self._run_batch, self.lanes[lane], batch, schedule.extension)] = lane
             if not running:
                 break
             self._tick(schedule.stage)
@@ -251,7 +249,7 @@ class Coordinator:
                     del told[lane]
                     if not told:
                         self._save()
-                        raise SetupError(f"no worker is left. {loss}") from None
+                        raise NoLaneLeft(f"no worker is left. {loss}") from None
                 schedule.finish(lane, tallies, sum(map(self._enter, tallies)), confirming)
                 self._mind_engine()
         self._timed_out = schedule.deadline - monotonic() < 0.5

@@ -22,6 +22,9 @@ B = TypeVar("B", bound=Batch)
 DEFAULT_SECONDS = 30.0
 _GRACE = 0.8  # how long a test may run on past the end of the budget
 _BATCH_SECONDS, _SHORT_BATCH_SECONDS = 0.5, 0.05  # the longest, and the shortest except at the budget's very end
+_BATCHES_A_SECOND = 70  # over all lanes; Dask's scheduler and its client can each take about three times as many
+_FEWEST_BATCHES = 40  # of a lane in a run, so that every stage has its turns
+_BATCHES_IN_PLATEAU = 4
 _NO_SECONDS = 0.01  # a turn with no more than this left is over
 _MOST_DISCARDS = 20_000  # in a row, after which a usage or a stage is given up
 _SUSPECT_DISCARDS = 2000  # in a row, after which batches grow, so that the limit above is soon reached
@@ -66,6 +69,12 @@ def patience_for(usual_seconds: float) -> float:
     return max(_LEAST_PATIENCE, _PATIENCE_IN_TESTS * usual_seconds)
 
 
+def batch_seconds(lanes: int, budget: RunBudget) -> float:
+    """The longest batch. It grows with the number of lanes, so that the coordinator's work does not."""
+    most = min((budget.seconds or math.inf) / _FEWEST_BATCHES, (budget.plateau or math.inf) / _BATCHES_IN_PLATEAU)
+    return max(_BATCH_SECONDS, min(lanes / _BATCHES_A_SECOND, most))
+
+
 def _examples_done(tallies: list[Tally]) -> int:
     """How many examples of a given batch have run, or have ended their worker."""
     answered = [tally.answer or 0 for tally in tallies if tally.last or tally.stopped_at is None]
@@ -81,6 +90,8 @@ class Schedule:
     ) -> None:
         self.merger, self.profile, self.budget, self.lanes = merger, merger.profile, budget, lanes
         self.engine = engine
+        self._longest = batch_seconds(lanes, budget)
+        self._shortest = _SHORT_BATCH_SECONDS + (self._longest - _BATCH_SECONDS) / 2
         self.started = self._last_news = monotonic()
         self.deadline = self.started + (budget.seconds or math.inf)
         self._random = random.Random(f"{merger.setting.seed}/{merger.campaign.runs}")
@@ -220,7 +231,7 @@ class Schedule:
 
     def _is_waiting(self) -> bool:
         """Each stage works on what the one before it left short, so it waits for that to end; but not for a hang."""
-        young = any(monotonic() - started < 2 * _BATCH_SECONDS for _, _, started in self._out.values())
+        young = any(monotonic() - started < 2 * self._longest for _, _, started in self._out.values())
         return young and len(self._turns) < len(self._stages)
 
     def _given(self) -> Batch | None:
@@ -234,8 +245,8 @@ class Schedule:
 
     def _seconds(self, left: float) -> float:
         """For one batch of a turn that has so many seconds left."""
-        share = max(_SHORT_BATCH_SECONDS, left / self.lanes)
-        return max(0.001, min(_BATCH_SECONDS, share, self.deadline - monotonic()))
+        share = max(self._shortest, left / self.lanes)
+        return max(0.001, min(self._longest, share, self.deadline - monotonic()))
 
     def _use(self, turn: _Turn) -> Batch | None:
         tests, seconds = turn.left()

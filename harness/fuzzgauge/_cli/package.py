@@ -26,7 +26,7 @@ from .common import console, labelled, print_json
 from .progress import Display
 from .settings import read_settings
 
-_FOR_PROFILES = ("until", "plateau", "cluster", "corpus", "dictionary", "save_weightings")
+_FOR_PROFILES = ("until", "plateau", "corpus", "dictionary", "save_weightings")
 
 
 def place_of(source: str, out: str | None, is_one_of_several: bool = False) -> Place:

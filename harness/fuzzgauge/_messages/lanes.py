@@ -63,6 +63,10 @@ class LaneLost(Exception):
     """The lane is gone, and its batch with it."""
 
 
+class NoLaneLeft(SetupError):
+    """All the lanes of a run are gone."""
+
+
 class Failover:
     """Runs each batch on any free lane, and again on another if that is lost. For batches that need no one lane."""
 
@@ -76,7 +80,7 @@ class Failover:
             with self._change:
                 self._change.wait_for(lambda: self._free or not self._living)
                 if not self._living:
-                    raise SetupError(f"no worker is left. {self.losses[-1]}")
+                    raise NoLaneLeft(f"no worker is left. {self.losses[-1]}")
                 lane = self._free.pop()  # the last one used, so that batches in a row share a worker's state
             try:
                 return lane.run(batch)

@@ -56,6 +56,11 @@ class Sharing:
     def left(self) -> float:
         return self._started + self._seconds - monotonic()
 
+    @property
+    def at_once(self) -> int:
+        """How many targets can still have a turn at the same time."""
+        return max(1, min(self._threads, sum(not account.is_done for account in self._accounts)))
+
     def progress(self) -> float:
         begun = sum(account.turns > 0 for account in self._accounts) / len(self._accounts)
         return begun if self._seconds == math.inf else min(1.0, 1 - self.left / self._seconds)

@@ -106,22 +106,23 @@ class Nursery:
 
 
 class Nurseries:
-    """A `Launcher` with one nursery without probes, which also finds the targets, and one with them if asked for."""
+    """A `Launcher` with a `plain` nursery, which also finds the targets, and a `probed` one."""
 
-    def __init__(self, subject: Subject, order: Order, probed: bool) -> None:
-        self._all = [Nursery(without_probes(subject), replace(order, discovers=True))]
+    def __init__(self, subject: Subject, order: Order, probed: bool, plain: bool = True) -> None:
+        self.order = order
+        self._all = [Nursery(without_probes(subject), replace(order, discovers=True))] if plain else []
         if probed:
             self._all.append(Nursery(subject, replace(order, calls=[])))
 
     def wait(self) -> Imported:
-        plain, *others = self._all
-        fatal = plain.wait()
+        first, *others = self._all
+        fatal = first.wait()
         for nursery in others:
             nursery.leave_out(fatal)
             nursery.wait()
         notices = [notice for nursery in self._all for notice in nursery.imported.notices]
         forks = all(nursery.imported.forks for nursery in self._all)
-        return replace(plain.imported, notices=list(dict.fromkeys(notices)), forks=forks)
+        return replace(first.imported, notices=list(dict.fromkeys(notices)), forks=forks)
 
     def _serving(self, subject: Subject) -> Nursery | None:
         """What a profile names beside its target may lie in its own folder, or call for other probes."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._errors import SetupError
-from ..._profile.model import Profile
+from ..._profile.subject import Subject
 from ..._store.database import FILE_NAME
 
 MOST_BYTES = 32 * 2**20
@@ -59,19 +59,18 @@ def _is_package(folder: Path) -> bool:
     return os.path.isfile(folder / "__init__.py")
 
 
-def _wanted(profile: Profile) -> Iterator[Path]:
-    subject = profile.subject
+def _wanted(subject: Subject, corpus: Path | None) -> Iterator[Path]:
     named = {name.module.partition(".")[0] for name in subject.names}  # these may be packages with no __init__.py
     folders = [Path(os.path.normpath(folder)) for folder in subject.folders]
-    if os.path.isfile(subject.file):
-        yield from _tree(folders[0], profile.corpus)  # the corpus goes in batches
+    if os.path.isfile(subject.file) and not subject.discovery:
+        yield from _tree(folders[0], corpus)  # the corpus goes in batches
     for script in map(Path, subject.scripts.values()):
         folders.append(next((parent for parent in script.parents if not _is_package(parent)), script.parent))
         yield from filter(os.path.isfile, [script, *_entries(script.parent)])
     for folder in folders:
         for entry in _entries(folder):
             if entry.suffix in _CODE or entry.name in named or _is_package(entry):
-                yield from _tree(entry, profile.corpus)
+                yield from _tree(entry, corpus)
         # A finding's id holds its file's path from the top-level package down.
         for parent in (folder, *folder.parents):
             if not _is_package(parent):
@@ -79,10 +78,10 @@ def _wanted(profile: Profile) -> Iterator[Path]:
             yield parent / "__init__.py"
 
 
-def pack(profile: Profile) -> Parcel:
-    """The profile's folder and the user's code. Raises SetupError if they come to more than MOST_BYTES."""
+def pack(subjects: Sequence[Subject], corpus: Path | None = None) -> Parcel:
+    """The profiles' folders and the user's code. Raises SetupError if they come to more than MOST_BYTES."""
     parcel, sizes, total = Parcel(os.getcwd()), Counter[Path](), 0
-    for path in _wanted(profile):
+    for path in (path for subject in subjects for path in _wanted(subject, corpus)):
         if path in sizes or not os.access(path, os.R_OK):
             continue
         status = path.stat()
@@ -93,7 +92,7 @@ def pack(profile: Profile) -> Parcel:
             raise SetupError(
                 f"--cluster: the files to send come to more than {MOST_BYTES // 2**20} MB, among them {largest}. Give "
                 "the profile a folder of its own and run from there, and install large packages on the workers",
-                profile.subject.file,
+                subjects[0].file,
             )
         parcel.files[str(path)] = path.read_bytes(), status.st_mode
     return parcel

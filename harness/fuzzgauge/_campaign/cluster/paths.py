@@ -7,23 +7,23 @@ import io
 import os
 import pickle
 import re
+import threading
 from dataclasses import replace
 from typing import Any
 
 from ..._errors import SetupError
 from ..._loading.roots import Roots
-from ..._messages.batch import Batch
 from ..._messages.tally import Source, Tally
 from ..._profile.subject import Subject
 
 PICKLE_PROTOCOL = 5
 
 
-def request_of(batch: Batch) -> bytes:
-    """The batch, pickled so that `Paths.batch_of` can change the path of every Source while loading it."""
+def request_of(work: object) -> bytes:
+    """The work, pickled so that `Paths.arrived` can change the path of every Source while loading it."""
     pickler = pickle.Pickler(file := io.BytesIO(), PICKLE_PROTOCOL)
     pickler.dispatch_table = {**copyreg.dispatch_table, Source: lambda s: (Source, (s.path, s.short, s.text))}
-    pickler.dump(batch)
+    pickler.dump(work)
     return file.getvalue()
 
 
@@ -42,6 +42,7 @@ class Paths:
 
     def __init__(self, root: str) -> None:
         self.root, self._homes = root, {root: ""}
+        self._pairing = threading.Lock()
 
     def moved(self, subject: Subject) -> Subject:
         """The subject with this machine's paths. Its `file` is only shown in messages, and stays as it is."""
@@ -54,7 +55,9 @@ class Paths:
 
     def pair(self, here: Roots, home: Roots) -> None:
         """Learns where the coordinator has the code that is installed on both sides."""
-        self._homes.update([*zip(here.covered, home.covered), *zip(here.named, home.named)])
+        pairs = [*zip(here.covered, home.covered), *zip(here.named, home.named)]
+        with self._pairing:
+            self._homes = self._homes | dict(pairs)  # a new dict, since other lanes may be reading the old one
 
     def here(self, path: str) -> str:
         """This machine's path for one of the coordinator's."""
@@ -63,10 +66,9 @@ class Paths:
         )
         return place + path.removeprefix(home)
 
-    def batch_of(self, request: bytes) -> Batch:
-        """Loads a batch with this machine's paths, since a model fault only replaces code compiled from its path."""
-        batch: Batch = _Arrival(request, self).load()
-        return batch
+    def arrived(self, request: bytes) -> Any:
+        """Loads a request with this machine's paths, since a model fault only replaces code compiled from its path."""
+        return _Arrival(request, self).load()
 
     def at_home(self, text: str) -> str:
         """The text with the coordinator's paths in place of this machine's."""

@@ -26,6 +26,7 @@ from ..._supervision.process import Closed
 CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for its first worker to come
 ANSWER_SECONDS = 30.0  # for a worker to do something that takes no time
 _POLL_SECONDS = 0.1
+_MOST_POLLS = 1000  # a second, over all the threads that wait for a result
 _ROLL_CALL_SECONDS = 0.25  # between checks of which workers are still there
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _VERSION = "fuzzgauge:__version__"
@@ -68,7 +69,7 @@ class Scheduler:
                 "`dask scheduler`"
             ) from None
         self._present: set[str] | None = None
-        self._closed = threading.Event()
+        self._closed, self._poll_seconds = threading.Event(), _POLL_SECONDS
 
     def close(self) -> None:
         """Disconnects. The scheduler then drops all our results, and that ends the agents."""
@@ -88,6 +89,7 @@ class Scheduler:
                     f"--cluster: the scheduler has no workers. Start some with `dask worker {self.address}`"
                 )
             sleep(_POLL_SECONDS)
+        self._poll_seconds = max(_POLL_SECONDS, sum(info["nthreads"] for info in found.values()) / _MOST_POLLS)
         threading.Thread(target=self._call_the_roll, daemon=True).start()
         return [Worker(address, str(info["name"]), info["nthreads"]) for address, info in sorted(found.items())]
 
@@ -139,7 +141,7 @@ class Scheduler:
         waiting = asyncio.run_coroutine_threadsafe(_awaited(future), self.client.loop.asyncio_loop)
         deadline = monotonic() + seconds
         try:
-            while not concurrent.futures.wait([waiting], _POLL_SECONDS).done:
+            while not concurrent.futures.wait([waiting], self._poll_seconds).done:
                 if self._closed.is_set() or (stop and stop.is_set()):
                     raise Closed
                 if self._present is not None and worker.address not in self._present:
