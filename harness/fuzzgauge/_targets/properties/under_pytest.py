@@ -49,6 +49,21 @@ def _cause(report: Any) -> str:
     return "".join(f"\n  {line}" for line in lines)
 
 
+def _spare_from_rewriting() -> None:
+    """pytest rewrites the assertions of each plugin's whole package. For Hypothesis that takes seconds.
+
+    Of our own it would warn that it is imported already, and many projects make warnings errors.
+    """
+    from _pytest.assertion.rewrite import AssertionRewritingHook
+
+    mark = AssertionRewritingHook.mark_rewrite
+
+    def mark_others(hook: Any, *names: str) -> None:
+        mark(hook, *(name for name in names if name.partition(".")[0] not in ("hypothesis", "fuzzgauge")))
+
+    AssertionRewritingHook.mark_rewrite = mark_others  # type: ignore[method-assign, assignment]
+
+
 class _Collecting:
     def __init__(self, path: str, node: str) -> None:
         self.path, self.node = path, node
@@ -91,8 +106,7 @@ class _Collecting:
         ]
         options += ["-p", "no:unraisableexception", "-p", "no:threadexception"]  # a worker sees to those
         options += ["--no-cov"] if importlib.util.find_spec("pytest_cov") else []
-        # pytest would warn that our own plugin is imported already, and many projects make warnings errors.
-        sys.modules["fuzzgauge"].__doc__ = "PYTEST_DONT_REWRITE"
+        _spare_from_rewriting()
         said = io.StringIO()
         with tempfile.TemporaryDirectory() as cache, contextlib.redirect_stderr(said):
             code = pytest.main([*options, "-o", f"cache_dir={cache}", *(arguments or [self.path])], plugins=[self])
