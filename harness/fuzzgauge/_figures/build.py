@@ -6,18 +6,16 @@ from collections.abc import Collection
 
 from .. import stats
 from .._errors import SetupError
-from .._exit_codes import PASSED, WRONG_SETUP
 from .._stage_table import STAGES
 from .._store.database import Store
 from .._store.records import Campaign, Hits, Release
-from .._wording import counted
 from .comparison import comparison_of, fixed_of, shared_notices
 from .criteria import criteria_of, release_tests
 from .findings import findings_of
 from .reliability import goal_of, usage_figures
 from .results import FORMAT, Refusal, ReleaseResult, Report, StageResult
 from .strength import strength_of
-from .verdict import exit_code, notices, shut_routes, unaccepted, verdict
+from .verdict import exit_code, notices, unaccepted, verdict
 
 
 def known_ids(campaign: Campaign, listed: Collection[str]) -> set[str]:
@@ -59,11 +57,6 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
     tested = tested if with_rates and not setting.stopped else []  # the tests before a stopped one are no fair sample
     profiles = {name: usage_figures(campaign, name, known, criteria) for name in tested if not setting.not_use}
     stages = {name: release.stages[name] for name in STAGES if name in release.stages}
-    headline = verdict(setting, findings, profiles, goal, per, comparison)
-    code, (shut, routes) = exit_code(setting, findings, goal, comparison), shut_routes(criteria)
-    if shut:
-        headline += f" But {len(shut)} of {counted(routes, 'route')} only refused or redirected."
-        code = WRONG_SETUP if len(shut) == routes and code == PASSED else code
     return Report(
         format=FORMAT,
         target=setting.target,
@@ -71,8 +64,8 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
         seconds=round(release.seconds, 3),
         engine=setting.engine,
         ended=setting.ended,
-        verdict=headline,
-        exit_code=code,
+        verdict=verdict(setting, findings, profiles, goal, per, criteria, comparison),
+        exit_code=exit_code(setting, findings, goal, criteria, comparison),
         usage_assumed=setting.assumed,
         per=per,
         stages={

@@ -58,47 +58,60 @@ def _usage(assumed: bool) -> str:
     return "with assumed usage" if assumed else "in declared use"
 
 
+def _reliability(setting: Setting, profiles: dict[str, ProfileResult], goal: GoalResult | None, per: str) -> str:
+    if setting.ended == "files":
+        return "only the given files were run"
+    if setting.not_use:
+        alone = (
+            f"; for them alone, the goal of {rate(goal.failure_rate)} is {'' if goal.met else 'not '}met"
+            if goal
+            else ""
+        )
+        return f"{setting.not_use} are not real use, so there is no failure rate{alone}"
+    if goal and goal.met:
+        # No rate is given: a goal is judged one-sided, and the two-sided interval can end a little above it.
+        aim = f"at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s"
+        return f"{_usage(setting.assumed)}, the goal of {aim} is met"
+    missed = f", and the goal of {rate(goal.failure_rate)} is not demonstrated" if goal else ""
+    return _worst_rate(profiles, setting.assumed, per) + missed
+
+
 def verdict(
     setting: Setting,
     findings: list[Finding],
     profiles: dict[str, ProfileResult],
     goal: GoalResult | None,
     per: str,
-    comparison: Comparison | None = None,
+    criteria: Criteria,
+    comparison: Comparison | None,
 ) -> str:
-    """The sentence that heads every report. `per` is what a rate counts: call or sequence."""
+    """The sentence that heads every report. `per` is what a rate counts, such as a call or a request."""
     if setting.stopped:
         found = f" Before that: {counted(n, 'finding')}." if (n := sum(each.fails_run for each in findings)) else ""
         return f"{setting.target} was set aside: {setting.stopped}.{found}"
     if setting.unexplained:
         return f"No single example of {setting.target} failed, but plain pytest fails on it{setting.unexplained}"
-    if setting.ended == "files":
-        reliability = "only the given files were run"
-    elif setting.not_use:
-        reliability = f"{setting.not_use} are not real use, so there is no failure rate"
-        if goal:
-            reliability += f"; for them alone, the goal of {rate(goal.failure_rate)} is {'' if goal.met else 'not '}met"
-    elif goal and goal.met:
-        # No rate is given: a goal is judged one-sided, and the two-sided interval can end a little above it.
-        aim = f"at most 1 failure in {1 / goal.failure_rate:,.0f} {per}s"
-        reliability = f"{_usage(setting.assumed)}, the goal of {aim} is met"
-    else:
-        reliability = _worst_rate(profiles, setting.assumed, per)
-        if goal:
-            reliability += f", and the goal of {rate(goal.failure_rate)} is not demonstrated"
-    sentence = f"{_found(setting.target, findings)}; {reliability}."
     if comparison:
         share = _share_that_differs(profiles, setting.assumed, per)
         if goal:
             share += f", and the goal of {rate(goal.failure_rate)} is {'met' if goal.met else 'not demonstrated'}"
         sentence = _compared(setting, findings, comparison, share)
+    else:
+        sentence = f"{_found(setting.target, findings)}; {_reliability(setting, profiles, goal, per)}."
     if setting.broken:
         sentence += f" The run is incomplete: fuzzgauge itself failed in {' and '.join(setting.broken)}."
+    shut, routes = shut_routes(criteria)
+    if shut:
+        sentence += f" But {len(shut)} of {counted(routes, 'route')} only refused or redirected."
     return sentence
 
 
 def exit_code(
-    setting: Setting, findings: list[Finding], goal: GoalResult | None, comparison: Comparison | None = None
+    setting: Setting,
+    findings: list[Finding],
+    goal: GoalResult | None,
+    criteria: Criteria,
+    comparison: Comparison | None,
 ) -> int:
     if setting.broken:
         return OUR_FAULT
@@ -108,7 +121,10 @@ def exit_code(
         return FINDINGS
     if comparison and comparison.gaps:
         return WRONG_SETUP
-    return GOAL_MISSED if goal and not goal.met else PASSED
+    if goal and not goal.met:
+        return GOAL_MISSED
+    shut, routes = shut_routes(criteria)
+    return WRONG_SETUP if shut and len(shut) == routes else PASSED
 
 
 def shut_routes(criteria: Criteria) -> tuple[list[str], int]:

@@ -7,6 +7,7 @@ import re
 from .._exit_codes import OUR_FAULT, WRONG_SETUP
 from .._figures import summary
 from .._figures.results import Report
+from .._figures.verdict import shut_routes
 from .._wording import rate, rough
 from .words import duration
 
@@ -37,7 +38,7 @@ def next_step(report: Report) -> str:
         first = f"Fix {failing[0].id}{' first, since it does the most harm in use' if is_common else ''}."
         check = "`fuzzgauge replay` checks the fix; then run" if failing[0].call else "Then run"
         return f"{first} {check} again."
-    if any(row.kind == "answer" and not row.tests for row in report.criteria.rows):
+    if shut_routes(report.criteria)[0]:
         return "Let requests into the routes that took none; the notices say how."
     if report.goal and not report.goal.met:
         if any(profile.failures for profile in report.profiles.values()):

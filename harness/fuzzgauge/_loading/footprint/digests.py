@@ -31,6 +31,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..._profile.subject import Subject
+from ..._wording import some_of
 from ..search_path import STANDARD, ahead_of_standard, locate, modules_in, root_of
 from .installed import site
 
@@ -107,9 +108,7 @@ def described(keys: Iterable[str]) -> str:
         kind, _, name = key.removeprefix("changed:").partition(":")
         whole = _WHOLES.get(kind, f"the {kind}")
         names.append(f"`{_shown(name)}`" if name else whole)
-    names = list(dict.fromkeys(names))
-    more = len(names) - _MOST_DESCRIBED
-    return ", ".join(names[:_MOST_DESCRIBED]) + (f" and {more} more" if more > 0 else "")
+    return some_of(list(dict.fromkeys(names)), _MOST_DESCRIBED)
 
 
 def _shown(name: str) -> str:
