@@ -88,7 +88,7 @@ def bare_loop(clock, name, inputs):
         clock.tick()
         try:
             target(*args)
-        except ValueError:
+        except Exception:
             pass
 
 

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import psutil
 import yaml
-from arcs import mean_contest, peer
+from arcs import bare_speed, peer
 from peers import UNITS
 
 import fuzzgauge
@@ -47,10 +47,10 @@ PROFILES = {
 }
 
 
-def row(what, ours, peer_name, theirs, target):
+def row(what, ours, peer_name, theirs):
     print(
         f"{what:34}{ours:>12,.{0 if ours > 99 else 2}f}  "
-        f"{peer_name:26}{theirs:>10,.{0 if theirs > 99 else 2}f}{ours / theirs:8.2f}  {target}",
+        f"{peer_name:26}{theirs:>10,.{0 if theirs > 99 else 2}f}{ours / theirs:8.2f}",
         flush=True,
     )
 
@@ -73,12 +73,12 @@ def paired(ours, theirs):
 
 
 def use(args):
-    for name, target in (("numbers", 50), ("regex", 20), ("grammar", 20)):
+    for name in ("numbers", "regex", "grammar"):
         path = write(name)
         ours, theirs = paired(
             partial(speed, path, "use", args.seconds), partial(peer, "hypothesis_peer", args.seconds, path)
         )
-        row(f"use, {name}", ours, "Hypothesis", theirs, target)
+        row(f"use, {name}", ours, "Hypothesis", theirs)
 
 
 def bare(args):
@@ -87,25 +87,19 @@ def bare(args):
             Path("inputs").write_bytes(pickle.dumps(draw_block(session.profile, 1, "default", 0)[1]))
         loop = partial(peer, "bare_loop", args.seconds, PROFILES[name]["target"], "inputs")
         ours, theirs = paired(partial(speed, path, "use", args.seconds), loop)
-        row(f"use, {library} ({1e6 / theirs:.0f} µs a call)", ours, "bare loop, no probes", theirs, 0.6)
-
-
-def search(args):
-    for name in ("tomllib", "dateutil"):
-        ours, arcs, theirs, their_arcs = mean_contest(name, 10, 3)
-        row(f"search, {name}", ours, "atheris", theirs, 3 if sys.version_info < (3, 12) else 2)
-        row("  arcs", arcs, "atheris", their_arcs, 1)
+        row(f"use, {library} ({1e6 / theirs:.0f} µs a call)", ours, "bare loop, no probes", theirs)
 
 
 def typed(args):
     for name, harness in (("metric", "atheris_on_arguments"), ("precisedelta", "atheris_on_a_duration")):
         ours, theirs = paired(partial(speed, write(name), "search", args.seconds), partial(peer, harness, args.seconds))
-        row(f"search, typed, {name}", ours, "FuzzedDataProvider", theirs, 2)
+        row(f"search, typed, {name}", ours, "FuzzedDataProvider", theirs)
+        row("  a bare loop on our inputs", bare_speed(Path(write(name)), args.seconds), "FuzzedDataProvider", theirs)
 
 
 def workers(args):
     two, one = paired(*(partial(speed, write("dateutil"), "use", args.seconds, jobs) for jobs in (2, 1)))
-    row("use, two workers", two, "one worker", one, 1.8)
+    row("use, two workers", two, "one worker", one)
 
 
 def start(args):
@@ -120,7 +114,7 @@ def start(args):
     ours = sorted(until_first_test("-m", "fuzzgauge", "run", path, "--tests", "1", "--stages", "use") for _ in range(5))
     plain = "import hypothesis as h, stamp; h.settings(max_examples=1)(h.given(h.strategies.integers())(stamp.f))()"
     theirs = sorted(until_first_test("-c", plain) for _ in range(5))
-    row("seconds to the first test", ours[2], "Hypothesis", theirs[2], "under 1 s")
+    row("seconds to the first test", ours[2], "Hypothesis", theirs[2])
 
 
 def wide(args):
@@ -133,7 +127,7 @@ def wide(args):
     profile = {"target": "wide.m50:f", "inputs": [{"int": [0, 65535]}]}
     paths = [write(cover, {**profile, "cover": [cover]}) for cover in ("wide", "wide.m50")]
     whole, part = paired(*(partial(speed, path, "use", args.seconds) for path in paths))
-    row("use, 20,100 criteria", whole, "only the 201 touched", part, 0.5)
+    row("use, 20,100 criteria", whole, "only the 201 touched", part)
 
 
 def memory(args):
@@ -157,19 +151,19 @@ def memory(args):
 
     tests = int(args.most_tests)
     (small_peak, small_size), (peak, size) = peak_and_size(tests // 10), peak_and_size(tests)
-    row(f"MB a process, {tests:.0e} tests", peak, "a tenth of the tests", small_peak, "1, under 300 MB")
-    row(f"kB of store, {tests:.0e} tests", size, "a tenth of the tests", small_size, "about 1")
+    row(f"MB a process, {tests:.0e} tests", peak, "a tenth of the tests", small_peak)
+    row(f"kB of store, {tests:.0e} tests", size, "a tenth of the tests", small_size)
 
 
 def main():
-    parts = {part.__name__: part for part in (use, bare, search, typed, workers, start, wide, memory)}
+    parts = {part.__name__: part for part in (use, bare, typed, workers, start, wide, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--most-tests", type=float, default=1e8)
     args = parser.parse_args()
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores; tests a second unless named")
-    print(f"{'':34}{'fuzzgauge':>12}  {'peer':26}{'':>10}{'ratio':>8}  target")
+    print(f"{'':34}{'fuzzgauge':>12}  {'peer':26}{'':>10}{'ratio':>8}")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in args.parts:

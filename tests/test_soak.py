@@ -22,9 +22,12 @@ def is_even(result, x):
 
 @pytest.fixture
 def soak(monkeypatch):
-    spec = importlib.util.spec_from_file_location("soak", Path(__file__).parent.parent / "benchmarks" / "soak.py")
+    monkeypatch.syspath_prepend(folder := Path(__file__).parent.parent / "benchmarks" / "endurance")
+    monkeypatch.delitem(sys.modules, "catalog", raising=False)  # the bug benchmark has one too
+    spec = importlib.util.spec_from_file_location("soak", folder / "soak.py")
     monkeypatch.setitem(sys.modules, "soak", module := importlib.util.module_from_spec(spec))
     spec.loader.exec_module(module)
+    del sys.modules["catalog"]
     return module
 
 

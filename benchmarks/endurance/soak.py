@@ -1,13 +1,14 @@
 """Many short campaigns on real libraries, to see whether fuzzgauge itself goes wrong.
 
-    pip install -r benchmarks/soak-requirements.txt
-    python benchmarks/soak.py [--campaigns 1000] [--jobs 2] [--only yaml]
+    pip install -r benchmarks/endurance/requirements.txt
+    python benchmarks/endurance/soak.py [--campaigns 1000] [--jobs 2] [--only yaml]
 
 Exits with 1 if any campaign
   - has an internal error, or ends without a report;
   - runs over its budget by more than 20% or 2 s, whichever is more, confirming and shrinking apart;
   - takes over 10 s more by the clock than its report says, which is the room for starting and ending; or
-  - has a finding, not marked flaky, whose call passes in plain Python (soak_plain.py).
+  - has a finding, not marked flaky, whose call passes in plain Python (plain.py). Where that cannot read the call,
+    as for a request, the finding has to fail under plain pytest, in the file that `export` writes.
 
 A campaign's number fixes its target, seed and options, so `--first 417 --campaigns 1` repeats one.
 The folder of each bad campaign is kept, with its commands and their output.
@@ -19,6 +20,7 @@ import argparse
 import json
 import os
 import random
+import re
 import shlex
 import shutil
 import signal
@@ -32,10 +34,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import yaml
+from catalog import TARGETS, Target, all_targets
 
 HERE = Path(__file__).resolve().parent
-TARGETS = HERE / "soak_targets"
 STUCK_SECONDS = 120
 UNREPORTED_SECONDS = 10
 BUDGETS = {0.3: 30, 0.6: 80, 1.0: 80, 3.0: 10, 12.0: 1}  # seconds, and how often
@@ -52,19 +53,9 @@ OPTIONS = {  # and how often
     "--jobs 2": 1,
     "--junit junit.xml --markdown summary.md": 1,
 }
+NOT_FOR = {"package": ("--until", "--plateau", "--save-weightings"), "hypothesis": ("--save-weightings",)}
 RESUMED = 0.04  # the share of campaigns that get a second run into the same folder
 INTERNAL, LATE, FALSE = "internal error", "over budget", "false finding"
-
-
-@dataclass(frozen=True)
-class Target:
-    name: str
-    argument: str  # of `fuzzgauge run`
-    profile: dict[str, Any]
-
-    @property
-    def library(self) -> str:
-        return self.name.partition("-")[0]
 
 
 @dataclass
@@ -79,17 +70,6 @@ class Outcome:
     unreported: float = 0.0  # seconds of a run that its report leaves out
     findings: Counter[str] = field(default_factory=Counter)  # by status
     violations: list[tuple[str, str]] = field(default_factory=list)
-
-
-def all_targets() -> list[Target]:
-    found = [Target(path.stem, str(path), yaml.safe_load(path.read_text())) for path in TARGETS.glob("*.yaml")]
-    for path in TARGETS.glob("*-harness.py"):
-        found.append(Target(path.stem, f"{path}:TestOneInput", {"target": f"{path}:TestOneInput"}))
-    for line in (TARGETS / "hints.txt").read_text().splitlines():
-        if line and not line.startswith("#"):
-            module, _, function = line.partition(":")
-            found.append(Target(f"{module.partition('.')[0]}-hints-{function}", line, {"target": line}))
-    return sorted(found, key=lambda target: target.name)
 
 
 def execute(command: list[str], folder: Path, given: str = "", **variables: str) -> tuple[int, str, str]:
@@ -135,16 +115,50 @@ def stands(finding: dict[str, Any], plain: dict[str, Any], profile: dict[str, An
     return plain["ended"] == "failed"
 
 
+def passing_under_pytest(findings: list[dict[str, Any]], target: Target, folder: Path) -> list[str]:
+    pytest = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-rA"]
+    if target.kind == "hypothesis":  # the finding is in Hypothesis's database
+        return [] if execute([*pytest, target.argument], folder)[0] == 1 else ["it passes under pytest"]
+    if not findings:
+        return []
+    place = "exported" if target.kind == "package" else "test_exported.py"
+    execute([sys.executable, "-m", "fuzzgauge", "export", target.argument, "--out", "campaign", "-o", place], folder)
+    failed = "".join(re.findall("^FAILED .*", execute([*pytest, place], folder)[1], re.MULTILINE))
+    return [
+        f"{each['error']} from {each['call']:.200}: no exported test fails"
+        for each in findings
+        if each["id"] not in failed
+    ]
+
+
+def report_of(printed: str, target: Target) -> dict[str, Any]:
+    """Empty if there is none. The lines of a package become one report."""
+    try:
+        lines = [json.loads(line) for line in printed.splitlines()]
+    except ValueError:
+        return {}
+    if not lines or target.kind != "package":
+        return lines[0] if lines and "findings" in lines[0] else {}
+    failures = [f"{line['skipped']} (please report it)" for line in lines if "itself failed" in (line["skipped"] or "")]
+    return {
+        "findings": [finding for line in lines for finding in line["findings"]],
+        "notices": [*failures, *(notice for line in lines for notice in line["notices"])],
+        "stages": {(line["target"], name): each for line in lines for name, each in line.get("stages", {}).items()},
+    }
+
+
 def false_findings(report: dict[str, Any], target: Target, folder: Path) -> list[str]:
     findings = [finding for finding in report["findings"] if finding["status"] not in ("flaky", "fixed")]
     if not findings:
         return []
     if unexplained := [finding["id"] for finding in findings if not finding["call"]]:
         return [f"{name} has no call" for name in unexplained]
+    if not target.profile:
+        return passing_under_pytest([each for each in findings if each["status"] != "doubtful"], target, folder)
     calls = [finding["call"] for finding in findings]
     request = json.dumps({"profile": target.profile, "calls": calls}, default=str)  # a profile may hold dates
     path = os.pathsep.join(filter(None, (str(TARGETS), os.environ.get("PYTHONPATH"))))
-    _, out, err = execute([sys.executable, str(HERE / "soak_plain.py")], folder, request, PYTHONPATH=path)
+    _, out, err = execute([sys.executable, str(HERE / "plain.py")], folder, request, PYTHONPATH=path)
     answers = [json.loads(line) for line in out.splitlines()]
     if len(answers) != len(findings):
         return [f"the findings could not be tried: {last_line(err)}"]
@@ -159,25 +173,26 @@ def false_findings(report: dict[str, Any], target: Target, folder: Path) -> list
 def campaign(number: int, target: Target, out: Path) -> Outcome:
     chance, started = random.Random(number), time.monotonic()
     budget, options = (chance.choices(list(table), list(table.values()))[0] for table in (BUDGETS, OPTIONS))
+    options = "" if any(flag in options for flag in NOT_FOR.get(target.kind, ())) else options
     outcome = Outcome(number, target.name, options, budget)
     folder = out / f"{number}-{target.name}"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    command = [sys.executable, "-m", "fuzzgauge", "run", target.argument, "--json", "--out", "campaign"]
+    command = [sys.executable, "-m", "fuzzgauge", "run", target.argument, *target.flags, "--json", "--out", "campaign"]
     command += ["--time", f"{budget}s", "--seed", str(number), "--jobs", "1", *options.split()]
     spent: dict[int, tuple[float, float]] = {}  # in all and on tests, by release, whose runs a report adds up
     for _ in range(2 if chance.random() < RESUMED else 1):
         before = time.monotonic()
         code, printed, err = execute(command, folder)
         by_clock = time.monotonic() - before
-        try:
-            report = json.loads(printed)
-        except ValueError:
-            report = {}
-        report = report if "findings" in report else {}
+        report = report_of(printed, target)
         outcome.violations += [(INTERNAL, error) for error in internal_errors(code, err, report)]
         if not report:
             break
+        if target.kind == "package":  # its lines do not give the time of the whole
+            late = by_clock - budget - UNREPORTED_SECONDS
+            outcome.violations += [(LATE, f"{by_clock:.1f} s by the clock")] * (late > 0)
+            continue
         whole, testing = report["seconds"], report["seconds"] - report["confirm_seconds"]
         whole_before, testing_before = spent.get(report["release"], (0, 0))
         spent[report["release"]] = whole, testing
