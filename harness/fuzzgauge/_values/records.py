@@ -29,6 +29,7 @@ _RELATE_BELOW, _QUOTE_BELOW = 0.04, 0.12  # rolls with which a mutation ties two
 _TWINS = ((0, False), (1, True), (0.0, False), (1.0, True), (0, 0.0), (1, 1.0))
 _MUTANTS_PER_ECHO, _ECHO_PATIENCE = 16, 8
 _RICH_VARIETY = 8  # in a corner, a part with more may be a near copy of another
+_MOST_ECHOES = 2  # at a time: where many mutants are asked for, one costs as much as several tests
 _FEWEST_PAIRED = 16  # mutants asked for, from which it pays to combine changes of different parts
 _MIXING_CHANCE = 0.4  # that crossing takes each part whole from either tuple, and does not cross within a part
 
@@ -192,7 +193,7 @@ class Tuple(Spec):
         if related[1] is not value:
             related += [self.quote(value, dice) for _ in range(len(places))]
         if self._may_echo(dice):
-            related += [self._echoed(value, dice) for _ in range(1 + n // _MUTANTS_PER_ECHO)]
+            related += [self._echoed(value, dice) for _ in range(min(_MOST_ECHOES, 1 + n // _MUTANTS_PER_ECHO))]
         mutants = _others(related, value)
         mutants += [_with(value, i, new) for i, news in changes.items() for new in news]
         pairs = list(combinations(changes, 2))

@@ -63,7 +63,7 @@ class SearchStage:
         self.executor, self.corpus, self.budget = executor, corpus, budget
         self.scheduler, self._mutator = Scheduler(corpus, budget), Mutator(corpus.space, corpus.dice)
         self._solver = Solver(executor, corpus, self.scheduler, self._mutator)
-        self._trimmer, self._recombiner = Trimmer(executor, corpus, budget), Recombiner(executor, corpus)
+        self._trimmer, self._recombiner = Trimmer(executor, corpus, budget), Recombiner(executor, corpus, budget)
         self._concolic = client.Concolic(executor, corpus, budget, self.scheduler, self._mutator)
         self._solving, self._trimming = _Chore(self._solve, _SOLVER_SHARE), _Chore(self._trim, _TRIMMER_SHARE)
         self._recombining = _Chore(self._recombine, _RECOMBINER_SHARE)

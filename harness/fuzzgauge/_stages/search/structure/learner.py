@@ -39,7 +39,7 @@ class Learner:
         self._paths: set[int] = set()  # the counters of the sentences that have been
         self._verdicts: dict[tuple[object, ...], bool] = {}  # so that a near copy of a text costs few tests
         self._entries_seen = self._tests_left = 0
-        self._has_begun = False
+        self._has_begun = self._is_studying = False
 
     @property
     def is_urgent(self) -> bool:
@@ -48,7 +48,8 @@ class Learner:
 
     @property
     def is_idle(self) -> bool:
-        return self._has_begun and not self._waiting and self._entries_seen == len(self._corpus.entries)
+        has_work = self._is_studying or self._waiting or self._entries_seen < len(self._corpus.entries)
+        return self._has_begun and not has_work
 
     def work(self) -> Work:
         yield from self._take_usual()
@@ -60,7 +61,9 @@ class Learner:
                 yield None
             if self._waiting:
                 is_rare, _, _, host = heapq.heappop(self._waiting)
+                self._is_studying = True
                 yield from self._study(host, not is_rare)
+                self._is_studying = False
             yield None
 
     def _take_usual(self) -> Work:

@@ -2,40 +2,48 @@
 
 from __future__ import annotations
 
-import math
-from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from .... import _clock
+from ...._execution.budget import Budget
 from ...._execution.executor import Executor
 from ...._profile.model import Input
 from ...corpus import Corpus
 from .learner import Learner
-from .outline import NAME, Outline, Tokeniser
-from .parts import SENTENCE, VALUE, Fragment, Hole, Host, Parts, Record, filled, is_plain
+from .matcher import Matcher
+from .outline import NAME, Outline, Span, Tokeniser
+from .parts import SENTENCE, VALUE, Fragment, Host, Parts, Record, filled, is_plain
 from .trials import Trials
 
 _LEARNING_SHARE = 0.3  # of the time
 _URGENT_COST = 0.2  # the time spent on texts of real use counts only so much towards that
-_UNLIKELY = 0.02  # the chance of trying a fragment beside tokens that it has never been seen with
-_MOST_PICKS = 200  # of a hole and a fragment, to find two that may fit
 _WORD_CHANCE = 0.1  # that a word of the target's source fills the hole
-_NESTING_CHANCE = 0.15  # that a text which was just made is itself the fragment
 _INNER_CHANCE = 0.3  # that a name or number inside the fragment is replaced too
 _TYING_CHANCE = 0.5  # that a name of the host replaces it, since one part often refers to another
 _ENOUGH_FRAGMENTS = 40  # for a text to count as having structure
-_RECENT = 64
+_BLOCK_SECONDS, _MOST_AT_ONCE = 0.001, 24  # of the fillings that are run together
+
+
+class _Filling(NamedTuple):
+    values: Input
+    text: str
+    host: Host
+    span: Span
+    fragment: Fragment
+    records: Sequence[Record]  # none where a word of the source has taken the fragment's place
 
 
 class Recombiner:
-    def __init__(self, executor: Executor, corpus: Corpus) -> None:
-        self._corpus, self._dice = corpus, corpus.dice
+    def __init__(self, executor: Executor, corpus: Corpus, budget: Budget) -> None:
+        self._corpus, self._dice, self._budget = corpus, corpus.dice, budget
         self._trials, self._parts, self._tokeniser = Trials(executor), Parts(), Tokeniser(corpus.dice.words)
         self._learner = Learner(corpus, self._trials, self._parts, self._tokeniser)
         self._learning = self._learner.work()
         self._pending: Input | None = None  # that the learner waits for
         self._is_waiting = False
         self._learned = self._recombined = 0.0  # seconds
-        self._recent: deque[Fragment] = deque(maxlen=_RECENT)
+        self._matcher = Matcher(self._parts, corpus.dice)
 
     @property
     def promise(self) -> float:
@@ -48,11 +56,11 @@ class Recombiner:
         while (start := _clock.now()) < end:
             can_fill = self._parts.holes and self._parts.fragments
             has_turn = self._learned * (1 - _LEARNING_SHARE) <= self._recombined * _LEARNING_SHARE
-            if (self._is_waiting or not learner.is_idle) and (has_turn or not can_fill):
+            if not learner.is_idle and (has_turn or not can_fill):
                 self._learn()
                 self._learned += (_clock.now() - start) * (_URGENT_COST if learner.is_urgent else 1)
             elif can_fill:
-                self._recombine()
+                self._recombine(1 + min(_MOST_AT_ONCE, int(_BLOCK_SECONDS / self._budget.usual_seconds)))
                 self._recombined += _clock.now() - start
             else:
                 return False
@@ -64,48 +72,40 @@ class Recombiner:
         self._pending = self._learning.send(counters) if self._is_waiting else next(self._learning)
         self._is_waiting = True
 
-    def _fragment(self) -> Fragment:
+    def _filling(self) -> _Filling:
         dice = self._dice
-        return dice.pick(self._recent if self._recent and dice.random() < _NESTING_CHANCE else self._parts.fragments)
+        hole, fragment, records = self._matcher.match()
+        one, other = dice.pick(hole.hosts), dice.pick(hole.hosts)
+        host, span = one if one[0].outline.size <= other[0].outline.size else other
+        if dice.words and dice.random() < _WORD_CHANCE:
+            new, records = dice.pick(dice.words), ()
+        else:
+            new = self._varied(fragment.text, host) if dice.random() < _INNER_CHANCE else fragment.text
+        text = filled(host.outline, span, new)
+        return _Filling(host.holding(text), text, host, span, fragment, records)
 
-    def _match(self) -> tuple[Hole, Fragment, list[Record]]:
-        """Each pair is about as likely as it is to fit. With it come the records that say so."""
-        dice, holes, joints = self._dice, self._parts.holes, self._parts.joints
-        for picks_left in reversed(range(_MOST_PICKS)):
-            hole, fragment = dice.pick(holes), self._fragment()
-            is_likely = hole.kind == fragment.kind == VALUE or (
-                (hole.before, fragment.first) in joints and (fragment.last, hole.after) in joints
-            )
-            if is_likely or dice.random() < _UNLIKELY or not picks_left:
-                sorts = fragment.first, fragment.last
-                records = [fragment.record, hole.records[fragment.kind,], hole.records[sorts]]
-                if dice.random() < math.prod(record.fits / record.tries for record in records):
-                    break
-        return hole, fragment, records
+    def _recombine(self, n: int) -> None:
+        fillings = []
+        for filling in (self._filling() for _ in range(n)):
+            if not self._corpus.untried([filling.values]):
+                continue
+            if filling.host.home.is_sure_of(filling.values):
+                fillings.append(filling)
+            else:
+                self._judge(filling, 0)
+        for counters, filling in zip(self._trials.run_each([each.values for each in fillings]), fillings):
+            self._judge(filling, counters)
 
-    def _recombine(self) -> None:
-        dice = self._dice
-        hole, fragment, records = self._match()
-        host, span = min(dice.pick(hole.hosts), dice.pick(hole.hosts), key=lambda place: place[0].outline.size)
-        is_word = bool(dice.words) and dice.random() < _WORD_CHANCE
-        new = dice.pick(dice.words) if is_word else fragment.text
-        if not is_word and dice.random() < _INNER_CHANCE:
-            new = self._varied(new, host)
-        values = host.holding(text := filled(host.outline, span, new))
-        if not self._corpus.untried([values]):
-            return
-        counters = self._trials.run(values) if host.home.is_sure_of(values) else 0
-        if is_word:
-            return
-        # A fragment that is accepted but not understood, as inside a comment, does not fit.
+    def _judge(self, filling: _Filling, counters: int) -> None:
+        """A fragment that is accepted but not understood, as inside a comment, does not fit."""
+        _, text, host, span, fragment, records = filling
         own = fragment.counters & ~host.counters
         fits = bool(counters) and 2 * (counters & own).bit_count() >= own.bit_count()
         for record in records:
             record.tries, record.fits = record.tries + 1, record.fits + fits
-        if fits:
+        if fits and records and span[0] and span[1] < host.outline.size:
             sorts = host.outline.sorts
-            if span[0] and span[1] < host.outline.size:
-                self._recent.append(Fragment(text, SENTENCE, sorts[0], sorts[-2], counters & ~self._trials.usual))
+            self._matcher.recent.append(Fragment(text, SENTENCE, sorts[0], sorts[-2], counters & ~self._trials.usual))
 
     def _varied(self, text: str, host: Host) -> str:
         """The text with one of its names or numbers replaced by a name of the host, or by a value."""

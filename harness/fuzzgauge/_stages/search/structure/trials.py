@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,9 +34,13 @@ class Trials:
         return bool(counters) and (counters & self.usual).bit_count() >= _LEAST_SHARED * self.usual.bit_count()
 
     def run(self, values: Input) -> int:
-        """The counters that the input sets if it is accepted, and else 0."""
+        (counters,) = self.run_each([values])
+        return counters
+
+    def run_each(self, inputs: Sequence[Input]) -> Iterator[int]:
+        """For each input, the counters that it sets if it is accepted, and else 0."""
         executor = self._executor
-        if executor.run(values) or executor.refused or executor.discarded:
-            return 0
-        counters = _as_bits(stamped(executor.observer.probes.size))
-        return counters if self.goes_far(counters) else 0
+        for fault in executor.run_each(inputs):
+            is_accepted = not (fault or executor.refused or executor.discarded)
+            counters = _as_bits(stamped(executor.observer.probes.size)) if is_accepted else 0
+            yield counters if self.goes_far(counters) else 0
