@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,13 +12,16 @@ from ...._execution.executor import Executor
 from ...._profile.model import Input
 from ...corpus import Corpus
 from .learner import Learner
-from .matcher import Matcher
 from .outline import NAME, Outline, Span, Tokeniser
-from .parts import SENTENCE, VALUE, Fragment, Host, Parts, Record, filled, is_plain
+from .parts import SENTENCE, VALUE, Fragment, Hole, Host, Parts, Record, filled, is_plain
 from .trials import Trials
 
 _LEARNING_SHARE = 0.3  # of the time
 _URGENT_COST = 0.2  # the time spent on texts of real use counts only so much towards that
+_UNLIKELY = 0.02  # the chance of trying a fragment beside tokens that it has never been seen with
+_MOST_PICKS = 200  # of a hole and a fragment, to find two that may fit
+_NESTING_CHANCE = 0.15  # that a text which was just made is itself the fragment
+_RECENT = 64
 _WORD_CHANCE = 0.1  # that a word of the target's source fills the hole
 _INNER_CHANCE = 0.3  # that a name or number inside the fragment is replaced too
 _TYING_CHANCE = 0.5  # that a name of the host replaces it, since one part often refers to another
@@ -43,7 +47,7 @@ class Recombiner:
         self._pending: Input | None = None  # that the learner waits for
         self._is_waiting = False
         self._learned = self._recombined = 0.0  # seconds
-        self._matcher = Matcher(self._parts, corpus.dice)
+        self._recent: deque[Fragment] = deque(maxlen=_RECENT)
 
     @property
     def promise(self) -> float:
@@ -72,9 +76,29 @@ class Recombiner:
         self._pending = self._learning.send(counters) if self._is_waiting else next(self._learning)
         self._is_waiting = True
 
+    def _match(self) -> tuple[Hole, Fragment, Sequence[Record]]:
+        """Each pair is about as likely as it is to fit. With it come the records that say so.
+
+        Most picks are thrown away, so this loop calls as little as it can.
+        """
+        random, holes, joints = self._dice.random, self._parts.holes, self._parts.joints
+        fragments, recent = self._parts.fragments, self._recent
+        for picks_left in reversed(range(_MOST_PICKS)):
+            source = recent if recent and random() < _NESTING_CHANCE else fragments
+            fragment = source[int(random() * len(source))]
+            if picks_left and random() * fragment.record.tries >= fragment.record.fits:
+                continue
+            hole = holes[int(random() * len(holes))]
+            is_joined = (hole.before, fragment.first) in joints and (fragment.last, hole.after) in joints
+            if is_joined or hole.kind == fragment.kind == VALUE or random() < _UNLIKELY or not picks_left:
+                by_kind, by_sorts = hole.records[fragment.kind,], hole.records[fragment.first, fragment.last]
+                if random() * by_kind.tries * by_sorts.tries < by_kind.fits * by_sorts.fits:
+                    break
+        return hole, fragment, (fragment.record, by_kind, by_sorts)
+
     def _filling(self) -> _Filling:
         dice = self._dice
-        hole, fragment, records = self._matcher.match()
+        hole, fragment, records = self._match()
         one, other = dice.pick(hole.hosts), dice.pick(hole.hosts)
         host, span = one if one[0].outline.size <= other[0].outline.size else other
         if dice.words and dice.random() < _WORD_CHANCE:
@@ -105,7 +129,7 @@ class Recombiner:
             record.tries, record.fits = record.tries + 1, record.fits + fits
         if fits and records and span[0] and span[1] < host.outline.size:
             sorts = host.outline.sorts
-            self._matcher.recent.append(Fragment(text, SENTENCE, sorts[0], sorts[-2], counters & ~self._trials.usual))
+            self._recent.append(Fragment(text, SENTENCE, sorts[0], sorts[-2], counters & ~self._trials.usual))
 
     def _varied(self, text: str, host: Host) -> str:
         """The text with one of its names or numbers replaced by a name of the host, or by a value."""
