@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO_RELEASE := 4.3.0
 DEMO_LIBRARY := $(VENV)/humanize-$(DEMO_RELEASE)
+# One more than there are cores, since many tests wait for a timeout.
+PROCESSES := $$(($$(getconf _NPROCESSORS_ONLN) + 1))
 
 .PHONY: demo test test-libraries lint bench bytecode
 
@@ -11,14 +13,13 @@ demo: $(VENV)/installed $(DEMO_LIBRARY) bytecode
 	rm -rf .fuzzgauge/humanize
 	PYTHONPATH=$(DEMO_LIBRARY) $(BIN)/fuzzgauge run profiles/humanize.yaml --time 10s --seed 1 --exit-zero
 
-# One process more than there are cores, since many tests wait for a timeout.
 test: $(VENV)/installed-dev bytecode
-	$(BIN)/python -m pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal -rs -m "not heavy"
+	$(BIN)/python -m pytest -n $(PROCESSES) --dist worksteal -rs -m "not heavy"
 
-# These need heavy libraries, a browser and a C compiler.
+# These are slow, or need heavy libraries, a browser or a C compiler.
 test-libraries: $(VENV)/installed-libraries bytecode
 	$(BIN)/python -m pytest -n auto -rs tests/libraries
-	$(BIN)/python -m pytest -n auto -rs -m heavy
+	$(BIN)/python -m pytest -n $(PROCESSES) --dist worksteal -rs -m heavy
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

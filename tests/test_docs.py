@@ -43,6 +43,7 @@ def shows(expected, output):
     return True
 
 
+@pytest.mark.heavy
 @each_page
 def test_profiles_programs_and_sessions_run_as_shown(checkout, page):
     for name, language, text in blocks(page):

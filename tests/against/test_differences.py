@@ -27,6 +27,7 @@ def exported_tests_pass(file):
     return not done.returncode
 
 
+@pytest.mark.heavy
 def test_a_change_in_an_imported_module_is_measured_shrunk_exported_and_accepted(project, git, change):
     files = {
         "src/shop/__init__.py": """
@@ -81,6 +82,7 @@ def test_a_magic_value_on_either_side_is_found_and_unreached_lines_are_listed(ch
     assert [(each.file, each.text) for each in report.comparison.unreached] == [("m.py", "return -3")]
 
 
+@pytest.mark.heavy
 def test_exceptions_and_arguments(project, change):
     code = """
         def f(n, items):
@@ -130,6 +132,7 @@ NOISY = """
 """
 
 
+@pytest.mark.heavy
 def test_what_differs_by_chance_is_left_out_and_hides_nothing(project, change):
     change(NOISY)
     report = compare()
@@ -177,6 +180,7 @@ def test_steps_and_classes_with_other_private_fields(project, change):
     assert fuzzgauge.export("p.yaml").tests
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("old", "new", "exit_code", "words"),
     [("n == 3", "False", 2, "hangs on f(n=3)"), ("True", "True", 2, "every test"), ("False", "n == 3", 1, "1 finding")],

@@ -76,6 +76,7 @@ def test_ignored_modules_another_layout_and_files_left_out_of_archives(project, 
     assert any("git ignores" in notice for notice in report.notices)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("ref", ["old", "old/lib"])
 def test_a_folder_whose_import_starts_a_thread(project, ref):
     pool = "import concurrent.futures as c\nPOOL = c.ThreadPoolExecutor(1)\nPOOL.submit(int).result()\n"

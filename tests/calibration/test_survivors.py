@@ -13,6 +13,7 @@ def calibrate(**options):
     return fuzzgauge.calibrate("p.yaml", **({"tests": 30, "faults": 15, "jobs": 1} | options))
 
 
+@pytest.mark.heavy
 def test_ds_and_k_w_do_not_depend_on_the_number_of_tests(project):
     project.profile(CODE, PROFILE)
     few, many = calibrate(), calibrate(tests=900)

@@ -9,6 +9,7 @@ def run(profile, tests=200, **options):
     return fuzzgauge.run(profile, tests=tests, seed=1, jobs=1, **options)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("library", ["roman", "json5", "num2words"])
 def test_the_examples_on_other_libraries_run(project, examples, library):
     pytest.importorskip(library)

@@ -102,6 +102,7 @@ def test_what_the_target_writes_starts_no_release(project):
     assert [counted(run()) for _ in range(3)] == [(1, 20), (1, 40), (1, 60)]
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     "readings",
     [
@@ -165,6 +166,7 @@ def test_watching_leaves_the_class_of_raw_files_as_it_is(project):
     assert not any("probes" in notice for notice in report.notices)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     "listing",
     ["os.listdir('plugins')", "list(pkgutil.iter_modules(['plugins']))", "os.listdir(os.open('plugins', os.O_RDONLY))"],

@@ -37,6 +37,7 @@ def test_shares_and_rates_are_those_of_the_profile(project):
     assert (common.call, report.exit_code) == ("f(x=0.0)", 1)
 
 
+@pytest.mark.heavy
 def test_the_use_stage_counts_the_same_whatever_the_jobs(project):
     profile = project.profile(TWO_FAULTS, THREE_CLASSES + "profiles: {other: {c: 1}}")
 

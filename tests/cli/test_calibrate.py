@@ -57,6 +57,7 @@ def test_a_check_notices_what_raises_alone_does_not(project):
     assert (strong.model_faults, strong.killed, strong.noticed) == (3, 3, 3)
 
 
+@pytest.mark.heavy
 def test_runs_use_the_calibration_until_the_code_changes(project):
     # Ever rarer branches, so that many model faults have few kills.
     branches = "".join(f"    if n % {p} == 1:\n        out += n\n" for p in range(30, 250, 23))

@@ -57,6 +57,7 @@ def test_ids_survive_edits_elsewhere_and_tell_equal_statements_apart(project):
     assert {finding.id for finding in findings(project, edited, out="after")} == before
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("spec", "condition", "smallest"),
     [
@@ -175,6 +176,7 @@ EXPORTS = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", EXPORTS)
 def test_an_exported_test_fails_before_the_fix_and_passes_after(project, case):
     code, profile = EXPORTS[case]

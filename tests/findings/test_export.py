@@ -65,6 +65,7 @@ def run_tests():
     return subprocess.run([*PYTEST, "test_fuzz_p.py"], capture_output=True, text=True)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", FAULTS)
 def test_it_fails_before_the_fix_and_passes_after(project, case):
     code, profile = FAULTS[case]

@@ -532,6 +532,7 @@ CAMPAIGNS = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", CAMPAIGNS)
 def test_a_campaign_confirms_each_bug_once(project, case):
     code, calls = CAMPAIGNS[case]

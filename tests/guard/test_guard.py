@@ -172,6 +172,7 @@ def test_a_replay_that_is_stopped_does_not_pass_for_a_fix(project, victim):
     assert victim.exists()
 
 
+@pytest.mark.heavy
 def test_guarded_tests_find_data_files_but_not_each_others_and_leave_nothing(project, tmp_path_factory):
     code = textwrap.dedent("""
         def f(n):

@@ -52,6 +52,7 @@ def shop(project):
     return project
 
 
+@pytest.mark.heavy
 def test_one_command_tests_every_public_target_and_the_others_build_on_it(shop):
     shop.write("src/shop/extra.py", "import not_installed")
     shop.write("src/shop/tests/test_nothing.py", "raise SystemExit")
@@ -259,6 +260,7 @@ def debugged(project, *args, typed):
     return subprocess.run(command, input=typed, capture_output=True, text=True, timeout=100)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("failure", ["return 1 // n", "while not n: pass"])
 def test_the_debugger_opens_at_the_failure(project, failure):
     project.profile(f"def f(n):\n    mark = 41 + 1\n    {failure}", "inputs: {n: 0}\ntimeout: 200ms")

@@ -76,6 +76,7 @@ CASES = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", CASES)
 def test_the_planted_fault_is_the_only_finding(project, name):
     project.write("m.py", CASES[name])

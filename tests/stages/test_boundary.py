@@ -25,6 +25,7 @@ def run(project, inputs, condition, tests=3000):
     return fuzzgauge.run(profile, tests=tests, stages="boundary", seed=1, jobs=1)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", CASES)
 def test_an_edge_is_found(project, case):
     spec, condition = CASES[case]
@@ -64,6 +65,7 @@ CORNERS = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", CORNERS)
 def test_many_parts_meet_in_a_corner(project, case):
     assert any(len(run(project, *CORNERS[case], tests=tests).findings) == 1 for tests in (10_000, 50_000))

@@ -22,6 +22,7 @@ LOCKS = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("engine", ENGINES)
 def test_operands_are_fed_back_until_each_lock_opens(project, engine):
     for name, (inputs, condition) in LOCKS.items():

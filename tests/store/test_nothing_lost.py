@@ -56,6 +56,7 @@ def survivors(project):
     return psutil.wait_procs(marked, timeout=5)[1]
 
 
+@pytest.mark.heavy
 def test_kills_at_random_moments_lose_no_finding_and_count_no_draw_twice(project):
     project.profile(CODE, PROFILE)
     chance, tests = random.Random(1), 0
@@ -105,6 +106,7 @@ def sql(statement):
     return change
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("harm", "complaint"),
     [

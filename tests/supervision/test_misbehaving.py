@@ -32,6 +32,7 @@ def processes_in(folder):
     ]
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("name", "kind", "error", "line"),
     [

@@ -43,6 +43,7 @@ def test_every_answer_is_permitted(cases):
                 assert choice_permitted(getattr(provider, f"draw_{kind}")(**constraints), constraints)
 
 
+@pytest.mark.heavy
 def test_what_has_run_gives_the_same_value_again_also_from_its_text():
     spec, dice, choices, checked = ChoiceSpec(), Dice(1), Choices(seed=1), 0
     for _ in range(300):

@@ -35,6 +35,7 @@ LATE_FAILURES = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("case", LATE_FAILURES)
 def test_a_failure_outside_the_call_counts_as_one_inside_would(project, case):
     plain = run(project, "def f(n): 1 // (n - 77)", tests=300, out="plain")
@@ -215,6 +216,7 @@ def test_two_bugs_under_one_check_are_two_findings_and_one_can_be_known(project)
     }
 
 
+@pytest.mark.heavy
 def test_two_awaits_that_never_return_are_two_findings(project):
     code = """
     import asyncio
