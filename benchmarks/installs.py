@@ -49,8 +49,10 @@ def faults(bin, extras):
         report = json.loads(done.stdout or "{}")
         if [each["error"] for each in report.get("findings", ())] != ["ZeroDivisionError"]:
             yield f"a function: {done.stderr[-300:]}"
-        elif report["engine"] != "atheris" or not Path(report["folder"], "report.html").exists():
-            yield f"no atheris, or no page: {report['notices']}"
+        elif not Path(report["folder"], "report.html").exists():
+            yield f"no page: {report['notices']}"
+        elif report["engine"] != "atheris" and not any("atheris" in notice for notice in report["notices"]):
+            yield "no atheris, and no word of that"
         if not extras and "ZeroDivisionError" not in fuzzgauge("shop", "--time", "2s").stdout:
             yield "a package"
         if "solver" in extras and "KeyError" not in fuzzgauge("shop:lock", "--time", "8s", "--stages", "search").stdout:

@@ -1,3 +1,5 @@
+import pytest
+
 import fuzzgauge
 
 # Few inputs reach most of it, so a first batch leaves survivors.
