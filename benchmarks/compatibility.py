@@ -36,6 +36,15 @@ def differences(old, new, path=""):
         yield f"{path} was {old!r:.80}, and is {new!r:.80}"
 
 
+def without_stalled(report):
+    """Version 0.1 called a criterion exhausted where it had only stalled. That was corrected."""
+    criteria = report["criteria"]
+    criteria["exhausted"] += criteria["stalled"]
+    for row in criteria["rows"]:
+        row["status"] = "exhausted" if row["status"] == "stalled" else row["status"]
+    return report
+
+
 def complaints(profile, release):
     def command(source, *words):
         environment = os.environ | {"PYTHONPATH": str(source / "harness")}
@@ -57,7 +66,8 @@ def complaints(profile, release):
     command(release, "run", profile, *short)
     old, replayed = command(release, "report", profile), command(release, "replay", profile)
     command(release, "export", profile, "--corpus")
-    found = [*differences(old, command(ROOT, "report", profile))]
+    new = command(ROOT, "report", profile)
+    found = [*differences(old, new if "stalled" in old["criteria"] else without_stalled(new))]
     found += differences(
         *([each["fails"] for each in side["findings"]] for side in (replayed, command(ROOT, "replay", profile))),
         "replay",

@@ -244,6 +244,11 @@ def main() -> int:
         parser.error("--campaigns and --jobs must be at least 1")
     out = (given.out or Path(tempfile.mkdtemp(prefix="soak-"))).resolve()
     out.mkdir(parents=True, exist_ok=True)
+    (out / "fetching").mkdir(exist_ok=True)
+    for target in (target for target in targets if target.kind == "comparison"):  # so that no campaign waits for pip
+        execute(
+            [sys.executable, "-m", "fuzzgauge", "run", target.argument, *target.flags, "--tests", "1"], out / "fetching"
+        )
     print(f"The log is {out / 'log.jsonl'}", flush=True)
     numbers, outcomes, started = range(given.first, given.first + given.campaigns), [], time.monotonic()
     with (out / "log.jsonl").open("a") as log, ThreadPoolExecutor(given.jobs) as threads:
