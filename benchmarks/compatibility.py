@@ -80,8 +80,15 @@ def complaints(profile, release):
             for each in old["findings"]
             if (each["error"], each["where"]) not in shown
         ]
-    if command(ROOT, "run", profile, *short)["releases"][0]["tests"] != old["releases"][0]["tests"]:
-        found.append("the old release's count of tests has changed")
+    further = command(ROOT, "run", profile, *short)
+    if sum(each["tests"] for each in further["releases"]) <= old["releases"][0]["tests"]:
+        found.append("a further run has added no tests")
+    still = {(each["error"], each["where"]) for each in further["findings"] if each["status"] != "fixed"}
+    found += [
+        f"a further run has lost {each['id']}"
+        for each in old["findings"]
+        if (each["error"], each["where"]) not in still
+    ]
     print(
         f"{profile.name}: {len(old['findings'])} findings, {old['criteria']['total']} criteria", *found[:10], sep="\n  "
     )

@@ -41,7 +41,7 @@ WAYS = {"SIGKILL": 5, "SIGKILL to every process": 2, "SIGTERM": 1, "SIGINT": 1} 
 FUZZGAUGE = [sys.executable, "-m", "fuzzgauge"]
 
 
-def saved(folder: Path) -> tuple[Counter, list[str]]:
+def saved(folder: Path, may_discard: bool) -> tuple[Counter, list[str]]:
     """All that must never fall, and the complaints about what is there."""
     numbers, complaints = Counter(), []
     for path in folder.rglob(FILE_NAME):
@@ -59,7 +59,7 @@ def saved(folder: Path) -> tuple[Counter, list[str]]:
             continue
         drawn = sum(stop - start for stretches in campaign.drawn.values() for start, stop in stretches)
         counted = sum(usage.tests for release in campaign.releases.values() for usage in release.usages.values())
-        if counted > drawn:  # it is less where draws are discarded
+        if counted > drawn or (counted < drawn and not may_discard):
             complaints.append(f"{path}: {counted} use tests of {drawn} draws")
     return numbers, complaints
 
@@ -92,6 +92,7 @@ class Campaign:
         self.command += ["--seed", str(number), "--jobs", "1"]
         self.environment = os.environ | {"KILLS": str(self.folder), "TMPDIR": str(self.folder / "tmp")}
         self.longest = 4.0  # seconds to wait; it comes down to about the length of a run
+        self.may_discard = not target.profile.keys() & {"inputs", "classes"}  # as a constructor or strategy may
         self.shown: set[str] = set()
         self.tally: Counter[str] = Counter()
 
@@ -104,7 +105,7 @@ class Campaign:
             started = time.monotonic()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 run.wait(self.chance.uniform(0, self.longest))
-            before, complaints = saved(self.folder / "campaign")
+            before, complaints = saved(self.folder / "campaign", self.may_discard)
             if run.poll() is None:
                 break
             if run.returncode not in (0, 1, 3):
@@ -115,7 +116,7 @@ class Campaign:
         self.tally.update({"kills": 1, way: 1, self.target.kind: 1, "kills with something saved": bool(before)})
         if left := psutil.wait_procs(processes_of(self.folder), timeout=15)[1]:
             complaints.append(f"{way} left {len(left)} processes")
-        after, more = saved(self.folder / "campaign")
+        after, more = saved(self.folder / "campaign", self.may_discard)
         complaints += [*more, *(f"{way} lost {key}" for key in before - after)]
         self.shown |= set(re.findall(r"^found (\w+):", log.read_text(), re.MULTILINE))
         if self.shown and self.target.kind == "package":  # its report also rests on the list of targets

@@ -4,7 +4,8 @@
 
 An ordinary run goes through a real Dask scheduler and real workers on loopback. Only the tests are not run: each thread
 waits as long as its batch would take, and answers with tallies that were recorded from a real campaign.
-Exits with 1 if the campaign has not counted exactly the tests that the workers sent.
+Exits with 1 if the coordinator has not counted exactly the tests that the workers sent. Agents and their folding are
+left to tests/campaign.
 """
 
 import argparse

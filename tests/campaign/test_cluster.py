@@ -281,7 +281,8 @@ import os, pathlib, time
 def _note():
     time.sleep(0.001)
     if name := os.environ.get("WORKER"):
-        pathlib.Path(NOTES, name).touch()
+        with pathlib.Path(NOTES, name).open("a") as file:
+            file.write(".")
 def halve(x: int) -> int:
     _note()
     if x == 4711:
@@ -323,9 +324,13 @@ def test_the_guard_holds_on_the_workers(project, cluster, shop):
 
 def test_a_package_goes_on_without_a_lost_worker_and_counts_as_a_local_run(project, shared, shop):
     shared.have(a=1, d=1)
-    killer = threading.Thread(target=lambda: until((shop / "d").exists) and shared.kill("d"))
+
+    def has_counted():
+        return (shop / "d").exists() and (shop / "d").stat().st_size > 300
+
+    killer = threading.Thread(target=lambda: until(has_counted) and shared.kill("d"))
     killer.start()
-    flags = ["run", "shop", "--tests", 700, "--stages", "use", "--seed", 1, "--no-guard", "--json"]
+    flags = ["run", "shop", "--tests", 1500, "--stages", "use", "--seed", 1, "--no-guard", "--json"]
     remote = project.cli(*flags, "--cluster", shared.address, "--out", "remote")
     killer.join()
     assert "was lost" in remote.stdout
@@ -335,6 +340,38 @@ def test_a_package_goes_on_without_a_lost_worker_and_counts_as_a_local_run(proje
         return {line["target"]: line["profiles"]["default"]["tests"] for line in lines if "target" in line}
 
     assert tests_of(remote) == tests_of(project.cli(*flags)) != {}
+
+
+def test_the_findings_of_a_package_outlast_its_last_worker(project, shared, shop):
+    shared.have(e=1)
+
+    def is_listed():
+        path = project.folder / ".fuzzgauge/shop-package/targets.json"
+        return path.exists() and any(entry["folder"] for entry in json.loads(path.read_text())["entries"])
+
+    killer = threading.Thread(target=lambda: until(is_listed) and shared.kill("e"))
+    killer.start()
+    done = project.cli("run", "shop", "--include", "first", "--time", 100, "--no-guard", "--cluster", shared.address)
+    killer.join()
+    assert (done.returncode, "no worker is left" in done.stderr) == (2, True)
+    assert targets_of(project.cli("report", "shop", "--json")) == {"shop:first": ["IndexError"]}
+
+
+def test_a_data_file_is_sent_or_missed_aloud(project, cluster):
+    code = """
+    def f(x: int) -> int:
+        try:
+            with open("data/rates.txt") as file:
+                return [file.read()][x]
+        except OSError:
+            return 0
+    """
+    project.write("src/rates/__init__.py", code)
+    project.write("data/rates.txt", "1")
+    flags = ["--cluster", cluster.address, "--tests", 100, "--json"]
+    assert targets_of(project.cli("run", "rates", *flags)) == {"rates:f": ["IndexError"]}
+    done = project.cli("run", project.write("fuzz/p.yaml", "target: rates:f"), *flags)
+    assert (done.returncode, "`data/rates.txt`, which is not sent" in done.stderr) == (2, True)
 
 
 def test_a_worker_with_another_copy_of_a_package_is_refused(project, cluster):
@@ -380,5 +417,7 @@ def test_only_what_the_target_may_need_is_sent(project):
         project.write(name, FAULTY)
     (project.folder / "t/fuzz/data/loop").symlink_to("..")
     with Session(project.write("t/fuzz/p.yaml", f"target: subject:f\ncorpus: seeds\n{PROFILE}")) as session:
-        files = {os.path.relpath(name) for name in parcel.pack([session.profile.subject], session.profile.corpus).files}
+        files = {
+            os.path.relpath(name) for name in parcel.pack([(session.profile.subject, session.profile.corpus)]).files
+        }
     assert files == {*sent, "t/fuzz/p.yaml"}

@@ -381,3 +381,11 @@ def test_a_module_that_can_be_imported_nowhere_fails_the_run(project):
     project.write("pkg/good.py", "def f(n: int): return n")
     project.write("pkg/bad.py", "def f(:")
     assert "SyntaxError" in lines_of(project, "run", "pkg", *QUICK, exit_code=2)["pkg.bad"]["skipped"]
+
+
+def test_a_target_that_has_failed_and_gets_no_turn_is_neither_a_finding_nor_a_pass(project):
+    project.write("mean.py", "def mean(xs: list[int]) -> float:\n    return sum(xs) / len(xs)\n")
+    assert project.cli("run", "mean", "--tests", 100).returncode == 1
+    line = project.json("run", "mean", "--time", "1ms", exit_code=2)
+    assert (line["findings"], line["exit_code"]) == ([], 2)
+    assert "had findings in an earlier run" in line["skipped"]

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
 
 
 def crew_for(
-    address: str, subjects: Sequence[Subject], corpus: Path | None = None, order: Order | None = None
+    address: str, subjects: Sequence[tuple[Subject, Path | None]], order: Order | None = None
 ) -> contextlib.AbstractContextManager[Crew]:
-    """The cluster, with the files of these subjects. With an `order`, the first of them is a whole package."""
+    """The cluster, with the files of these subjects but not their corpora. With an `order`, the first is a package."""
     if not importlib.util.find_spec("distributed"):
         raise SetupError("--cluster needs Dask: run `pip install '.[cluster]'` in fuzzgauge's source folder")
     from .cluster.crew import crew_at
     from .cluster.parcel import pack
 
-    return crew_at(address, pack(subjects, corpus), (subjects[0], order) if order else None)
+    return crew_at(address, pack(subjects), (subjects[0][0], order) if order else None)
 
 
 @contextlib.contextmanager
@@ -37,6 +37,9 @@ def lanes_of(session: Session, w: int, cluster: str | None) -> Iterator[Sequence
     if cluster is None:
         yield session.supervisors
         return
-    with crew_for(cluster, [session.profile.subject], session.profile.corpus) as crew, crew.lanes(session, w) as lanes:
+    with (
+        crew_for(cluster, [(session.profile.subject, session.profile.corpus)]) as crew,
+        crew.lanes(session, w) as lanes,
+    ):
         session.survey.notices += crew.notices
         yield lanes

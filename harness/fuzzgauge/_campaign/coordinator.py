@@ -66,7 +66,7 @@ class Coordinator:
         self._settled = settled
         self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
         self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
-        self._interrupted = False
+        self._interrupted, self._last_loss = False, ""
         self._started = self._saved = monotonic()
         self._seconds_before, self._confirming_before = merger.release.seconds, merger.release.confirm_seconds
         self._testing = 0.0  # seconds from the start to the end of the latest batch, confirming apart
@@ -128,12 +128,14 @@ class Coordinator:
             merger.setting.unexplained = "" if merger.filing.faults else self.signature.plain_failure
             self._add_notices()
             self._save()
+        if self._last_loss:
+            raise NoLaneLeft(f"no worker is left. {self._last_loss}")
 
     def _require_tests(self, budget: RunBudget) -> None:
         merger = self.merger
         if merger.tests.total() or self._interrupted or merger.setting.broken or merger.filing.unshown:
             return
-        if merger.stopped:
+        if merger.stopped or self._last_loss:
             return
         if budget.goal_tests and merger.release.usages:
             return
@@ -150,6 +152,8 @@ class Coordinator:
     def _ending(self, budget: RunBudget) -> str:
         if self._interrupted:
             return "interrupted"
+        if self._last_loss:
+            return "killed"
         if self.merger.stopped:
             return "stopped"
         if self.profile.flags.only_replays and not self.schedule.given:
@@ -248,8 +252,7 @@ class Coordinator:
                     tallies, confirming, merger.notices[f"lane {lane}"] = [], 0.0, str(loss)
                     del told[lane]
                     if not told:
-                        self._save()
-                        raise NoLaneLeft(f"no worker is left. {loss}") from None
+                        self._last_loss = str(loss)
                 schedule.finish(lane, tallies, sum(map(self._enter, tallies)), confirming)
                 self._mind_engine()
         self._timed_out = schedule.deadline - monotonic() < 0.5

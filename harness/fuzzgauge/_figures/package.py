@@ -20,7 +20,7 @@ from .outcome import Outcome, exit_code
 from .results import FORMAT, Comparison, Finding, Refusal, Report
 
 _OBSTACLE_CODES = {"profile": WRONG_SETUP, "broken": WRONG_SETUP, "error": OUR_FAULT}  # any other obstacle fails no run
-_OBSTACLE_CODES |= dict.fromkeys(("removed", "changed", "old"), WRONG_SETUP)
+_OBSTACLE_CODES |= dict.fromkeys(("removed", "changed", "old", "unchecked"), WRONG_SETUP)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ class Order:
 class Skipped:
     name: str
     why: str
-    kind: str  # import, broken (it can be imported nowhere), guard, inputs, abstract, profile, time or error;
+    kind: str  # import, broken (it can be imported nowhere), guard, inputs, abstract, profile, time, error or
+    # unchecked (it has failed before, or lost its worker, and then had no turn);
     # in a comparison also new, removed, changed (its signature) and old (it does not run there)
 
 

@@ -50,7 +50,8 @@ def doubts(report: PackageReport) -> str:
 
 def skipped_rows(report: PackageReport) -> list[tuple[str, str, str]]:
     """The gravest first. Those that only lacked time share a row."""
-    order = ["error", "profile", "broken", "removed", "changed", "old", "import", "guard", "inputs", "abstract", "new"]
+    order = ["error", "profile", "broken", "removed", "changed", "old", "unchecked"]
+    order += ["import", "guard", "inputs", "abstract", "new"]
     entries = sorted((each for each in report.skipped if each.obstacle in order), key=lambda e: order.index(e.obstacle))
     rows = [(entry.target, entry.why, report.remedy(entry) + _REMARKS.get(entry.obstacle, "")) for entry in entries]
     if late := [entry for entry in report.skipped if entry.obstacle not in order]:

@@ -7,6 +7,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from ..._figures.package import PackageReport
 from ..._figures.results import Finding
 from ..._package import recording
 from ..._package.selection import Selection
+from ..._profile.subject import Subject
 from ..._store import index as stored
 from ..._store.database import locked
 from ..._store.index import Index
@@ -90,10 +92,11 @@ def _notices(package: Package) -> list[str]:
 def _crew(package: Package, jobs: Sequence[Job], address: str | None) -> contextlib.AbstractContextManager[Crew | None]:
     if address is None:
         return contextlib.nullcontext()
-    subjects = [package.subject]
-    for job in jobs:
+    subjects: list[tuple[Subject, Path | None]] = [(package.subject, None)]
+    for job in (job for job in jobs if job.profile):
         with contextlib.suppress(SetupError):  # its turn will report that
-            subjects += [package.draft(job).subject] if job.profile else []
+            draft = package.draft(job)
+            subjects.append((draft.subject, draft.settings.get("corpus")))
     return crew_for(address, subjects, order=replace(package.nurseries.order, calls=[]))
 
 
@@ -129,6 +132,7 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
 
             try:
                 index.ended = _test(run, show, save) if run.targets else "done"
+                run.finish()
             except ClusterError:
                 save()
                 raise

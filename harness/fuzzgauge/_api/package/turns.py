@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 from ..._against.nearness import distances
 from ..._campaign.backends import lanes_of
-from ..._campaign.coordinator import Coordinator
+from ..._campaign.coordinator import Coordinator, Progress
 from ..._campaign.merger import Merger
 from ..._constants import NOT_COMPARED
 from ..._errors import ClusterError, SetupError
@@ -27,6 +27,7 @@ from ..._messages.package import without_operations
 from ..._package.sharing import GLANCE, Sharing, Yield
 from ..._store.database import Store
 from ..._store.index import Entry, Index
+from ..._supervision.process import Closed
 from ..._supervision.session import Session
 from .. import options
 from ..run import RunOptions, Turn, run_tests
@@ -51,6 +52,7 @@ class _Target:
     job: Job
     result: TargetResult
     reached: int = 0
+    done: int = 0  # tests of turns that lost their workers
     distance: float = 0  # from a change, in a comparison
     settled: set[str] = field(default_factory=set)
 
@@ -61,6 +63,13 @@ def _entry(job: Job) -> Entry:
         entry.functions = {name: list(code) for name, code in lead.functions.items()}
         entry.guessed, entry.unvaried = list(lead.guessed), list(lead.unvaried)
     return entry
+
+
+def _link(target: _Target, progress: Progress) -> None:
+    """A finding is in the list of targets before its turn ends, in case the run is killed."""
+    if progress.new:
+        entry = target.result.entry
+        entry.folder, entry.why, entry.obstacle = target.job.folder, "", ""
 
 
 class Turns:
@@ -81,7 +90,7 @@ class Turns:
         for entry in (target.result.entry for target in self.targets):
             past = before.get((entry.target, entry.profile), Entry(""))
             entry.seconds, entry.fails = past.seconds, past.fails
-            entry.folder = past.folder if past.fails else ""  # `report` shows those findings, should it get no turn
+            entry.folder = past.folder if past.fails else ""  # `report` shows those findings, should the run be killed
         # Where the time does not go round, what failed before comes first, and then what has been tested least.
         self.targets.sort(key=lambda target: (not target.result.entry.fails, target.result.entry.seconds > 0))
         near = self._put_near_first()
@@ -123,6 +132,8 @@ class Turns:
     def interrupt(self) -> None:
         self._is_interrupted = True
         self.sharing.stop()
+        if self._crew:
+            self._crew.interrupt()
         for coordinator in list(self._running.values()):
             coordinator.interrupt()
 
@@ -131,8 +142,22 @@ class Turns:
         if self._is_interrupted:
             coordinator.interrupt()
 
+    def _next_turn(self) -> tuple[int, float] | None:
+        if self._crew:
+            self._crew.wait()  # first, or the turn would still get its seconds after the wait
+        return self.sharing.next_turn()
+
+    def finish(self) -> None:
+        """A target that has failed before and has not been tested now is neither a finding nor a pass."""
+        for result in (target.result for target in self.targets if not self._is_interrupted):
+            entry = result.entry
+            if entry.folder and not result.report:
+                entry.folder = ""
+                if entry.obstacle == "time":
+                    entry.why, entry.obstacle = "it had findings in an earlier run, and the time ended", "unchecked"
+
     def work(self) -> None:
-        while turn := self.sharing.next_turn():
+        while turn := self._next_turn():
             target, started, found = self.targets[turn[0]], monotonic(), Yield(is_done=True)
             entry = target.result.entry
             try:
@@ -140,8 +165,8 @@ class Turns:
             except ClusterError:
                 self.interrupt()
                 raise
-            except NoLaneLeft:  # the cluster may have others
-                found = Yield(starts_over=True)
+            except Closed:  # it was interrupted
+                pass
             except SetupError as error:
                 is_too_slow = "budget ended" in error.cause or "had nothing to run" in error.cause
                 obstacle = "time" if is_too_slow else "profile" if target.job.profile else "inputs"
@@ -162,7 +187,8 @@ class Turns:
     def _turn(self, target: _Target, seconds: float) -> Yield:
         job, entry = target.job, target.result.entry
         engine = "builtin" if self.given.engine == "auto" and seconds < _ATHERIS_FROM else self.given.engine
-        given = replace(self.given, time=None if seconds == math.inf else seconds, engine=engine)
+        tests = self.given.tests and max(1, self.given.tests - target.done)
+        given = replace(self.given, time=None if seconds == math.inf else seconds, tests=tests, engine=engine)
         shrink = min(_MOST_SHRINK, max(_LEAST_SHRINK, seconds / 4))
         turn = Turn(target.settled, shrink, self._begins, partial(self._lanes, seconds))
         with self.package.session(job, self.lanes) as session:
@@ -172,15 +198,21 @@ class Turns:
                 tests = _GLANCE_TESTS + _TESTS_PER_CLASS * len(session.profile.counted) + len(job.lead.seeds)
                 given = replace(given, tests=tests, stages=["given", "use"])
             with Store(self.package.place.folder / job.folder, create=True) as store:
-                merger = run_tests(session, store, given, lambda _progress: None, turn=turn)
+                try:
+                    merger, is_lost = run_tests(session, store, given, partial(_link, target), turn=turn), False
+                except NoLaneLeft:  # the cluster may have others
+                    merger, is_lost = self._running[threading.get_ident()].merger, True
+                    target.done += merger.tests.total()
+                    if not target.result.report:
+                        entry.why, entry.obstacle = "its worker was lost", "unchecked"
                 if not merger.tests.total() and not merger.stopped and not merger.filing.faults:
-                    return Yield()  # it was interrupted
+                    return Yield(starts_over=is_lost)  # else it was interrupted
                 if self._drops_operation(target, merger):
                     return Yield(starts_over=True)
                 entry.folder, entry.why = job.folder, merger.setting.stopped
                 entry.obstacle = "guard" if merger.stopped else ""
                 target.result = target_result(entry, store, {*self.known, *session.profile.known})
-        return self._yield(target, merger, has_one_input)
+        return replace(self._yield(target, merger, has_one_input), starts_over=is_lost)
 
     def _drops_operation(self, target: _Target, merger: Merger) -> bool:
         """A class goes on without the method that the guard has stopped."""

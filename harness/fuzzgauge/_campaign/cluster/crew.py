@@ -44,6 +44,7 @@ class Crew:
         self._notices: set[str] = set()
         self._free: list[WorkerThread] = []
         self._borrowers, self._change = 0, threading.Condition()
+        self._stop = threading.Event()
 
     @property
     def notices(self) -> list[str]:
@@ -78,11 +79,20 @@ class Crew:
             raise ClusterError(f"--cluster: no worker could start. {' '.join(self.notices)}")
         self._free = list(self.threads)
 
-    def _borrow(self, sharers: int, most: float) -> list[WorkerThread]:
+    def interrupt(self) -> None:
+        """Whoever waits for a target to load gets Closed."""
+        self._stop.set()
+
+    def wait(self) -> None:
+        """Until a thread is free. Raises ClusterError if none is left."""
         with self._change:
             self._change.wait_for(lambda: self._free or not self._borrowers)
             if not self._free:
                 raise ClusterError(f"no worker is left. {self.notices[-1]}")
+
+    def _borrow(self, sharers: int, most: float) -> list[WorkerThread]:
+        with self._change:
+            self.wait()
             fair = sum(not thread.loss for thread in self.threads) / sharers
             n = math.ceil(min(most, max(1, fair), len(self._free) / max(1, sharers - self._borrowers)))
             taken, self._free = self._free[:n], self._free[n:]
@@ -105,7 +115,7 @@ class Crew:
                 thread.lose(cause)
         for thread, future in futures.items():
             try:
-                if others := thread.answer(future, _START_SECONDS):
+                if others := thread.answer(future, _START_SECONDS, self._stop):
                     what = f"has other versions than this machine, yet its tests count: {described(others)}"
                     with self._change:
                         self._notices.add(f"Worker {thread.worker} {what}.")
@@ -124,7 +134,7 @@ class Crew:
             threads = self._borrow(sharers, most)
             try:
                 self._brief(threads, briefing)
-                if lanes := [RemoteLane(thread, profile.timeout) for thread in threads if not thread.loss]:
+                if lanes := [RemoteLane(thread, profile) for thread in threads if not thread.loss]:
                     yield lanes
                     return
             finally:

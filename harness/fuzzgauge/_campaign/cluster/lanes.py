@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import itertools
+import os
 import pickle
+import re
 import threading
 from typing import Any
 
+from ..._errors import SetupError
+from ..._loading.footprint.digests import ABSENT, Places, described
 from ..._messages.batch import Batch
 from ..._messages.lanes import LaneLost
 from ..._messages.tally import Tally
+from ..._profile.model import Profile
 from . import relay
 from .paths import request_of
 from .scheduler import ANSWER_SECONDS, NoAnswer, Scheduler, Worker
@@ -49,9 +54,18 @@ class WorkerThread:
 class RemoteLane:
     """After one missed reply every `run` raises LaneLost, since a supervisor reports each example only once."""
 
-    def __init__(self, thread: WorkerThread, timeout: float) -> None:
-        self._thread, self._stop = thread, threading.Event()
-        self._grace = ANSWER_SECONDS + _RETRY_TIMEOUTS * timeout
+    def __init__(self, thread: WorkerThread, profile: Profile) -> None:
+        self._thread, self._stop, self._subject = thread, threading.Event(), profile.subject
+        self._grace = ANSWER_SECONDS + _RETRY_TIMEOUTS * profile.timeout
+
+    def _require_same_files(self, tallies: list[Tally]) -> None:
+        """A target that does without a file may pass there, and fail here."""
+        footprint = (entry for tally in tallies for entry in tally.code.footprint.items())
+        absent = [key for key, digest in footprint if digest == ABSENT and re.match(r"(file|exists):[.<]", key)]
+        home = Places(self._subject, os.getcwd())
+        if unsent := [key for key in absent if "__pycache__" not in key and home.digest(key) != ABSENT]:
+            advice = "Move it into the package or beside the profile, or run without the cluster"
+            raise SetupError(f"--cluster: the target looks for {described(unsent)}, which is not sent. {advice}")
 
     def run(self, batch: Batch) -> list[Tally]:
         thread = self._thread
@@ -59,6 +73,7 @@ class RemoteLane:
             try:
                 future = thread.send(request_of(batch))
                 tallies: list[Tally] = thread.answer(future, batch.cutoff + self._grace, self._stop)
+                self._require_same_files(tallies)
                 return tallies
             except NoAnswer as cause:
                 thread.lose(cause)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -78,21 +78,30 @@ def _wanted(subject: Subject, corpus: Path | None) -> Iterator[Path]:
             yield parent / "__init__.py"
 
 
-def pack(subjects: Sequence[Subject], corpus: Path | None = None) -> Parcel:
-    """The profiles' folders and the user's code. Raises SetupError if they come to more than MOST_BYTES."""
-    parcel, sizes, total = Parcel(os.getcwd()), Counter[Path](), 0
-    for path in (path for subject in subjects for path in _wanted(subject, corpus)):
-        if path in sizes or not os.access(path, os.R_OK):
-            continue
-        status = path.stat()
-        sizes[path] = max(status.st_size, _LEAST_BYTES)
-        total += sizes[path]
-        if total > MOST_BYTES:
-            largest = ", ".join(f"{name} ({size / 2**20:.1f} MB)" for name, size in sizes.most_common(3))
-            raise SetupError(
-                f"--cluster: the files to send come to more than {MOST_BYTES // 2**20} MB, among them {largest}. Give "
-                "the profile a folder of its own and run from there, and install large packages on the workers",
-                subjects[0].file,
-            )
-        parcel.files[str(path)] = path.read_bytes(), status.st_mode
-    return parcel
+def _add(sizes: Counter[Path], paths: Iterable[Path]) -> bool:
+    """Gives whether all of them fit. It stops at the first that does not."""
+    total = sizes.total()
+    for path in paths:
+        if path not in sizes and os.access(path, os.R_OK):
+            sizes[path] = max(path.stat().st_size, _LEAST_BYTES)
+            if (total := total + sizes[path]) > MOST_BYTES:
+                return False
+    return True
+
+
+def pack(subjects: Sequence[tuple[Subject, Path | None]]) -> Parcel:
+    """The folders and code of these subjects, each without its corpus. Raises SetupError above MOST_BYTES.
+
+    A whole package has no folder for its data files, so the working folder goes along if it fits.
+    """
+    sizes, first = Counter[Path](), subjects[0][0]
+    if not _add(sizes, (path for subject, corpus in subjects for path in _wanted(subject, corpus))):
+        largest = ", ".join(f"{name} ({size / 2**20:.1f} MB)" for name, size in sizes.most_common(3))
+        raise SetupError(
+            f"--cluster: the files to send come to more than {MOST_BYTES // 2**20} MB, among them {largest}. Give "
+            "the profile a folder of its own and run from there, and install large packages on the workers",
+            first.file,
+        )
+    if first.discovery and _add(more := sizes.copy(), _tree(Path.cwd(), None)):
+        sizes = more
+    return Parcel(os.getcwd(), {str(path): (path.read_bytes(), path.stat().st_mode) for path in sizes})
