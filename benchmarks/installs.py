@@ -18,6 +18,9 @@ CODE = """
 def mean(values: list[int]) -> float:
     return sum(values) / len(values)
 
+def number(text: str) -> int:
+    return int(text)
+
 def lock(a: int, b: int) -> None:
     if 1000 < a < b < 100000 and a * b == 1009 * 7919:
         raise KeyError(a)
@@ -53,8 +56,8 @@ def faults(bin, extras):
             yield f"no page: {report['notices']}"
         elif report["engine"] != "atheris" and not any("atheris" in notice for notice in report["notices"]):
             yield "no atheris, and no word of that"
-        if not extras and "ZeroDivisionError" not in fuzzgauge("shop", "--time", "2s").stdout:
-            yield "a package"
+        if not extras and (done := fuzzgauge("shop", "--time", "3s")).returncode != 1:
+            yield f"a package: {done.stdout[:300]}"
         if "solver" in extras and "KeyError" not in fuzzgauge("shop:lock", "--time", "8s", "--stages", "search").stdout:
             yield "the solver"
         if "cluster" in extras:

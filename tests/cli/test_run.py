@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -88,3 +90,13 @@ def test_a_page_that_cannot_be_written_loses_nothing(project):
     done = invoke("run", "p.yaml", *QUICK)
     assert done.return_value == 1 and "f(x=0)" in done.stdout
     assert "There is no report.html (cannot write it" in done.stdout and "HTML report:" not in done.stdout
+
+
+def test_the_commands_that_a_run_suggests_work_as_printed_and_git_ignores_its_folder(project):
+    project.profile("def f(n):\n    assert n", "inputs: {n: {int: [0, 9]}}")
+    printed = project.cli(
+        "run", "p.yaml", "--tests", 50, "--jobs", 1, "--out", ".fuzzgauge/my own", env={"COLUMNS": "200"}
+    ).stdout
+    commands = [shlex.split(line) for line in re.findall("`fuzzgauge (.*?)`", printed)]
+    assert [(words[0], project.cli(*words).returncode) for words in commands] == [("replay", 1), ("report", 1)]
+    assert (project.folder / ".fuzzgauge/.gitignore").read_text() == "*\n"

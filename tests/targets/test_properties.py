@@ -240,3 +240,14 @@ def test_the_verdict_is_that_of_plain_pytest(project):
     }
     assert len(codes) == 6
     assert codes == {name: ["good", "bad", "unsure"].index(name.split("_")[1]) for name in codes}
+
+
+def test_a_slow_first_example_leaves_time_for_the_others(tests):
+    tests("""
+    import functools, time
+    warm_up = functools.cache(lambda: time.sleep(1))
+    @given(st.integers())
+    @settings(deadline=None)
+    def test_x(n): warm_up()
+    """)
+    assert sum(stage.tests for name, stage in run("test_x", tests=None, time=0.8).stages.items() if name != "given")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 
 from .merger import Merger
@@ -37,7 +38,7 @@ class InternalErrors:
         try:
             with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
                 log.write(f"{outcome}:\n{traceback}\n")
-            advice = f"Please report the traceback in {path.name}, in the campaign's folder."
+            advice = f"Please report the traceback in {os.path.relpath(path)}."
         except OSError:
             advice = f"Please report this: {traceback}"
         cause = traceback.rstrip().rpartition("\n")[2]

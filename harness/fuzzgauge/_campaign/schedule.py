@@ -25,6 +25,7 @@ _BATCH_SECONDS, _SHORT_BATCH_SECONDS = 0.5, 0.05  # the longest, and the shortes
 _BATCHES_A_SECOND = 70  # over all lanes; Dask's scheduler and its client can each take about three times as many
 _FEWEST_BATCHES = 40  # of a lane in a run, so that every stage has its turns
 _BATCHES_IN_PLATEAU = 4
+_LEFT_AFTER_GIVEN = 0.5  # of the time, where those have to finish; else a pass might rest on them alone
 _NO_SECONDS = 0.01  # a turn with no more than this left is over
 _MOST_DISCARDS = 20_000  # in a row, after which a usage or a stage is given up
 _SUSPECT_DISCARDS = 2000  # in a row, after which batches grow, so that the limit above is soon reached
@@ -311,6 +312,8 @@ class Schedule:
             self.merger.release.stages[batch.stage].seconds += seconds / self.lanes
         if isinstance(batch, Given):
             self.given[:0] = batch.examples[_examples_done(tallies) :]
+            if self._finishes_given and self._stages and self.budget.seconds:
+                self.deadline = max(self.deadline, monotonic() + _LEFT_AFTER_GIVEN * self.budget.seconds)
         if turn is None:
             return
         del turn.running[lane]

@@ -16,7 +16,7 @@ from .._figures.outcome import Outcome
 from .._render.terminal.layout import say
 from .._render.terminal.report import print_report
 from .._wording import visible
-from .common import apologise, complain, console, labelled, print_json
+from .common import apologise, complain, console, labelled, named, print_json
 from .places import folder_under
 from .progress import Display
 
@@ -50,7 +50,7 @@ def run_one(source: str, given: RunOptions, as_json: bool) -> Outcome:
     if outcome.report and as_json:
         print_json(outcome.report.to_json())
     elif outcome.report:
-        print_report(console(), outcome.report, files=labelled(html=_page(outcome)))
+        print_report(console(), outcome.report, files=labelled(html=_page(outcome)), named=named(source))
     return outcome
 
 
@@ -83,7 +83,7 @@ def run_several(
                 if outcome.skipped:
                     say(console(), visible(f"Not tested: {outcome.skipped}."), "yellow")
                 if outcome.report:
-                    print_report(console(), outcome.report, files=labelled(html=_page(outcome)))
+                    print_report(console(), outcome.report, files=labelled(html=_page(outcome)), named=named(source))
                 console().print()
         if as_json:
             print_json(outcome.to_json())

@@ -126,3 +126,9 @@ def labelled(**files: str | os.PathLike[str] | None) -> list[tuple[str, str]]:
     """The files that were asked for, as the terminal report names them."""
     labels = {"html": "HTML report", "junit": "JUnit", "markdown": "Markdown", "coverage": "Coverage data"}
     return [(label, os.fspath(path)) for key, label in labels.items() if (path := files.get(key))]
+
+
+def named(source: str) -> list[str]:
+    """The words that lead another command to the same campaign."""
+    out = click.get_current_context().params.get("out")
+    return [source, *(["--out", os.fspath(out)] if out else [])]

@@ -13,6 +13,7 @@ from .common import (
     junit_option,
     labelled,
     markdown_option,
+    named,
     out_option,
     print_json,
     profile_argument,
@@ -51,7 +52,7 @@ def report(
     if as_json:
         print_json(result.to_json())
     else:
-        print_report(console(), result, whole, labelled(**files))
+        print_report(console(), result, whole, labelled(**files), named(profile))
     return final_code(result.exit_code, exit_zero)
 
 
@@ -69,7 +70,7 @@ def _report_tests(folders: dict[str, str], whole: bool, as_json: bool, files: di
         if as_json:
             print_json(outcomes[-1].to_json())
         else:
-            print_report(console(), result, whole)
+            print_report(console(), result, whole, named=named(test))
             console().print()
     if not as_json:
         print_outcomes(console(), outcomes)

@@ -213,7 +213,9 @@ class PackageReport:
                     f"{counted(len(comparison.gaps), 'public name')} cannot be used as before, or cannot be compared"
                 )
                 return f"{broken}. {found} otherwise in {self.source}{aside}; {tested}."
-        return f"{found} in {self.source}{aside}; {tested}.{ending.get(self.ended, '')}"
+        ours = sum(result.exit_code == OUR_FAULT for result in self.results)
+        incomplete = f" The run is incomplete: fuzzgauge itself failed on {counted(ours, 'target')}." * bool(ours)
+        return f"{found} in {self.source}{aside}; {tested}.{ending.get(self.ended, '')}{incomplete}"
 
     def json_lines(self) -> list[dict[str, Any]]:
         lines = []

@@ -91,6 +91,10 @@ def verdict(
         return f"{setting.target} was set aside: {setting.stopped}.{found}"
     if setting.unexplained:
         return f"No single example of {setting.target} failed, but plain pytest fails on it{setting.unexplained}"
+    shut, routes = shut_routes(criteria)
+    if shut and len(shut) == routes and not any(finding.fails_run for finding in findings) and not setting.broken:
+        which = f"{len(shut)} of {counted(routes, 'route')}"
+        return f"No request to {setting.target} got through: {which} only refused or redirected."
     if comparison:
         share = _share_that_differs(profiles, setting.assumed, per)
         if goal:
@@ -100,7 +104,6 @@ def verdict(
         sentence = f"{_found(setting.target, findings)}; {_reliability(setting, profiles, goal, per)}."
     if setting.broken:
         sentence += f" The run is incomplete: fuzzgauge itself failed in {' and '.join(setting.broken)}."
-    shut, routes = shut_routes(criteria)
     if shut:
         sentence += f" But {len(shut)} of {counted(routes, 'route')} only refused or redirected."
     return sentence

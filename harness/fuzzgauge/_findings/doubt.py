@@ -224,7 +224,7 @@ def _is_anothers_refusal(error: BaseException, values: Input, profile: Profile) 
     ]
     if not all(isinstance(node, ast.Name | ast.Constant | ast.Call | ast.Attribute) for node in given):
         return False  # it has worked out what it passes
-    names = names_in(*calls) & frame.f_locals.keys()
+    names = names_in(*calls).intersection(frame.f_locals.keys())
     passed = [leaf for name in names for _, leaf in leaves(frame.f_locals[name]) if leaf is not None]
     is_handed_on = any(same(leaf, part) for leaf in passed for _, part in leaves(values))
     return is_handed_on or (bool(names) and own[-1].tb_next is not None)

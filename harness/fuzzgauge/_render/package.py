@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
@@ -120,7 +121,8 @@ def next_step(report: PackageReport) -> str:
         return f"Fix {name}. `{report.command('replay', name, '--pdb')}` opens the debugger there."
     if not report.is_from_tests and any(result.entry.guessed for result in report.results):
         return f"Learn the arguments from your tests: `{report.command('run', '--from-tests')}`."
-    return "Run again to add to these tests. For failure rates, `fuzzgauge init` drafts profiles of real use."
+    init = shlex.join(["fuzzgauge", "init", report.source])
+    return f"Run again to add to these tests. For failure rates, `{init}` drafts profiles of real use."
 
 
 def effort(report: PackageReport) -> str:

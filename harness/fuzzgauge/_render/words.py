@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import shlex
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Sequence, Sized
 
 from .._figures import summary
 from .._figures.results import ClassResult, Criteria, Estimate, Finding, GoalResult, ProfileResult, Report
@@ -13,6 +14,7 @@ from .._wording import PERCENT_FROM, counted, rate, rough, rough_percent
 
 SHORT_CAVEAT = "Figures hold for their usage alone. A wrong result counts if a check sees it."
 CAVEAT = f"{SHORT_CAVEAT} More faults may lie behind a finding, so run again after fixing it."
+_BARE_COMMAND = re.compile(r"(?<=`fuzzgauge )(report|replay|calibrate|init)(?=`| --all`)")
 ASSUMED = "Usage was assumed from the type hints. `fuzzgauge init` drafts a profile to declare it in."
 DS_MEANING = "the share of the survivors that one test for each criterion kills"
 K_W_MEANING = "how fast further tests kill the rest"
@@ -271,3 +273,8 @@ def near_path(path: str | os.PathLike[str]) -> str:
     """Relative if it is under the working directory."""
     relative = os.path.relpath(path)
     return os.fspath(path) if relative.startswith("..") else relative
+
+
+def with_target(advice: str, named: Sequence[str]) -> str:
+    """Completes the commands in our own advice. `named` is the target as the user gave it, and any `--out`."""
+    return _BARE_COMMAND.sub(lambda name: shlex.join([name[0], *named[: 1 if name[0] == "init" else None]]), advice)

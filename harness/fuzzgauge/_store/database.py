@@ -32,12 +32,20 @@ def campaign_folder(name: str, out: str | os.PathLike[str] | None) -> Path:
     return Path(out or Path(DEFAULT_ROOT) / name).absolute()
 
 
+def _make(folder: Path) -> None:
+    """A new default folder tells git to leave it out, as pytest's cache does."""
+    roots = [parent for parent in folder.parents if parent.name == DEFAULT_ROOT and not parent.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    for root in roots:
+        (root / ".gitignore").write_text("*\n")
+
+
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Makes the folder, and keeps other runs out of it."""
     with contextlib.ExitStack() as stack:
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            _make(folder)
             fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise SetupError(

@@ -86,7 +86,7 @@ def print_package(
         _titled(console, "Next", package.next_step(report))
     console.print()
     notices = package.target_notices(report)
-    for line in [*package.gaps(report, whole), *(notices if whole else ())]:
+    for line in [*package.gaps(report, whole), *(each for each in notices if whole or "fuzzgauge itself" in each)]:
         say(console, line, "yellow")
     more = f" More, with {counted(len(notices), 'notice')} on single targets" if notices else " More"
     say(console, package.effort(report) + ("" if whole else f"{more}: `{report.command('report', '--all')}`"), "dim")

@@ -105,7 +105,7 @@ def print_details(console: Console, finding: Finding) -> None:
         _indented(console, f"output:\n{finding.output.rstrip()}")
 
 
-def _print_findings(console: Console, report: Report, whole: bool, brief: bool = False) -> None:
+def _print_findings(console: Console, report: Report, named: Sequence[str], whole: bool, brief: bool = False) -> None:
     unfixed = summary.unfixed(report)
     most = _MOST_FINDINGS_IN_BRIEF if brief else _MOST_FINDINGS
     shown = report.findings if whole else unfixed[:most]
@@ -117,7 +117,8 @@ def _print_findings(console: Console, report: Report, whole: bool, brief: bool =
     if len(shown) + len(fixes) < len(report.findings):
         hidden = {"more": len(unfixed) - len(shown), "fixed": len(report.findings) - len(unfixed) - len(fixes)}
         parts = [f"{n} {word}" for word, n in hidden.items() if n]
-        say(console, f"{' and '.join(parts)}: `fuzzgauge report --all` lists them.", "dim")
+        rest = f"{' and '.join(parts)}: `fuzzgauge report --all` lists them."
+        say(console, words.with_target(rest, named), "dim")
     if report.findings and (shown or not fixes):
         console.print()
     if report.comparison:
@@ -207,8 +208,8 @@ def _print_figures(console: Console, report: Report, name: str, profile: Profile
         _indented(console, line, style="")
 
 
-def _print_next(console: Console, report: Report) -> None:
-    console.print(Text.assemble(("Next  ", "bold"), visible(advice.next_step(report))))
+def _print_next(console: Console, report: Report, named: Sequence[str]) -> None:
+    console.print(Text.assemble(("Next  ", "bold"), visible(words.with_target(advice.next_step(report), named))))
 
 
 def _print_releases(console: Console, report: Report, whole: bool) -> None:
@@ -226,9 +227,9 @@ def _print_releases(console: Console, report: Report, whole: bool) -> None:
     console.print(table(rows, ("Release", "since", "tests", "findings", "failure rate"), right=(2, 3)))
 
 
-def _print_full(console: Console, report: Report, whole: bool) -> None:
+def _print_full(console: Console, report: Report, named: Sequence[str], whole: bool) -> None:
     """Without `whole`, nothing that needs statistics: what broke, how often, what fixes buy, and what to do."""
-    _print_findings(console, report, whole)
+    _print_findings(console, report, named, whole)
     for name, profile in report.profiles.items():
         if len(profile.classes) > 1:
             _print_classes(console, report, name, profile, whole)
@@ -237,24 +238,32 @@ def _print_full(console: Console, report: Report, whole: bool) -> None:
     for name, profile in report.profiles.items():
         _print_figures(console, report, name, profile, whole)
     _print_reach(console, report.criteria)
-    _print_next(console, report)
+    _print_next(console, report, named)
     if len(report.releases) > 1:
         _print_releases(console, report, whole)
     console.print()
-    _print_notices(console, report, words.caveat(report, bool(summary.unfixed(report))))
-    say(console, words.effort(report) + ("" if whole or report.ended == "files" else f" {_MORE}"), "dim")
+    _print_notices(console, report, words.with_target(words.caveat(report, bool(summary.unfixed(report))), named))
+    say(
+        console,
+        words.effort(report) + ("" if whole or report.ended == "files" else f" {words.with_target(_MORE, named)}"),
+        "dim",
+    )
 
 
-def _print_brief(console: Console, report: Report) -> None:
+def _print_brief(console: Console, report: Report, named: Sequence[str]) -> None:
     """For a small window: no tables of classes or releases."""
-    _print_findings(console, report, whole=False, brief=True)
+    _print_findings(console, report, named, whole=False, brief=True)
     for name, profile in report.profiles.items():
         _print_figures(console, report, name, profile)
-    _print_next(console, report)
-    _print_notices(console, report, words.caveat(report, False))
+    _print_next(console, report, named)
+    _print_notices(console, report, words.with_target(words.caveat(report, False), named))
     ending = f"; {words.ENDINGS[report.ended]}" if report.ended in _NOTABLE_ENDINGS else ""
     tests = counted(summary.total_tests(report), "test")
-    say(console, f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. {_MORE}", "dim")
+    say(
+        console,
+        f"{tests} in {report.seconds:.1f} s, seed {report.seed}{ending}. {words.with_target(_MORE, named)}",
+        "dim",
+    )
 
 
 def _print_notices(console: Console, report: Report, caveat: str) -> None:
@@ -264,10 +273,16 @@ def _print_notices(console: Console, report: Report, caveat: str) -> None:
         say(console, caveat, "dim")
 
 
-def print_report(console: Console, report: Report, whole: bool = False, files: Iterable[tuple[str, str]] = ()) -> None:
+def print_report(
+    console: Console,
+    report: Report,
+    whole: bool = False,
+    files: Iterable[tuple[str, str]] = (),
+    named: Sequence[str] = (),
+) -> None:
     """`whole` leaves nothing out. Otherwise a terminal that the report would not fit gets a brief one.
 
-    `files` are the label and path of each file that was written.
+    `files` are the label and path of each file that was written. For `named`, see `words.with_target`.
     """
     files, style = list(files), f"bold {colour_of(report.exit_code)}"
 
@@ -275,9 +290,9 @@ def print_report(console: Console, report: Report, whole: bool = False, files: I
         say(console, report.verdict, style)
         console.print()
         if brief:
-            _print_brief(console, report)
+            _print_brief(console, report, named)
         else:
-            _print_full(console, report, whole)
+            _print_full(console, report, named, whole)
         print_files(console, files)
 
     def fits(brief: bool) -> bool:
