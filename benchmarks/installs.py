@@ -81,7 +81,7 @@ def main():
             (wheel,) = Path(scratch).glob("*.whl")
             steps = [(first, wheel, ""), (first, wheel, "solver"), (first, wheel, "solver,cluster")]
             for bin, source, extras in [*steps, (second, url, ""), (second, url, "cluster")]:
-                wanted = f"fuzzgauge[{extras}] @ {wheel.as_uri() if source == wheel else url}"
+                wanted = f"fuzzgauge{f'[{extras}]' * bool(extras)} @ {wheel.as_uri() if source == wheel else url}"
                 run(bin / "pip", "install", "--no-compile", wanted, check=True)
                 found = list(faults(bin, extras))
                 bad |= bool(found)

@@ -39,7 +39,12 @@ if sys.version_info >= (3, 14):
 
         return [parameters[name].replace(annotation=hint) for name, hint in _hints(read).items()]
 
-    def own_annotations(kind: type) -> dict[str, Any]:
+    def bare_signature(function: Callable[..., Any], follow_wrapped: bool = True) -> inspect.Signature:
+        """For when only the parameters matter, and not their hints."""
+        return inspect.signature(function, follow_wrapped=follow_wrapped, annotation_format=Format.STRING)
+
+    def own_annotations(kind: Any) -> dict[str, Any]:
+        """Of a class or a function."""
         return _hints(lambda form: get_annotations(kind, format=form))
 
     def lazy_part(holder: Any, part: str) -> Any:
@@ -54,8 +59,11 @@ else:
     def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
         return list(inspect.signature(function).parameters.values())
 
-    def own_annotations(kind: type) -> dict[str, Any]:
-        found = vars(kind).get("__annotations__")
+    def bare_signature(function: Callable[..., Any], follow_wrapped: bool = True) -> inspect.Signature:
+        return inspect.signature(function, follow_wrapped=follow_wrapped)
+
+    def own_annotations(kind: Any) -> dict[str, Any]:
+        found = kind.__annotations__ if inspect.isfunction(kind) else vars(kind).get("__annotations__")
         return found if isinstance(found, dict) else {}
 
     def lazy_part(holder: Any, part: str) -> Any:

@@ -389,3 +389,9 @@ def test_a_target_that_has_failed_and_gets_no_turn_is_neither_a_finding_nor_a_pa
     line = project.json("run", "mean", "--time", "1ms", exit_code=2)
     assert (line["findings"], line["exit_code"]) == ([], 2)
     assert "had findings in an earlier run" in line["skipped"]
+
+
+def test_a_refusal_by_a_function_that_the_target_calls_is_doubtful(project):
+    project.write("numbers_in.py", "def number(text: str):\n    return int(text)\n")
+    (finding,) = project.json("run", "numbers_in", "--tests", 50, exit_code=0)["findings"]
+    assert (finding["error"], finding["status"]) == ("ValueError", "doubtful")

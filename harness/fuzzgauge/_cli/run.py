@@ -127,7 +127,8 @@ def run(profiles: tuple[str, ...], out: str | None, exit_zero: bool, as_json: bo
     """Test each TARGET: a package, a module or a folder; module:function; a profile, or a folder of them; a file of
     Hypothesis tests, or FILE::TEST; an atheris harness, followed by what libFuzzer takes.
 
-    The budget is for each, and the tests of a file share it. Defaults come from [tool.fuzzgauge] in the nearest pyproject.toml.
+    The budget is for each, and the tests of a file share it. Defaults come from [tool.fuzzgauge] in the nearest
+    pyproject.toml.
     """
     from .._api.report import write_summaries
     from .._api.run import RunOptions, check

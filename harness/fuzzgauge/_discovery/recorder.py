@@ -14,6 +14,7 @@ from typing import Any
 
 import pytest
 
+from .._annotations import bare_signature
 from .._messages.package import Call
 from .._oracle.intent import site
 from .._values.literal import literal
@@ -110,7 +111,7 @@ class Recorder:
         if not name or getattr(maker, "__code__", None) is not frame.f_code:
             return None
         call.function, self._objects[id(made)] = name, (made, call)
-        defaults = {key: each.default for key, each in inspect.signature(maker).parameters.items()}
+        defaults = {key: each.default for key, each in bare_signature(maker).parameters.items()}
         passed = {
             key: value
             for key, value in call.arguments.items()

@@ -9,6 +9,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from .._annotations import bare_signature
+
 _FACTORY = re.compile(r"(create|make|build|get|init)_([aw]sgi_|web_)?app(lication)?|app(lication)?_factory")
 _FRAMEWORKS = {"starlette", "flask", "django", "quart", "litestar", "falcon", "bottle"}
 _MAKES_ONE = re.compile(r"\b(FastAPI|Starlette|Flask|Quart|Litestar|get_[aw]sgi_application)\(")
@@ -19,7 +21,7 @@ _INNER = ("app", "application", "wsgi_application", "wsgi_app", "_app", "__self_
 def is_application(target: Any, is_expected: bool = False) -> bool:
     """Where one is expected, its parameters may have any names."""
     with contextlib.suppress(Exception):
-        parameters = inspect.signature(target).parameters
+        parameters = bare_signature(target).parameters
         needs = sum(each.default is each.empty for each in parameters.values())
         return not isinstance(target, type) and (list(parameters) in _PROTOCOLS or (is_expected and needs in (2, 3)))
     return False
@@ -29,7 +31,7 @@ def is_factory(target: Any) -> bool:
     """Only a function that plainly is one is called to find out."""
     with contextlib.suppress(TypeError, OSError, ValueError):
         if inspect.isfunction(target):
-            inspect.signature(target).bind()
+            bare_signature(target).bind()
             is_named_so = _FACTORY.fullmatch(target.__name__) and _FRAMEWORKS & sys.modules.keys()
             return bool(is_named_so or _MAKES_ONE.search(inspect.getsource(target)))
     return False

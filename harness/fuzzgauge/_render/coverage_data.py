@@ -183,6 +183,7 @@ class _Recorder:
     def prepare(self, name: str) -> coverage.Coverage:
         """The first start of a context is slow, and must not count against an input's time."""
         if name not in self._tracers:
+            os.environ.setdefault("COVERAGE_CORE", "ctrace")  # the default from Python 3.14 records other arcs
             tracer = self._tracers[name] = coverage.Coverage(
                 self._file, data_suffix=True, branch=True, config_file=False, include=self._include, context=name
             )

@@ -45,7 +45,7 @@ def _members(kind: type) -> dict[str, tuple[Any, Any]]:
         for name, item in vars(base).items():
             code = item.fget if isinstance(item, property) else getattr(item, "__func__", item)
             if inspect.isfunction(code) and name not in _MACHINERY:
-                members[name] = None if isinstance(item, property) else code, code.__annotations__.get("return", Any)
+                members[name] = None if isinstance(item, property) else code, own_annotations(code).get("return", Any)
     return members
 
 
@@ -59,7 +59,7 @@ def protocol(kind: type, scope: Scope, read: Read) -> Any:
             if members.keys() <= set(dir(typing.get_origin(stand_in) or stand_in)):
                 return read(stand_in, scope)
     if members.keys() <= set(dir(io.StringIO)) and members.keys() & {"read", "readline", "write"}:
-        hints = [each.__annotations__ for each, _ in members.values() if each]
+        hints = [own_annotations(each) for each, _ in members.values() if each]
         return read(io.BytesIO if "bytes" in repr(hints) else io.StringIO, scope)
     attributes = {name: read(hint, scope) for name, (method, hint) in members.items() if not method}
     methods = {

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import inspect
 import re
 import unittest
 from collections.abc import Callable, Iterator
@@ -25,6 +24,7 @@ from hypothesis.internal.reflection import function_digest
 from hypothesis.reporting import with_reporter
 from hypothesis.vendor.pretty import RepresentationPrinter
 
+from ..._annotations import bare_signature
 from ..._errors import NotRun
 from ..._loading.signatures import is_plain
 from ..._values.choice_tree import Choices, complexity
@@ -148,7 +148,7 @@ class Driver:
                     self._tell((PASTE, f"@example({', '.join(f'{k}={literal(v, set())}' for k, v in given.items())})"))
             return test(*args, **named)
 
-        vars(told)["__signature__"] = inspect.signature(told, follow_wrapped=False)
+        vars(told)["__signature__"] = bare_signature(told, follow_wrapped=False)
         return told
 
     def run(self, choices: Choices, trail: Callable[[Any], None], tell: Callable[[Any], None] | None = None) -> None:

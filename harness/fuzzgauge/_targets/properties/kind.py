@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
-import inspect
 import os
 import pkgutil
 import sys
@@ -14,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..._annotations import bare_signature
 from ..._errors import NotRun, SetupError
 from ..._loading.harness import worth_probing
 from ..._loading.load import Ground, Loaded, load
@@ -74,7 +74,7 @@ def _call_directly(subject: Subject, found: Any) -> None:
         if issubclass(owner, unittest.TestCase):
             return unittest.TestSuite([owner(name)]).debug()
         found = getattr(owner(), name)
-    if missing := [key for key, each in inspect.signature(found).parameters.items() if each.default is each.empty]:
+    if missing := [key for key, each in bare_signature(found).parameters.items() if each.default is each.empty]:
         raise SetupError(f"it takes `{missing[0]}`, which only pytest can give; name it as FILE.py::{name}")
     found()
     return None

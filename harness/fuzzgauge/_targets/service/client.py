@@ -29,6 +29,14 @@ _ANSWERS = {"starlette.responses": "Response", "werkzeug.sansio.response": "Resp
 _ANSWERS |= {"django.http.response": "HttpResponseBase"}
 
 
+def _parameters(app: Any) -> list[inspect.Parameter]:
+    if sys.version_info >= (3, 14):  # it would evaluate hints whose names only a type checker has
+        from annotationlib import Format
+
+        return list(inspect.signature(app, annotation_format=Format.STRING).parameters.values())
+    return list(inspect.signature(app).parameters.values())
+
+
 class Request(NamedTuple):
     method: str
     target: str  # the path and the query
@@ -194,7 +202,7 @@ class Client:
         import httpx2
 
         self._httpx, self._app, self._answers = httpx2, app, answers
-        self._is_async = len(inspect.signature(app).parameters) == 3
+        self._is_async = len(_parameters(app)) == 3
         self._run = run or asyncio.new_event_loop().run_until_complete
         self._transport: Any = httpx2.ASGITransport(self._with_state) if self._is_async else httpx2.WSGITransport(app)
         self._origin = ORIGIN
@@ -328,7 +336,7 @@ def serve(
     must_accept: bool = False,
 ) -> None:
     """One test with a lifespan of its own."""
-    is_factory = sum(each.default is each.empty for each in inspect.signature(app).parameters.values()) < 2
+    is_factory = sum(each.default is each.empty for each in _parameters(app)) < 2
     client = Client(app() if is_factory else app, answers)
     client.announce("startup")
     try:

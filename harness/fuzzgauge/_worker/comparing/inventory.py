@@ -10,6 +10,7 @@ from dataclasses import replace
 from inspect import Parameter, ismodule
 from typing import Any, NamedTuple
 
+from ..._annotations import own_annotations
 from ..._discovery.members import members_of, public_members
 from ..._loading.shapes import added, changed_signature, keeps_calls, shape_of, shape_of_method
 from ..._messages.package import Imported, Lead, Order, Skipped, without_operations
@@ -54,7 +55,7 @@ def _has(owner: Any, name: str) -> bool:
 
 def _sets_field(owner: Any, name: str) -> bool:
     code = getattr(getattr(owner, "__init__", None), "__code__", None)
-    return name in (*getattr(code, "co_names", ()), *getattr(owner, "__annotations__", ()))
+    return name in (*getattr(code, "co_names", ()), *(own_annotations(owner) if isinstance(owner, type) else ()))
 
 
 class _Inventory(NamedTuple):
