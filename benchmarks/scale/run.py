@@ -1,6 +1,6 @@
 """Does one coordinator keep a large cluster busy?
 
-    python benchmarks/scale/run.py [--threads 1000] [--time 600]
+    python benchmarks/scale/run.py [--threads 1000] [--time 400]
 
 An ordinary run goes through a real Dask scheduler and real workers on loopback. Only the tests are not run: each thread
 waits as long as its batch would take, and answers with tallies that were recorded from a real campaign.
@@ -69,7 +69,7 @@ def sent_by(dask_worker):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--threads", type=int, default=1000)
-    parser.add_argument("--time", type=float, default=600)
+    parser.add_argument("--time", type=float, default=400)
     given = parser.parse_args()
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = server.getsockname()[1]
