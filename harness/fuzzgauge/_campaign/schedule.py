@@ -92,7 +92,7 @@ class Schedule:
         self.merger, self.profile, self.budget, self.lanes = merger, merger.profile, budget, lanes
         self.engine = engine
         self._longest = batch_seconds(lanes, budget)
-        self._shortest = _SHORT_BATCH_SECONDS + (self._longest - _BATCH_SECONDS) / 2
+        self._shortest = _SHORT_BATCH_SECONDS + self._longest - _BATCH_SECONDS  # more of them would swamp a cluster
         self.started = self._last_news = monotonic()
         self.deadline = self.started + (budget.seconds or math.inf)
         self._random = random.Random(f"{merger.setting.seed}/{merger.campaign.runs}")
@@ -231,9 +231,13 @@ class Schedule:
         return [batch for batch, _, _ in self._out.values() if isinstance(batch, kind)]
 
     def _is_waiting(self) -> bool:
-        """Each stage works on what the one before it left short, so it waits for that to end; but not for a hang."""
-        young = any(monotonic() - started < 2 * self._longest for _, _, started in self._out.values())
-        return young and len(self._turns) < len(self._stages)
+        """Each stage works on what the one before it left short, so it waits for that to end; but not for a hang.
+
+        Nor on a large cluster, where hundreds of lanes would wait for the last few long batches.
+        """
+        if self._longest > _BATCH_SECONDS or len(self._turns) >= len(self._stages):
+            return False
+        return any(monotonic() - started < 2 * _BATCH_SECONDS for _, _, started in self._out.values())
 
     def _given(self) -> Batch | None:
         room = self._tests_left - sum(len(batch.examples) for batch in self._running(Given))
