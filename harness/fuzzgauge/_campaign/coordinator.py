@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import queue
 import signal
 import threading
 import traceback
 from collections.abc import Callable, Collection, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Any
@@ -30,6 +31,7 @@ from .merger import Merger
 from .schedule import DEFAULT_SECONDS, RunBudget, Schedule
 
 _SAVE_SECONDS = 1.0
+_MOST_AT_ONCE = 16  # finished batches that are merged before lanes get new ones
 _SHRINK_SHARE, _LEAST_SHRINK_SECONDS, _MOST_SHRINK_SECONDS = 0.2, 2.0, 15.0  # on top of the budget
 _LOST_SHARE = 0.1  # of the time, above which hangs get a notice
 
@@ -67,6 +69,7 @@ class Coordinator:
         self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
         self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
         self._interrupted, self._last_loss = False, ""
+        self._done = queue.SimpleQueue[Future[Any]]()
         self._started = self._saved = monotonic()
         self._seconds_before, self._confirming_before = merger.release.seconds, merger.release.confirm_seconds
         self._testing = 0.0  # seconds from the start to the end of the latest batch, confirming apart
@@ -224,9 +227,19 @@ class Coordinator:
             )
         )
 
+    def _submit(self, work: Callable[..., Any], *args: Any) -> Future[Any]:
+        future = self._threads.submit(work, *args)
+        future.add_done_callback(self._done.put)
+        return future
+
     def _finished(self, running: dict[Future[Any], int]) -> list[tuple[int, Future[Any]]]:
-        done = wait(running, 0.1, FIRST_COMPLETED).done
-        return [(running.pop(future), future) for future in done]
+        """A few at a time, so that on a large cluster the first lanes get new work before the last are merged."""
+        done = []
+        with contextlib.suppress(queue.Empty):
+            done.append(self._done.get(timeout=0.1))
+            while len(done) < _MOST_AT_ONCE:
+                done.append(self._done.get_nowait())
+        return [(running.pop(future), future) for future in done if future in running]
 
     def _test(self) -> None:
         merger, schedule = self.merger, self.schedule
@@ -241,7 +254,7 @@ class Coordinator:
                     news, inputs=news.inputs[inputs:], settled=news.settled[settled:], unprobed=self._vetter.unprobed
                 )
                 told[lane] = len(news.inputs), len(news.settled)
-                running[self._threads.submit(self._run_batch, self.lanes[lane], batch, schedule.extension)] = lane
+                running[self._submit(self._run_batch, self.lanes[lane], batch, schedule.extension)] = lane
             if not running:
                 break
             self._tick(schedule.stage)
@@ -296,7 +309,7 @@ class Coordinator:
         while not self._interrupted:
             for lane in set(range(len(supervisors))) - set(running.values()):
                 if work := triage.next_work(supervisors[lane], len(supervisors), deadline - monotonic()):
-                    names[lane], running[self._threads.submit(work[1])] = work[0], lane
+                    names[lane], running[self._submit(work[1])] = work[0], lane
             if not running:
                 break
             self._tick("shrink")

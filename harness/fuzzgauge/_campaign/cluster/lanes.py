@@ -39,12 +39,16 @@ class WorkerThread:
         self._numbers = itertools.count()
         self.loss = ""  # why it is gone
 
-    def send(self, request: bytes) -> Any:
+    def send(self, work: object) -> Any:
         """Gives a future for `answer`."""
-        return self.scheduler.submit(self.worker, relay.ask, self.agent, self.index, next(self._numbers), request)
+        with self.scheduler.one_at_a_time:
+            number, request = next(self._numbers), request_of(work)
+            return self.scheduler.submit(self.worker, relay.ask, self.agent, self.index, number, request)
 
     def answer(self, future: Any, seconds: float, stop: threading.Event | None = None) -> Any:
-        return opened(self.scheduler.result(self.worker, future, seconds, stop))
+        reply = self.scheduler.result(self.worker, future, seconds, stop)
+        with self.scheduler.one_at_a_time:
+            return opened(reply)
 
     def lose(self, cause: NoAnswer) -> None:
         name = f"Thread {self.index + 1} of worker" if self.worker.threads > 1 else "Worker"
@@ -62,6 +66,8 @@ class RemoteLane:
         """A target that does without a file may pass there, and fail here."""
         footprint = (entry for tally in tallies for entry in tally.code.footprint.items())
         absent = [key for key, digest in footprint if digest == ABSENT and re.match(r"(file|exists):[.<]", key)]
+        if not absent:
+            return
         home = Places(self._subject, os.getcwd())
         if unsent := [key for key in absent if "__pycache__" not in key and home.digest(key) != ABSENT]:
             advice = "Move it into the package or beside the profile, or run without the cluster"
@@ -71,7 +77,7 @@ class RemoteLane:
         thread = self._thread
         if not thread.loss:
             try:
-                future = thread.send(request_of(batch))
+                future = thread.send(batch)
                 tallies: list[Tally] = thread.answer(future, batch.cutoff + self._grace, self._stop)
                 self._require_same_files(tallies)
                 return tallies

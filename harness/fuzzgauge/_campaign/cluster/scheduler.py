@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import concurrent.futures
 import contextlib
 import logging
 import pkgutil
@@ -26,7 +25,6 @@ from ..._supervision.process import Closed
 CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for its first worker to come
 ANSWER_SECONDS = 30.0  # for a worker to do something that takes no time
 _POLL_SECONDS = 0.1
-_MOST_POLLS = 1000  # a second, over all the threads that wait for a result
 _ROLL_CALL_SECONDS = 0.25  # between checks of which workers are still there
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _VERSION = "fuzzgauge:__version__"
@@ -69,7 +67,11 @@ class Scheduler:
                 "`dask scheduler`"
             ) from None
         self._present: set[str] | None = None
-        self._closed, self._poll_seconds = threading.Event(), _POLL_SECONDS
+        self._closed = threading.Event()
+        self._waiting: dict[threading.Event, tuple[Worker, float, threading.Event | None]] = {}
+        # Threads that queue here sleep. Those that queue for the interpreter keep waking, and hundreds would choke it.
+        self.one_at_a_time = threading.Lock()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def close(self) -> None:
         """Disconnects. The scheduler then drops all our results, and that ends the agents."""
@@ -89,7 +91,6 @@ class Scheduler:
                     f"--cluster: the scheduler has no workers. Start some with `dask worker {self.address}`"
                 )
             sleep(_POLL_SECONDS)
-        self._poll_seconds = max(_POLL_SECONDS, sum(info["nthreads"] for info in found.values()) / _MOST_POLLS)
         threading.Thread(target=self._call_the_roll, daemon=True).start()
         return [Worker(address, str(info["name"]), info["nthreads"]) for address, info in sorted(found.items())]
 
@@ -135,25 +136,43 @@ class Scheduler:
         except Exception as error:
             raise NoAnswer(f"the scheduler is gone ({type(error).__name__})") from None
 
+    def _trouble(self, worker: Worker, deadline: float, stop: threading.Event | None) -> Exception | None:
+        if self._closed.is_set() or (stop and stop.is_set()):
+            return Closed()
+        if self._present is not None and worker.address not in self._present:
+            return NoAnswer("it has left the cluster")
+        if self.client.status != "running":
+            return NoAnswer("the scheduler is gone")
+        return (
+            NoAnswer("it did not answer in time, and may be busy with other work") if monotonic() > deadline else None
+        )
+
+    def _watch(self) -> None:
+        """Wakes those who wait in vain. If a thousand threads each looked for themselves, they would fill a core."""
+        while not self._closed.is_set() or self._waiting:
+            sleep(_POLL_SECONDS)
+            for woken, terms in self._waiting.copy().items():
+                if self._trouble(*terms):
+                    woken.set()
+
     def result(self, worker: Worker, future: Any, seconds: float, stop: threading.Event | None = None) -> Any:
         """Waits for a task's result. Raises NoAnswer if none will come in time, and Closed on `stop` or `close`."""
         # Future.result cannot be woken, and with a timeout it would start a slow transfer over and over.
         waiting = asyncio.run_coroutine_threadsafe(_awaited(future), self.client.loop.asyncio_loop)
-        deadline = monotonic() + seconds
+        woken, terms = threading.Event(), (worker, monotonic() + seconds, stop)
+        self._waiting[woken] = terms
+        waiting.add_done_callback(lambda _: woken.set())
         try:
-            while not concurrent.futures.wait([waiting], self._poll_seconds).done:
-                if self._closed.is_set() or (stop and stop.is_set()):
-                    raise Closed
-                if self._present is not None and worker.address not in self._present:
-                    raise NoAnswer("it has left the cluster")
-                if self.client.status != "running":
-                    raise NoAnswer("the scheduler is gone")
-                if monotonic() > deadline:
-                    raise NoAnswer(f"it did not answer in {seconds:.0f} s, and may be busy with other work")
+            while not waiting.done():
+                if trouble := self._trouble(*terms):
+                    raise trouble
+                woken.wait()
+                woken.clear()
             try:
                 return waiting.result()
             except (Exception, asyncio.CancelledError) as error:
                 cause = f"{type(error).__name__}: {error}" if self.client.status == "running" else ""
                 raise NoAnswer(cause or "the scheduler is gone") from None
         finally:
+            del self._waiting[woken]
             waiting.cancel()
