@@ -14,7 +14,6 @@ from time import monotonic
 from typing import Any
 
 from .._errors import SetupError
-from .._figures.criteria import where
 from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
@@ -28,12 +27,12 @@ from .._supervision.session import Session
 from .given import corpus_examples, from_raw
 from .internal_errors import InternalErrors
 from .merger import Merger
+from .notices import add_notices
 from .schedule import DEFAULT_SECONDS, RunBudget, Schedule
 
 _SAVE_SECONDS = 1.0
 _MOST_AT_ONCE = 16  # finished batches that are merged before lanes get new ones
 _SHRINK_SHARE, _LEAST_SHRINK_SECONDS, _MOST_SHRINK_SECONDS = 0.2, 2.0, 15.0  # on top of the budget
-_LOST_SHARE = 0.1  # of the time, above which hangs get a notice
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,7 @@ class Coordinator:
                 self._plain.interrupt()
             merger.setting.ended = self._ending(budget)
             merger.setting.unexplained = "" if merger.filing.faults else self.signature.plain_failure
-            self._add_notices()
+            add_notices(merger, len(self.lanes), monotonic() - self._started, len(self.schedule.given))
             self._save()
         if self._last_loss:
             raise NoLaneLeft(f"no worker is left. {self._last_loss}")
@@ -168,37 +167,6 @@ class Coordinator:
         if budget.goal_tests and not budget.seconds and not budget.tests:
             return "missed" if self.schedule.goal_is_lost else "goal"
         return "time" if self._timed_out else "done"
-
-    def _add_notices(self) -> None:
-        merger, notices = self.merger, self.merger.notices
-        if merger.lost > _LOST_SHARE * len(self.lanes) * (monotonic() - self._started):
-            notices["lost"] = (
-                f"Tests that hung or were slow took {merger.lost / len(self.lanes):.1f} s of the run. Fix them or "
-                "lower `timeout` to get more tests."
-            )
-        if merger.slow:
-            notices["slow"] = (
-                f"{merger.slow:,} slow tests of the fault-finding stages were given up before the timeout."
-            )
-        if (thrown := merger.discards["use"]) > merger.tests["use"]:
-            notices["discards"] = (
-                f"{thrown / (thrown + merger.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
-                "be faster."
-            )
-        if stuck := sorted(merger.stuck - merger.campaign.counts.keys()):
-            criterion = merger.campaign.criteria[stuck[0]]
-            notices["stuck"] = (
-                f"The search found no input for which {criterion.what} ({where(merger.campaign, criterion)})"
-                + (f", and is stuck at {len(stuck) - 1:,} more such conditions" if stuck[1:] else "")
-                + ". A solver may: install `fuzzgauge[solver]`."
-            )
-        if merger.setting.ended == "missed":
-            notices["missed"] = (
-                "The use tests ended soon after their first failure, so the failure rate is rough and leans high. "
-                "Run with --time or --tests to measure it."
-            )
-        if self.schedule.given and "given" not in merger.setting.broken:
-            notices["given"] = f"The budget ended before {len(self.schedule.given):,} of the given tests had run."
 
     def _save(self) -> None:
         merger, self._saved = self.merger, monotonic()

@@ -22,7 +22,7 @@ B = TypeVar("B", bound=Batch)
 DEFAULT_SECONDS = 30.0
 _GRACE = 0.8  # how long a test may run on past the end of the budget
 _BATCH_SECONDS, _SHORT_BATCH_SECONDS = 0.5, 0.05  # the longest, and the shortest except at the budget's very end
-_BATCHES_A_SECOND = 70  # over all lanes; Dask's scheduler and its client can each take about three times as many
+_BATCHES_A_SECOND = 70  # over all lanes; Dask's scheduler and its client can take about twice as many
 _FEWEST_BATCHES = 40  # of a lane in a run, so that every stage has its turns
 _BATCHES_IN_PLATEAU = 4
 _LEFT_AFTER_GIVEN = 0.5  # of the time, where those have to finish; else a pass might rest on them alone

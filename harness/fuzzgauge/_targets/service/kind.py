@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import ast
-import inspect
 import re
 import shlex
-import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +21,7 @@ from ..._values.choice import Choice
 from ..._values.literal import literal
 from ..._values.recipes import recipes_in
 from ..._wording import some_of
+from ..copying import as_function
 from ..interface import Caller, TargetKind
 from ..source import TestSource
 
@@ -203,9 +201,7 @@ class ServiceKind(TargetKind):
     def enclose(self, source: TestSource, lines: list[str], folder: Path) -> tuple[list[str], str]:
         from . import client
 
-        text = inspect.getsource(client)
-        body = "\n".join(text.splitlines()[ast.parse(text).body[1].end_lineno :]).strip().replace("\n\n\n", "\n\n")
-        return lines, f"def _serving():\n{textwrap.indent(body, '    ')}\n\n    return serve"
+        return lines, as_function("_serving", client, client.MODULES, "return serve")
 
 
 def _header(name: str, text: str) -> str:

@@ -1,0 +1,23 @@
+"""Sends requests to an application in this process. Exported tests carry a copy, so it stands alone."""
+
+from .encoding import MORE, ORIGIN, OWN, Request, Step, request_of
+from .linking import EARLIER, linked
+from .schemas import SchemaViolation
+from .session import Client, ServerError, SignInRefused, require_signed_in
+
+__all__ = [
+    "EARLIER",
+    "MORE",
+    "ORIGIN",
+    "OWN",
+    "Client",
+    "Request",
+    "SchemaViolation",
+    "ServerError",
+    "SignInRefused",
+    "Step",
+    "linked",
+    "request_of",
+    "require_signed_in",
+]
+MODULES = ("encoding", "linking", "catching", "schemas", "session")  # each needs only earlier ones
