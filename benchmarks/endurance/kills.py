@@ -92,7 +92,8 @@ class Campaign:
         self.command += ["--seed", str(number), "--jobs", "1"]
         self.environment = os.environ | {"KILLS": str(self.folder), "TMPDIR": str(self.folder / "tmp")}
         self.longest = 4.0  # seconds to wait; it comes down to about the length of a run
-        self.may_discard = not target.profile.keys() & {"inputs", "classes"}  # as a constructor or strategy may
+        is_declared = bool(target.profile.keys() & {"inputs", "classes"})
+        self.may_discard = not is_declared or bool(re.search("may_refuse|strategy", str(target.profile)))
         self.shown: set[str] = set()
         self.tally: Counter[str] = Counter()
 
