@@ -8,6 +8,7 @@ coverage.py judges the inputs that each tool keeps.
 import argparse
 import ast
 import contextlib
+import os
 import pickle
 import random
 import re
@@ -24,6 +25,7 @@ import fuzzgauge
 from fuzzgauge._store.corpus import from_text
 from fuzzgauge._store.database import Store
 
+os.environ.setdefault("FUZZGAUGE_SOLVER", "off")  # as without the extra, which the tests install
 PEERS = Path(__file__).resolve().with_name("peers.py")
 LONGEST = 200
 RACE_SECONDS = (1, 3, 6)
