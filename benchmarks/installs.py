@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+URL = "git+" + ROOT.as_uri().replace("file://", "file://localhost")  # an older pip wants a host
 CODE = """
 def mean(values: list[int]) -> float:
     return sum(values) / len(values)
@@ -74,7 +75,7 @@ def main():
     bad = False
     for python in parser.parse_args().pythons:
         with tempfile.TemporaryDirectory() as scratch:
-            first, second, url = Path(scratch, "a/bin"), Path(scratch, "b/bin"), f"git+{ROOT.as_uri()}"
+            first, second, url = Path(scratch, "a/bin"), Path(scratch, "b/bin"), URL
             for bin in (first, second):
                 run(python, "-m", "venv", bin.parent, check=True)
             run(first / "pip", "wheel", "--no-deps", "-w", scratch, url, check=True)
