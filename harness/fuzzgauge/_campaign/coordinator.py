@@ -207,7 +207,7 @@ class Coordinator:
             done.append(self._done.get(timeout=0.1))
             while len(done) < _MOST_AT_ONCE:
                 done.append(self._done.get_nowait())
-        return [(running.pop(future), future) for future in done if future in running]
+        return [(running.pop(future), future) for future in done]
 
     def _test(self) -> None:
         merger, schedule = self.merger, self.schedule

@@ -92,7 +92,7 @@ def verdict(
     if setting.unexplained:
         return f"No single example of {setting.target} failed, but plain pytest fails on it{setting.unexplained}"
     shut, routes = shut_routes(criteria)
-    if shut and len(shut) == routes and not any(finding.fails_run for finding in findings) and not setting.broken:
+    if _is_all_shut(criteria) and not any(finding.fails_run for finding in findings) and not setting.broken:
         which = f"{len(shut)} of {counted(routes, 'route')}"
         return f"No request to {setting.target} got through: {which} only refused or redirected."
     if comparison:
@@ -126,14 +126,18 @@ def exit_code(
         return WRONG_SETUP
     if goal and not goal.met:
         return GOAL_MISSED
-    shut, routes = shut_routes(criteria)
-    return WRONG_SETUP if shut and len(shut) == routes else PASSED
+    return WRONG_SETUP if _is_all_shut(criteria) else PASSED
 
 
 def shut_routes(criteria: Criteria) -> tuple[list[str], int]:
     """The routes that have only refused or redirected, and the number of all routes."""
     rows = [row for row in criteria.rows if row.kind == "answer"]
     return [row.id.removeprefix("answer:") for row in rows if not row.tests], len(rows)
+
+
+def _is_all_shut(criteria: Criteria) -> bool:
+    shut, routes = shut_routes(criteria)
+    return 0 < len(shut) == routes
 
 
 def unaccepted(criteria: Criteria) -> list[str]:

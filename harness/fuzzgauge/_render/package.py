@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
@@ -12,6 +11,7 @@ from .._wording import counted
 from . import comparison, words
 from .markdown import block, changes, escaped, table
 from .outcome import account
+from .words import with_target
 
 SKIPPED_HEAD = ("Not tested", "why", "to bring it in")
 _REMARKS = {"guard": "  # if that is safe", "abstract": "  # a file with a subclass of your own"}
@@ -121,8 +121,8 @@ def next_step(report: PackageReport) -> str:
         return f"Fix {name}. `{report.command('replay', name, '--pdb')}` opens the debugger there."
     if not report.is_from_tests and any(result.entry.guessed for result in report.results):
         return f"Learn the arguments from your tests: `{report.command('run', '--from-tests')}`."
-    init = shlex.join(["fuzzgauge", "init", report.source])
-    return f"Run again to add to these tests. For failure rates, `{init}` drafts profiles of real use."
+    advice = "Run again to add to these tests. For failure rates, `fuzzgauge init` drafts profiles of real use."
+    return with_target(advice, [report.source])
 
 
 def effort(report: PackageReport) -> str:

@@ -124,9 +124,10 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
             _crew(package, jobs := package.jobs(), given.cluster) as crew,
         ):
             run, started = Turns(package, jobs, given, own.known, earlier, crew), monotonic()
+            notices = _notices(package)
 
             def save() -> None:
-                index.notices = _notices(package) + (crew.notices if crew else [])
+                index.notices = notices + (crew.notices if crew else [])
                 index.entries, index.seconds = [result.entry for result in run.results()], monotonic() - started
                 options.write_file(place.folder / stored.FILE_NAME, index.text())
 
