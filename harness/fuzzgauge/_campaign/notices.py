@@ -22,7 +22,7 @@ def add_notices(merger: Merger, lanes: int, seconds: float, given_left: int) -> 
             f"{thrown / (thrown + merger.tests['use']):.0%} of the draws were discarded. Narrower inputs would "
             "be faster."
         )
-    if stuck := sorted(merger.stuck - merger.campaign.counts.keys()):
+    if stuck := sorted((merger.stuck & merger.campaign.criteria.keys()) - merger.campaign.counts.keys()):
         criterion = merger.campaign.criteria[stuck[0]]
         notices["stuck"] = (
             f"The search found no input for which {criterion.what} ({where(merger.campaign, criterion)})"

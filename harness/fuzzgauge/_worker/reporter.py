@@ -48,7 +48,7 @@ class Reporter:
             self.comparison(tally)
         tally.seconds, tally.last = now - self._since, last
         if tally.stage != "remote":  # the coordinator takes only the answer from those, so the news would be lost
-            tally.code = self._code.take()
+            tally.code = self._code.take(tally.counts)
             tally.refused = self.intent.take_news() if self.intent else []
         warnings = self._observer.probes.warnings[self._warnings_at_import :]
         tally.notices.update((warning, warning) for warning in warnings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Collection
 from dataclasses import replace
 from importlib.util import decode_source
 from pathlib import Path
@@ -18,7 +19,7 @@ from .._loading.threads import Threads
 from .._messages.tally import Code, Source, Survey
 from .._paths import short_path
 from .._probes.importer import EVERYWHERE
-from .._probes.table import ModuleTable
+from .._probes.table import Criterion, ModuleTable
 from .._profile.against import OLD
 from .._profile.subject import Subject
 from .._targets.kinds import KINDS, kind_of
@@ -35,20 +36,32 @@ class CodeNews:
         self._criteria = self._tables = 0
         self._slots: set[int] = set()
         self._modules: set[str] = set()
+        self._waiting: dict[str, list[Criterion]] = {}  # by function: it has run, but perhaps only at import
 
-    def take(self) -> Code:
-        """Raises SetupError if a test has imported the wrong one of two modules with one name."""
+    def _entered(self, met: Collection[str]) -> list[Criterion]:
+        """The criteria of the functions that tests have newly entered."""
+        probes = self.probes
+        if len(probes.live) > len(self._slots):
+            for criterion in filter(None, map(probes.criteria.get, sorted(probes.live - self._slots))):
+                self._waiting.setdefault(criterion.function, []).append(criterion)
+            self._slots = set(probes.live)
+        entered = [name for name, own in self._waiting.items() if not name or any(each.id in met for each in own)]
+        return [criterion for name in entered for criterion in self._waiting.pop(name)]
+
+    def take(self, met: Collection[str] = ()) -> Code:
+        """`met` are the criteria that tests have met since the last call.
+
+        Raises SetupError if a test has imported the wrong one of two modules with one name.
+        """
         self._shadows.check()
         probes, code = self.probes, Code(footprint=self._watch.take() if self._watch else {})
         tables: list[ModuleTable] = []
-        if self.is_lean and len(probes.live) > len(self._slots):
-            code.criteria = [
-                probes.criteria[slot] for slot in sorted(probes.live - self._slots) if slot in probes.criteria
-            ]
+        if self.is_lean:
+            code.criteria = self._entered(met)
             modules = {criterion.module for criterion in code.criteria} - self._modules
             tables = [table for table in probes.tables.values() if table.module in modules]
-            self._slots, self._modules = set(probes.live), self._modules | modules
-        elif not self.is_lean and (len(probes.criteria) > self._criteria or len(probes.tables) > self._tables):
+            self._modules |= modules
+        elif len(probes.criteria) > self._criteria or len(probes.tables) > self._tables:
             code.criteria, code.at_import = list(probes.criteria.values())[self._criteria :], set(probes.at_import)
             tables = list(probes.tables.values())[self._tables :]
             self._criteria, self._tables = len(probes.criteria), len(probes.tables)
