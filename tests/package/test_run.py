@@ -108,6 +108,25 @@ def test_targets_are_chosen_in_pyproject_and_on_the_command_line(shop):
     assert wrong.returncode == 2 and "did you mean `label`" in wrong.stderr
 
 
+def test_a_narrow_run_does_not_make_the_findings_of_other_targets_look_fixed(shop):
+    lines_of(shop, "run", "shop", *QUICK, "--include", "share", exit_code=1)
+    for _ in range(2):
+        narrow = shop.cli("run", "shop", *QUICK, "--include", "label")
+        assert narrow.returncode == 0 and "with findings in an earlier one: shop:share." in " ".join(
+            narrow.stdout.split()
+        )
+    assert [each["fails"] for each in shop.json("replay", "shop", exit_code=1)["findings"]] == [True]
+
+
+def test_a_target_has_only_the_criteria_of_the_functions_that_its_tests_enter(project):
+    project.write("pkg/__init__.py", "")
+    project.write("pkg/table.py", "def build(n: int):\n    return 1 if n else 2\nTABLE = build(1)")
+    project.write("pkg/sign.py", "def is_positive(n: int):\n    return n > 0")
+    lines = lines_of(project, "run", "pkg", *QUICK, exit_code=0)
+    files = {name: {row["where"].split(":")[0] for row in line["criteria"]["rows"]} for name, line in lines.items()}
+    assert files == {"pkg.sign:is_positive": {"pkg/sign.py", "profile"}, "pkg.table:build": {"pkg/table.py", "profile"}}
+
+
 def test_a_target_that_acts_outside_is_set_aside_with_the_line_that_allows_it(project):
     victim = project.write("kept.txt", "precious")
     project.write(

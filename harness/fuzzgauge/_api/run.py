@@ -23,7 +23,7 @@ from .._errors import SetupError, suggestion
 from .._figures import strength
 from .._figures.build import build_report
 from .._figures.results import Report
-from .._messages.lanes import Lane
+from .._messages.lanes import Lane, NoLaneLeft
 from .._profile.model import Profile
 from .._profile.space import Space
 from .._render.weightings import weightings_yaml
@@ -253,6 +253,8 @@ def run_tests(
             turn.begins(coordinator)
         shrink = turn.shrink if turn else 0.0 if profile.flags.only_replays else None
         coordinator.run(_stages(given.stages), replace(budget, shrink=shrink), given.engine)
+        if coordinator.last_loss and not turn:
+            raise NoLaneLeft(f"no worker is left. {coordinator.last_loss}")
     return merger
 
 

@@ -18,7 +18,7 @@ from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
 from .._messages.batch import Batch
-from .._messages.lanes import Lane, LaneLost, NoLaneLeft
+from .._messages.lanes import Lane, LaneLost
 from .._messages.tally import Example, Tally
 from .._store.records import StoredFinding
 from .._store.restoring import restored
@@ -67,7 +67,8 @@ class Coordinator:
         self._settled = settled
         self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
         self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
-        self._interrupted, self._last_loss = False, ""
+        self._interrupted = False
+        self.last_loss = ""  # set once no lane is left
         self._done = queue.SimpleQueue[Future[Any]]()
         self._started = self._saved = monotonic()
         self._seconds_before, self._confirming_before = merger.release.seconds, merger.release.confirm_seconds
@@ -130,14 +131,12 @@ class Coordinator:
             merger.setting.unexplained = "" if merger.filing.faults else self.signature.plain_failure
             add_notices(merger, len(self.lanes), monotonic() - self._started, len(self.schedule.given))
             self._save()
-        if self._last_loss:
-            raise NoLaneLeft(f"no worker is left. {self._last_loss}")
 
     def _require_tests(self, budget: RunBudget) -> None:
         merger = self.merger
         if merger.tests.total() or self._interrupted or merger.setting.broken or merger.filing.unshown:
             return
-        if merger.stopped or self._last_loss:
+        if merger.stopped or self.last_loss:
             return
         if budget.goal_tests and merger.release.usages:
             return
@@ -154,7 +153,7 @@ class Coordinator:
     def _ending(self, budget: RunBudget) -> str:
         if self._interrupted:
             return "interrupted"
-        if self._last_loss:
+        if self.last_loss:
             return "killed"
         if self.merger.stopped:
             return "stopped"
@@ -233,7 +232,7 @@ class Coordinator:
                     tallies, confirming, merger.notices[f"lane {lane}"] = [], 0.0, str(loss)
                     del told[lane]
                     if not told:
-                        self._last_loss = str(loss)
+                        self.last_loss = str(loss)
                 schedule.finish(lane, tallies, sum(map(self._enter, tallies)), confirming)
                 self._mind_engine()
         self._timed_out = schedule.deadline - monotonic() < 0.5

@@ -10,7 +10,7 @@ from .._figures.results import Comparison, Report
 from .._figures.summary import unfixed
 from .._wording import counted, visible
 from . import advice, comparison, words
-from .outcome import COLUMNS, account, cells, replay_command, tally
+from .outcome import COLUMNS, account, as_named, cells, replay_command, tally
 
 _MOST_FINDINGS = 10  # of one profile
 _LONGEST_BLOCK = 4000  # characters
@@ -37,6 +37,10 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def _advice(outcome: Outcome, report: Report, text: str) -> str:
+    return escaped(words.with_target(text, as_named(outcome, report)))
+
+
 def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
     standing = unfixed(report)
     for finding in standing[:_MOST_FINDINGS]:
@@ -45,7 +49,9 @@ def _findings(outcome: Outcome, report: Report) -> Iterator[str]:
         yield escaped(f"{origin[0].upper()}{origin[1:]}.")
         yield block(account(finding, replay_command(outcome, report, finding)))
     if len(standing) > _MOST_FINDINGS:
-        yield f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
+        yield _advice(
+            outcome, report, f"And {len(standing) - _MOST_FINDINGS} more: `fuzzgauge report --all` lists them."
+        )
 
 
 def changes(compared: Comparison, fixes: list[str]) -> Iterator[str]:
@@ -66,7 +72,7 @@ def _comparison(outcome: Outcome, report: Report, compared: Comparison) -> Itera
     yield from _findings(outcome, report)
     yield from changes(compared, comparison.fixes(report.findings, report.per))
     yield from (f"> {escaped(notice.strip())}" for notice in words.notices(report))
-    yield escaped(f"Next: {advice.next_step(report)} {words.effort(report)}")
+    yield _advice(outcome, report, f"Next: {advice.next_step(report)} {words.effort(report)}")
 
 
 def _section(outcome: Outcome) -> Iterator[str]:
@@ -86,7 +92,7 @@ def _section(outcome: Outcome) -> Iterator[str]:
         if report.has_routes:
             rows = ((route, f"{own.declared:.1%}", *words.route_cells(own)) for route, own in profile.classes.items())
             yield table(("Route", "share", "failure rate", "5xx in the log"), rows)
-    yield escaped(f"Next: {advice.next_step(report)}")
+    yield _advice(outcome, report, f"Next: {advice.next_step(report)}")
     yield escaped(f"Criteria: {words.criteria_summary(report.criteria)}. {words.effort(report)}")
     yield from (f"> {escaped(notice.strip())}" for notice in words.notices(report))
     yield from _findings(outcome, report)

@@ -59,9 +59,15 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{counted(len(outcomes), noun)}: {', '.join(parts)}."
 
 
-def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:
+def as_named(outcome: Outcome, report: Report) -> list[str]:
+    """The words by which a command finds this campaign."""
     source, folder = outcome.package or (outcome.profile, report.folder)
-    return shlex.join(["fuzzgauge", "replay", source, finding.id, "--out", near_path(folder)])
+    return [source, "--out", near_path(folder)]
+
+
+def replay_command(outcome: Outcome, report: Report, finding: Finding) -> str:
+    source, *out = as_named(outcome, report)
+    return shlex.join(["fuzzgauge", "replay", source, finding.id, *out])
 
 
 def account(finding: Finding, replay: str = "") -> str:

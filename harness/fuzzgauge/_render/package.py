@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from .._figures.package import PackageReport, Shared
+from .._figures.package import PackageReport, Shared, TargetResult
 from .._wording import counted
 from . import comparison, words
 from .markdown import block, changes, escaped, table
@@ -82,13 +82,13 @@ def gaps(report: PackageReport, whole: bool = False) -> list[str]:
     if report.comparison and (shared := report.comparison.shared_failures):
         lines.append(f"Both versions fail in {counted(shared, 'test')}, which is no finding here.")
     if report.comparison:  # what is left out of it is no detail
-        lines += [line for line in target_notices(report) if _LEFT_OUT.search(line)][: None if whole else _MOST_NAMES]
+        lines += [line for line in target_notices(tested) if _LEFT_OUT.search(line)][: None if whole else _MOST_NAMES]
     return [*lines, *report.notices]
 
 
-def target_notices(report: PackageReport) -> list[str]:
+def target_notices(results: Iterable[TargetResult]) -> list[str]:
     by_notice = defaultdict(list)
-    for result in report.tested:
+    for result in results:
         for notice in result.report.notices if result.report else ():
             by_notice[notice].append(_short(result.entry.target))
     return [f"{_some(names, False)}: {notice}" for notice, names in by_notice.items()]

@@ -34,6 +34,7 @@ class Index:
 
     format: int = FORMAT
     entries: list[Entry] = field(default_factory=list)
+    left_out: list[Entry] = field(default_factory=list)  # by `include`, though they failed in an earlier run
     notices: list[str] = field(default_factory=list)
     seconds: float = 0.0
     ended: str = "killed"  # replaced when the run ends in any other way
@@ -44,6 +45,10 @@ class Index:
     exclude: list[str] = field(default_factory=list)
     is_from_tests: bool = False
     against: StoredAgainst | None = None
+
+    @property
+    def remembered(self) -> list[Entry]:
+        return [*self.entries, *self.left_out]
 
     def text(self) -> str:
         return encode(self)

@@ -24,16 +24,14 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
     """Those with the chosen findings, each in a plain session. Without ids, doubtful and fixed ones are left out."""
     index = index_of(place)
     stored: dict[str, dict[str, StoredFinding]] = {}
-    for folder in filter(None, (entry.folder for entry in index.entries)):
+    for folder in filter(None, (entry.folder for entry in index.remembered)):
         with Store(place.folder / folder) as store:
             stored[folder] = store.campaign.findings
     every = {name: finding for findings in stored.values() for name, finding in findings.items()}
     try:
         named = {finding.id for finding in options.chosen(every, ids)} if ids else None
     except SetupError as error:
-        narrow = ". Only the targets of the latest run count, and that left some out" * bool(
-            index.include or index.exclude
-        )
+        narrow = ". The latest run left some targets out" * bool(index.include or index.exclude)
         raise SetupError(error.cause + narrow) from None
     standing = {
         name for own in stored.values() for name, each in own.items() if not each.doubt and each.status != "fixed"
@@ -53,7 +51,7 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
     index.against = again(index.against, place.against)
     with opened(place, index, recording, Selection(exclude=index.exclude), probed=False) as package:
         jobs = {job.folder: job for job in package.jobs()}
-        for entry in (entry for entry in index.entries if wanted.get(entry.folder)):
+        for entry in (entry for entry in index.remembered if wanted.get(entry.folder)):
             if entry.folder not in jobs:
                 why = "".join(f"; {each.why}" for each in package.imported.skipped[:1])
                 raise SetupError(f"`{entry.target}` is no target any more, so run again{why}", place.source)

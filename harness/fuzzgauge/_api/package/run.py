@@ -16,11 +16,11 @@ from ..._errors import ClusterError, SetupError, suggestion
 from ..._figures.package import PackageReport
 from ..._figures.results import Finding
 from ..._package import recording
-from ..._package.selection import Selection
+from ..._package.selection import Selection, matches
 from ..._profile.subject import Subject
 from ..._store import index as stored
 from ..._store.database import locked
-from ..._store.index import Index
+from ..._store.index import Entry, Index
 from ..._wording import counted, some_of
 from .. import options
 from ..run import RunOptions
@@ -78,6 +78,15 @@ def _test(run: Turns, show: Show, save: Callable[[], None]) -> str:
     return ended
 
 
+def _left_out(earlier: Index | None, selection: Selection, jobs: Sequence[Job]) -> list[Entry]:
+    """A narrow run must not make the findings of other targets look fixed."""
+    if not earlier or not selection.include:
+        return []
+    chosen = {(job.lead.name, job.profile) for job in jobs}
+    failed = (each for each in earlier.remembered if each.fails and (each.target, each.profile) not in chosen)
+    return [entry for entry in failed if not matches([entry.target], selection.exclude)]
+
+
 def _notices(package: Package) -> list[str]:
     imported, left_out = package.imported, package.place.tree.left_out
     notices = [*imported.notices, *package.recording.notices]
@@ -86,6 +95,8 @@ def _notices(package: Package) -> list[str]:
         notices.append("The import starts a thread, so each target imports the code anew. That takes more of the time.")
     if left_out:
         notices.append(f"Taken for no part of the product, and tested only when named: {some_of(left_out, 6)}.")
+    if failed := [entry.target for entry in package.index.left_out]:
+        notices.append(f"Not included in this run, and with findings in an earlier one: {some_of(failed, 6)}.")
     return notices
 
 
@@ -124,6 +135,7 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
             _crew(package, jobs := package.jobs(), given.cluster) as crew,
         ):
             run, started = Turns(package, jobs, given, own.known, earlier, crew), monotonic()
+            index.left_out = _left_out(earlier, own.selection, jobs)
             notices = _notices(package)
 
             def save() -> None:

@@ -22,7 +22,7 @@ from ..._campaign.merger import Merger
 from ..._constants import NOT_COMPARED
 from ..._errors import ClusterError, SetupError
 from ..._figures.package import TargetResult, target_result
-from ..._messages.lanes import Lane, NoLaneLeft
+from ..._messages.lanes import Lane
 from ..._messages.package import without_operations
 from ..._package.sharing import GLANCE, Sharing, Yield
 from ..._store.database import Store
@@ -85,7 +85,7 @@ class Turns:
         crew: Crew | None,
     ) -> None:
         self.package, self.given, self.known, self._crew = package, given, known, crew
-        before = {(entry.target, entry.profile): entry for entry in (earlier.entries if earlier else ())}
+        before = {(entry.target, entry.profile): entry for entry in (earlier.remembered if earlier else ())}
         self.targets = [_Target(job, TargetResult(_entry(job))) for job in jobs]
         for entry in (target.result.entry for target in self.targets):
             past = before.get((entry.target, entry.profile), Entry(""))
@@ -198,10 +198,8 @@ class Turns:
                 tests = _GLANCE_TESTS + _TESTS_PER_CLASS * len(session.profile.counted) + len(job.lead.seeds)
                 given = replace(given, tests=tests, stages=["given", "use"])
             with Store(self.package.place.folder / job.folder, create=True) as store:
-                try:
-                    merger, is_lost = run_tests(session, store, given, partial(_link, target), turn=turn), False
-                except NoLaneLeft:  # the cluster may have others
-                    merger, is_lost = self._running[threading.get_ident()].merger, True
+                merger = run_tests(session, store, given, partial(_link, target), turn=turn)
+                if is_lost := merger.setting.ended == "killed":  # its workers were lost; the cluster may have others
                     target.done += merger.tests.total()
                     if not target.result.report:
                         entry.why, entry.obstacle = "its worker was lost", "unchecked"

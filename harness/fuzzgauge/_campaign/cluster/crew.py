@@ -22,7 +22,7 @@ from . import relay
 from .agent import Briefing, Orders
 from .lanes import RemoteLane, WorkerThread, opened
 from .parcel import Parcel
-from .paths import PICKLE_PROTOCOL
+from .paths import PICKLE_PROTOCOL, request_of
 from .scheduler import ANSWER_SECONDS, NoAnswer, Scheduler, Worker
 
 _START_SECONDS = 360  # longer than a supervisor waits for the import
@@ -107,10 +107,10 @@ class Crew:
 
     def _brief(self, threads: list[WorkerThread], briefing: Briefing) -> None:
         """All of them load the target at once. A worker whose code does not fit raises ClusterError."""
-        futures, refused = {}, {}
+        request, futures, refused = request_of(briefing), {}, {}
         for thread in threads:
             try:
-                futures[thread] = thread.send(briefing)
+                futures[thread] = thread.send(request)
             except NoAnswer as cause:
                 thread.lose(cause)
         for thread, future in futures.items():

@@ -39,10 +39,10 @@ class WorkerThread:
         self._numbers = itertools.count()
         self.loss = ""  # why it is gone
 
-    def send(self, work: object) -> Any:
-        """Gives a future for `answer`."""
+    def send(self, work: Batch | bytes) -> Any:
+        """Gives a future for `answer`. Bytes are a request that is pickled already, since many threads get it."""
         with self.scheduler.one_at_a_time:
-            number, request = next(self._numbers), request_of(work)
+            number, request = next(self._numbers), work if isinstance(work, bytes) else request_of(work)
             return self.scheduler.submit(self.worker, relay.ask, self.agent, self.index, number, request)
 
     def answer(self, future: Any, seconds: float, stop: threading.Event | None = None) -> Any:

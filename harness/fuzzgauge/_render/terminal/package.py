@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from ..._exit_codes import OUR_FAULT
 from ..._figures.package import PackageReport, Shared
 from ..._wording import counted, visible
 from .. import comparison, package
@@ -85,8 +86,9 @@ def print_package(
     if report.tested:
         _titled(console, "Next", package.next_step(report))
     console.print()
-    notices = package.target_notices(report)
-    for line in [*package.gaps(report, whole), *(each for each in notices if whole or "fuzzgauge itself" in each)]:
+    notices = package.target_notices(report.tested)
+    shown = package.target_notices(each for each in report.tested if whole or each.exit_code == OUR_FAULT)
+    for line in [*package.gaps(report, whole), *shown]:
         say(console, line, "yellow")
     more = f" More, with {counted(len(notices), 'notice')} on single targets" if notices else " More"
     say(console, package.effort(report) + ("" if whole else f"{more}: `{report.command('report', '--all')}`"), "dim")
