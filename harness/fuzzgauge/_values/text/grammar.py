@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import random
 import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate, count, islice, pairwise, repeat
+from itertools import accumulate, islice, pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,10 @@ from numpy.random import Generator
 from ..choice import dealt
 from ..corner import Corner
 from ..dice import Dice, Edge
-from ..spec import MOST_VARIETY, NO, YES, Const, DrawError, Keeps, Spec
+from ..spec import MOST_VARIETY, NO, YES, Const, Keeps, Spec
 from ..wrappers import Narrowed
 from .parsing import Alternative, Node, Ref, Rules, branch, leaf, parse, spelled
+from .rule_graph import RuleGraph
 
 USUAL_DEPTH = 20
 _REFERENCE = re.compile(r"<([^<>\s]+)>")
@@ -57,19 +57,17 @@ class Grammar(Spec):
             for name, rule in written.items()
         }
         self._bounds = self._summed_weights()
-        self._choices = {name: rule for name, rule in self.rules.items() if isinstance(rule, list)}
-        self._heights = self._least_heights()
+        self._graph = graph = RuleGraph(self.rules)
+        self._choices, self._heights, self._endless = graph.choices, graph.heights, graph.recursive
         # Each rule's alternative with the lowest tree.
-        self._quickest = {name: min(rule, key=self._height) for name, rule in self._choices.items()}
+        self._quickest = {name: min(rule, key=graph.height) for name, rule in self._choices.items()}
         self._ties = {name: self._tied(name) for name in self._choices}
         # The rules whose alternatives are all plain text.
         self._words = {
             name: ["".join(map(str, alternative)) for alternative in rule]
             for name, rule in self._choices.items()
-            if self._heights[name] == max(map(self._height, rule)) == 1
+            if self._heights[name] == max(map(graph.height, rule)) == 1
         }
-        self._routes: dict[str, dict[str, int]] = {}  # `_distances` for each goal asked for so far
-        self._endless = self._without_bound()
         self._trees: dict[str, Node | None] = {}
 
     def _summed_weights(self) -> dict[str, list[float]]:
@@ -82,7 +80,8 @@ class Grammar(Spec):
     def _tied(self, name: str) -> tuple[list[Alternative], list[float]]:
         """The alternatives that end as soon as the quickest, with their summed weights."""
         weights = (high - low for low, high in pairwise([0, *self._bounds[name]]))
-        tied = [(a, w) for a, w in zip(self._choices[name], weights) if w and self._height(a) == self._heights[name]]
+        lowest = self._heights[name]
+        tied = [(a, w) for a, w in zip(self._choices[name], weights) if w and self._graph.height(a) == lowest]
         return [alternative for alternative, _ in tied], list(accumulate(weight for _, weight in tied))
 
     def _ending(self, name: str, roll: Callable[[], float]) -> Alternative:
@@ -100,31 +99,6 @@ class Grammar(Spec):
             else:
                 pieces.append(f"<{part}>")
         return tuple(piece for piece in pieces if piece)
-
-    def _height(self, alternative: Alternative) -> float:
-        return 1 + max((self._heights[p.rule] for p in alternative if isinstance(p, Ref)), default=0)
-
-    def _least_heights(self) -> dict[str, float]:
-        """The height of each rule's lowest tree. Raises DrawError for a rule that has no finite one."""
-        self._heights = {name: 1 if isinstance(rule, Spec) else math.inf for name, rule in self.rules.items()}
-        for _ in self.rules:
-            before = dict(self._heights)
-            for name, rule in self._choices.items():
-                self._heights[name] = min(map(self._height, rule))
-            if before == self._heights:
-                break
-        if endless := [name for name, height in self._heights.items() if height == math.inf]:
-            raise DrawError(f"the rule `{endless[-1]}` can never end; give it an alternative without recursion")
-        return self._heights
-
-    def _without_bound(self) -> set[str]:
-        """The rules that lead to recursion."""
-        endless = set(self._choices)
-        while bounded := {
-            name for name in endless if not any(Ref(r) in a for a in self._choices[name] for r in endless)
-        }:
-            endless -= bounded
-        return endless
 
     def draw(self, rng: Generator, n: int) -> list[Any]:
         return self._vouch(self._draw_block("start", rng, n, 1, _MOST_EXPANSIONS))
@@ -232,21 +206,6 @@ class Grammar(Spec):
     def contains(self, value: Any) -> int:
         return YES if type(value) is str and (value in self._vouched or self._tree(value)) else NO
 
-    def _distances(self, goal: str) -> dict[str, int]:
-        """For each rule that can lead to the goal, in how many steps."""
-        distances = {goal: 0}
-        for steps in count(1):
-            leading = {
-                name
-                for name, alternatives in self._choices.items()
-                for a in alternatives
-                if any(Ref(r) in a for r in distances)
-            }
-            if leading <= distances.keys():
-                break
-            distances = dict.fromkeys(leading, steps) | distances
-        return distances
-
     def _towards(self, name: str, distances: dict[str, int], depth: int, dice: Dice) -> Node:
         """A small subtree that holds the goal."""
         if not distances[name]:
@@ -270,7 +229,7 @@ class Grammar(Spec):
 
     def _at_rule(self, name: str, change: Callable[[Node, int, Dice], Node]) -> Callable[[Any, Dice], Any]:
         """An edge's `place` that changes one use of the rule, after grafting one in if the string has none."""
-        distances = self._routes.get(name) or self._routes.setdefault(name, self._distances(name))
+        distances = self._graph.distances(name)
 
         def place(text: str, dice: Dice) -> str:
             tree = self._tree(text)
