@@ -22,6 +22,10 @@ class NotRun(SetupError):
     """The project itself skips this test. Among several, that is no error."""
 
 
+class NoTime(SetupError):
+    """No test came to an end, though one might with more time."""
+
+
 class ClusterError(SetupError):
     """The cluster is at fault, and no one target."""
 

@@ -252,3 +252,27 @@ def test_what_callers_of_a_package_would_notice(project, change):
     codes = {line["target"]: line["exit_code"] for line in map(json.loads, done.stdout.splitlines())}
     differing = dict.fromkeys(("User", "Old", "made", "listed", "placed"), 1)
     assert {name: codes[f"lib:{name}"] for name in (*differing, "LIMIT", "same")} == differing | {"LIMIT": 2, "same": 0}
+
+
+@pytest.mark.heavy
+def test_a_package_passes_no_new_hang_no_broken_import_and_no_change_in_what_is_lazy(project, change):
+    code = """
+        import itertools
+        class _Box:
+            pass
+        def echo(n):
+            return n
+        def ids(start: int):
+            yield from itertools.count(start)
+        def boxed(xs: list[int]):
+            box = _Box()
+            box.items = map(str, xs)
+            return box
+    """
+    files = {"pkg/__init__.py": "", "pkg/a.py": code, "pkg/b.py": "LIMIT = 1\ndef f(n: int): return n"}
+    replacements = {"return n\n": "while n == 1: pass\n    return n\n", "(start)": "(start + 1)", "xs)": "xs[1:])"}
+    replacements |= {"LIMIT = 1": "LIMIT = None.value"}
+    change(files, *(text for pair in replacements.items() for text in pair))
+    done = project.cli("run", "pkg", "--against", "main", "--time", "10s", "--seed", 1, "--json")
+    codes = {line["target"]: line["exit_code"] for line in map(json.loads, done.stdout.splitlines())}
+    assert codes == {"pkg.a:echo": 1, "pkg.a:ids": 1, "pkg.a:boxed": 1, "pkg.b": 2}

@@ -19,8 +19,8 @@ from fuzzgauge._api.run import RunOptions, run_campaign
 from fuzzgauge._calibration.experiment import Experiment, Group
 from fuzzgauge._campaign.backends import lanes_of
 from fuzzgauge._campaign.cluster import parcel
+from fuzzgauge._campaign.failover import Failover
 from fuzzgauge._messages.batch import Use
-from fuzzgauge._messages.lanes import Failover
 from fuzzgauge._supervision.session import Session
 
 distributed = pytest.importorskip("distributed")

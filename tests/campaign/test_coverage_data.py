@@ -5,8 +5,8 @@ from pathlib import Path
 import coverage
 import pytest
 
+from fuzzgauge._api.coverage_data import write_coverage
 from fuzzgauge._errors import SetupError
-from fuzzgauge._render.coverage_data import write_coverage
 from fuzzgauge._store.database import Store
 from fuzzgauge._store.records import StoredExample, StoredFinding, StoredInput
 from fuzzgauge._supervision.session import Session

@@ -237,3 +237,23 @@ def test_a_serializer_of_the_rest_framework_gives_the_body(project):
         """,
     )
     assert by_error(fuzzgauge.run("web:app", tests=50, seed=1, jobs=1)).keys() == {"ZeroDivisionError"}
+
+
+def test_an_answer_of_another_route_breaks_no_schema_and_a_handlers_own_invalid_url_is_a_finding(project):
+    code = """
+    import httpx2
+    from fastapi import FastAPI
+    app = FastAPI()
+    @app.get("/items/")
+    def every() -> list[int]: return [1]
+    @app.get("/items/count")
+    def count() -> int: return 1
+    @app.get("/items/{name}")
+    def one(name: str) -> str: return name
+    @app.get("/host")
+    def host(url: str) -> str: return httpx2.URL(url).host
+    """
+    project.write("items.py", code)
+    report = fuzzgauge.run("items:app", tests=4000, seed=1, jobs=1)
+    assert {finding.call.partition("?")[0] for finding in report.findings} == {"GET /host"}
+    assert any(finding.error.endswith("InvalidURL") for finding in report.findings)

@@ -46,6 +46,7 @@ def test_what_is_raised_on_purpose_or_documented_is_a_refusal(source):
         "def f(): raise",
         "def g():\n 'Raises KeyError.'\n {}[1]\ndef f(): g()",
         "class Stack:\n def pop(self): {}['typo']\nf = Stack().pop",
+        "class Stack:\n def pop(self): {}.pop('typo')\nf = Stack().pop",
         "def f(): raise RuntimeError('this should never happen')",
         "def f(): raise ValueError('unreachable')",
         "def f(): raise ValueError(1 / 0)",
@@ -61,6 +62,10 @@ def test_what_is_raised_on_purpose_or_documented_is_a_refusal(source):
 )
 def test_an_accident_is_none(source):
     assert not reason(source)
+
+
+def test_a_callers_key_that_equals_a_text_of_the_method_is_still_the_callers():
+    assert reason("class Table:\n def pop(self, key='-'): {}[key.replace('-', '')]\nf = Table().pop")
 
 
 @pytest.mark.parametrize(

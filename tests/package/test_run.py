@@ -118,6 +118,17 @@ def test_a_narrow_run_does_not_make_the_findings_of_other_targets_look_fixed(sho
     assert [each["fails"] for each in shop.json("replay", "shop", exit_code=1)["findings"]] == [True]
 
 
+@pytest.mark.heavy
+def test_a_narrow_run_forgets_a_target_that_is_gone_and_no_method_that_it_leaves_out(shop):
+    lines_of(shop, "run", "shop", *QUICK, exit_code=1)
+    path = shop.folder / "src/shop/prices.py"
+    path.write_text(path.read_text().replace("def share", "def _share"))
+    shop.write("src/shop/__init__.py", "from .prices import Cart")
+    line = shop.json("run", "shop", *QUICK, "--include", "Cart.add", exit_code=1)
+    assert "an operation that this one left out" in str(line["notices"]) and "share" not in str(line["notices"])
+    assert [each["error"] for each in shop.json("replay", "shop", exit_code=1)["findings"]] == ["IndexError"]
+
+
 def test_a_target_has_only_the_criteria_of_the_functions_that_its_tests_enter(project):
     project.write("pkg/__init__.py", "")
     project.write("pkg/table.py", "def build(n: int):\n    return 1 if n else 2\nTABLE = build(1)")
@@ -405,12 +416,85 @@ def test_a_module_that_can_be_imported_nowhere_fails_the_run(project):
 def test_a_target_that_has_failed_and_gets_no_turn_is_neither_a_finding_nor_a_pass(project):
     project.write("mean.py", "def mean(xs: list[int]) -> float:\n    return sum(xs) / len(xs)\n")
     assert project.cli("run", "mean", "--tests", 100).returncode == 1
-    line = project.json("run", "mean", "--time", "1ms", exit_code=2)
-    assert (line["findings"], line["exit_code"]) == ([], 2)
-    assert "had findings in an earlier run" in line["skipped"]
+    for _ in range(2):
+        line = project.json("run", "mean", "--time", "1ms", exit_code=2)
+        assert (line["findings"], line["exit_code"]) == ([], 2)
+        assert "had findings in an earlier run" in line["skipped"]
+    assert project.cli("replay", "mean").returncode == 1
 
 
 def test_a_refusal_by_a_function_that_the_target_calls_is_doubtful(project):
     project.write("numbers_in.py", "def number(text: str):\n    return int(text)\n")
     (finding,) = project.json("run", "numbers_in", "--tests", 50, exit_code=0)["findings"]
     assert (finding["error"], finding["status"]) == ("ValueError", "doubtful")
+
+
+def test_what_hides_a_functions_arguments_neither_hides_its_bug_nor_makes_one(project):
+    project.write(
+        "pkg/__init__.py",
+        """
+        def _timed(f):
+            def wrapper(*args, **kwargs):
+                return f(*args, **kwargs)
+            return wrapper
+        def _connected(f):
+            return lambda *args, **kwargs: f("line", *args, **kwargs)
+        """,
+    )
+    project.write(
+        "pkg/api.py",
+        """
+        from . import _connected, _timed
+        @_timed
+        @_timed
+        def first(s: str):
+            return s[0]
+        @_connected
+        def send(line, n: int):
+            return n
+        def mean(items, **options):
+            '''>>> mean([])'''
+            return items and 1 // sum(items)
+        """,
+    )
+    lines = lines_of(project, "run", "pkg", *QUICK, exit_code=1)
+    assert outcomes(lines["pkg.api:first"]) == [("IndexError", "confirmed")]
+    assert outcomes(lines["pkg.api:send"]) == [("TypeError", "doubtful")]
+    assert (lines["pkg.api:mean"]["guessed"], lines["pkg.api:mean"]["unvaried"]) == (["items"], ["**options"])
+
+
+@pytest.mark.heavy
+def test_a_slip_is_not_shrunk_into_another_functions_refusal(project):
+    code = """
+    def pair(text: str):
+        '''>>> pair("1,2")'''
+        a, b = map(int, text.split(","))
+    def number(text: str):
+        '''>>> number(" 12")'''
+        text = text.strip()
+        return int(text)
+    """
+    project.write("m.py", code)
+    lines = lines_of(project, "run", "m", *QUICK, "--tests", 2000, exit_code=1)
+    assert outcomes(lines["m:pair"]) == [("ValueError", "confirmed")]
+    assert outcomes(lines["m:number"]) == [("ValueError", "doubtful")]
+
+
+def test_modules_with_one_name_share_neither_a_profile_nor_a_campaign(project):
+    for name in "util.py", "pkg/util.py", "other/util.py":
+        project.write(name, "def f(n: int): return n")
+    project.write("pkg/__init__.py", "")
+    project.write("named.yaml", "target: pkg.util:f")
+    project.write("by_path.yaml", "target: pkg/util.py:f")
+    assert project.json("run", "util.py", *QUICK, exit_code=0)["profile"] is None
+    assert "the campaign of util.py" in project.cli("replay", "other/util.py").stderr
+
+
+def test_a_package_says_why_it_ends_without_a_pass(project):
+    project.write("m.py", "def f(n: int): return n")
+    project.write("f.yaml", "target: m:f\ngoal: {failure_rate: 1e-9}")
+    done = project.cli("run", "m", *QUICK)
+    assert done.returncode == 3 and "goal" in done.stdout
+    project.write("pkg/__init__.py", "import not_installed")
+    assert project.cli("run", "pkg", "--junit", "j.xml").returncode == 2
+    assert "Nothing in pkg could be tested" in ElementTree.parse("j.xml").find(".//error").text

@@ -36,3 +36,8 @@ def test_the_file_keeps_its_encoding_and_line_endings(tmp_path, start, encoding)
     (path := tmp_path / "p.yaml").write_bytes(text.encode(encoding))
     edit_text(path, lambda old: reweighed(old, "p", "default", {"größe": 5}))
     assert path.read_bytes() == text.replace("cost", "weight: 5\r\n    cost").encode(encoding)
+
+
+def test_json_with_tabs():
+    text = '{\n\t"classes": {\n\t\t"a": {"weight": 1}\n\t}\n}'
+    assert reweighed(text, "p", "default", {"a": 3}) == text.replace("1", "3")

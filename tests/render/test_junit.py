@@ -39,3 +39,7 @@ def test_users_text_stays_text():
     spelled = r"\x1b[2J\x00\u202e\ud800 [red] <script>&amp;]]> ``` | *a* [b](c)"
     assert root[0].get("name") == root.find(".//failure").get("type") == spelled
     assert f"Output:\n{spelled}" in root.find(".//failure").text
+
+
+def test_a_report_with_a_wrong_set_up_does_not_pass():
+    assert parsed(Outcome("p.yaml", 2, made(verdict="Nothing was compared."))).get("errors") == "1"

@@ -96,3 +96,13 @@ def test_the_edges_of_a_kept_text_are_tried_in_every_place(project):
     profile = project.profile(SWEPT, "inputs: {s: {text: [0, 1500]}}\ncorpus: given")
     report = fuzzgauge.run(profile, tests=1500, stages="given,boundary", seed=1, jobs=1)
     assert {finding.error for finding in report.findings} == {"OverflowError", "IndexError", "RecursionError"}
+
+
+def test_the_first_test_of_a_boundary_is_the_boundary_itself(project):
+    report = run(project, "{x: {int: [10, 1e9]}}", "x >> 1 == 500_000_000 or x >> 1 == 5 and not x & 1", tests=2)
+    assert sum(finding.hits for finding in report.findings) == 2
+
+
+def test_a_boundary_counts_only_the_tests_that_hold_it(project):
+    report = run(project, "{x: {int: [10, 1e9]}}", "x < 0")
+    assert next(row.distinct for row in report.criteria.rows if row.what == "x: lowest") <= 3

@@ -27,7 +27,7 @@ LOCKS = {
 def test_operands_are_fed_back_until_each_lock_opens(project, engine):
     for name, (inputs, condition) in LOCKS.items():
         profile = project.profile(f"import re\ndef f(a, b):\n    if {condition}:\n        raise KeyError", inputs)
-        # The solver's turns go by the clock, so there is room to spare. It meets two conditions at once only by chance.
+        # Turns go by the clock, so there is room to spare. Two conditions at once are met only by chance.
         for tests in (50_000, 150_000, 600_000) if name == "arithmetic" else (5_000, 45_000):
             report = fuzzgauge.run(profile, tests=tests, stages="search", seed=1, jobs=1, engine=engine, out=name)
             if report.findings:
@@ -115,7 +115,7 @@ def test_a_crash_within_a_burst_is_filed_with_its_own_input(project):
     assert (finding.error, finding.status) == ("SIGSEGV", "confirmed")
 
 
-def test_a_slow_targets_search_is_not_all_spent_on_the_solver(project):
+def test_a_slow_targets_search_is_not_all_spent_on_comparisons(project):
     code = """
     import time
     from fuzzgauge._probes.runtime import WATCHED

@@ -157,3 +157,12 @@ def test_rare_operations_and_long_sequences_get_weight(project):
     path = project.profile(STEADY_CLOCK + textwrap.dedent(code), profile)
     report = fuzzgauge.run(path, tests=8000, stages="search,weighted", seed=1, jobs=1)
     assert row(report, "`self.dropped == 6` is true").status == "covered"
+
+
+def test_the_users_weightings_get_equal_turns(project):
+    code = f"{STEADY_CLOCK}\ndef f(n):\n    raise (KeyError, IndexError, OSError, SystemError)[min(3, n // 1000)]"
+    own = "".join(f"\n  w{i}: {{inputs: {{n: {{int: [{i}000, {i}999]}}}}}}" for i in range(3))
+    profile = project.profile(code, f"inputs: {{n: {{int: [0, 1e12]}}}}\nweightings:{own}")
+    report = fuzzgauge.run(profile, tests=6000, stages="weighted", seed=1, jobs=1)
+    hits = [finding.hits for finding in report.findings if finding.error != "SystemError"]
+    assert len(hits) == 3 and max(hits) < 3 * min(hits)

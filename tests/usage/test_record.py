@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 import fuzzgauge
-from fuzzgauge._usage.coding import Opaque, decode, encode
+from fuzzgauge._files.logged_values import Opaque, decode, encode
 
 CODE = """
 def f(a, b=2, *rest, **named):

@@ -1,6 +1,10 @@
 """One contract for every kind of value: all that it produces lies in its space."""
 
+import math
 import pickle
+import re
+from dataclasses import replace
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +20,7 @@ from fuzzgauge._values.corner import STYLES, Corner
 from fuzzgauge._values.dice import Dice
 from fuzzgauge._values.literal import literal, parse
 from fuzzgauge._values.recipes import realise
+from fuzzgauge._values.text.regex import Regex, whole_pattern
 
 DEFINE = "tree: {choice: [{int: [0, 9]}, {list: {use: tree}, length: [0, 3]}, {dict: {k: {use: tree}}}]}"
 SPECS = [
@@ -47,6 +52,9 @@ SPECS = [
     "{datetime: [1999-01-01, 2030-01-01 12:00:00], tz: [UTC, Europe/Berlin, null]}",
     "{time: [08:00, 17:30]}",
     "{date: [2023-02-20, 2024-03-02], as: text}",
+    "{datetime: [2024-10-26, 2024-10-28], tz: [Europe/Berlin, null], as: text}",
+    "{time: [08:00, 17:30], tz: [Europe/Berlin, '+02:00'], as: text}",
+    "{grammar: {start: ['<w>;<w>'], w: {samples: [alpha, beta], typos: 0.5}}}",
     "{schema: {type: object, required: [a], properties: {a: {type: integer, minimum: 3}, b: {type: string}}}}",
     "{timedelta: [-2h, 30d]}",
     "{default: true}",
@@ -192,3 +200,35 @@ def test_a_pinned_number_stays_in_draws_but_also_goes_to_its_edges_in_corners():
     narrow = spec_of("{tuple: [{int: [1, 1e6]}]}").narrow((500,), lambda other: other == (500,), dice)
     assert set(narrow.draw(dice.rng, 100)) == {(500,)}
     assert {(500,), (10**6,)} <= {narrow.corner(Corner(dice, style)) for style in STYLES * 10}
+
+
+def test_the_edges_of_dates_as_text_are_texts():
+    assert spec_of("{date: [2020-01-01, 2021-01-01], as: text, edges: [2024-02-29]}").values == ["2024-02-29"]
+
+
+def test_a_fraction_of_a_second_is_never_sure_to_lie_in_a_range():
+    spec = spec_of("{timedelta: [0, 60]}")
+    assert spec.is_sure_of(timedelta(seconds=60)) and not spec.is_sure_of(timedelta(seconds=60.5))
+
+
+def test_no_argument_of_a_factory_takes_the_place_of_one_that_is_left_out():
+    (recipe,) = spec_of("{build: 'builtins:slice', args: [1, {default: true}, 3]}").draw(dice_of(0).rng, 1)
+    assert realise(recipe) == slice(1) and literal(recipe, set()) == literal(replace(recipe, args=(1,)), set())
+
+
+@pytest.mark.parametrize(
+    ("pattern", "is_search", "lengths"),
+    [
+        ("^https://", True, (0, None)),
+        (r"\S", True, (0, None)),
+        ("^a|b$", True, (0, None)),
+        ("^[A-Z]+$", True, (30, 30)),
+        ("(?i)ab+", False, (0, 4)),
+        (re.compile("a + # comment", re.VERBOSE), False, (2, None)),
+    ],
+)
+def test_a_pattern_from_a_schema_or_a_hint_gives_varied_texts_that_it_accepts(pattern, is_search, lengths):
+    texts = Regex(whole_pattern(pattern, is_search, *lengths)).draw(dice_of(0).rng, 200)
+    assert all((re.search if is_search else re.fullmatch)(pattern, text) for text in texts)
+    assert all(lengths[0] <= len(text) <= (lengths[1] or math.inf) for text in texts)
+    assert len(set(texts)) > (50 if is_search else 2)

@@ -2,6 +2,8 @@
 
 import contextlib
 import sqlite3
+import subprocess
+import sys
 
 import pytest
 
@@ -269,3 +271,58 @@ def test_a_commit_that_is_still_in_sqlites_log_starts_a_release(project):
         assert run(project, code, tests=20).profiles["default"].tests == 20
         database.executescript("update t set d=2;")
         assert run(project, code, tests=20).profiles["default"].tests == 20
+
+
+def test_only_the_id_of_version_0_1_makes_both_bugs_under_one_check_known(project):
+    code = "def f(n): return n\ndef ok(result, n):\n    return result != 5 and result != 77"
+    check = NUMBER + "check: subject:ok\n"
+    for number, finding in enumerate(run(project, code, check).findings):
+        other = "{int: [77, 78]}" if "5" in finding.call else "{int: [5, 6]}"
+        profile = f"inputs: {{n: {other}}}\ncheck: subject:ok\nknown: [{finding.id}]"
+        assert run(project, code, profile, out=f"fresh{number}").exit_code == 1
+    report = run(project, code, check + "known: [f031ff5e]", out="as before")
+    assert [finding.status for finding in report.findings] == ["known", "known"] and says(report, "version 0.1")
+
+
+def test_a_check_gets_the_real_default_of_an_argument_that_is_left_out(project):
+    code = """
+    import enum
+    Mode = enum.Enum("Mode", "UP DOWN")
+    def f(n, mode=Mode.UP): return mode if n != 7 else None
+    def ok(result, n, mode): return result is mode
+    """
+    report = run(project, code, "inputs: {n: {int: [0, 99]}, mode: {default: true}}\ncheck: subject:ok")
+    assert [(finding.call, finding.other_calls) for finding in report.findings] == [("f(n=7)", [])]
+    (file,) = fuzzgauge.export("p.yaml").files
+    command = [sys.executable, "-m", "pytest", "-q", file]
+    assert subprocess.run(command, capture_output=True).returncode == 1
+    project.write("subject.py", code.replace("n != 7", "True"))
+    assert subprocess.run(command, capture_output=True).returncode == 0
+
+
+def test_a_docstring_that_denies_an_exception_makes_it_no_refusal(project):
+    project.write("m.py", 'def f(n: int):\n    "This never raises KeyError."\n    return {}[n]')
+    assert [each.error for each in fuzzgauge.run("m:f", tests=20, stages="use", jobs=1).findings] == ["KeyError"]
+
+
+def test_an_argument_that_can_only_be_none_gets_a_notice(project):
+    project.write("m.py", "import socket\ndef f(n: int, line: socket.socket | None = None): return n")
+    assert says(fuzzgauge.run("m:f", tests=20, stages="use", jobs=1), "No test passes `line`")
+
+
+def test_samples_from_a_call_log_are_the_recorded_values(project):
+    project.write("calls.jsonl", '{"n": {"$bytes": "AP8="}}\n')
+    profile = "inputs: {n: {samples: calls.jsonl, column: n, as: bytes}}"
+    assert found(run(project, "def f(n): raise KeyError", profile)) == [("KeyError", r"f(n=b'\x00\xff')", "confirmed")]
+
+
+def test_another_spelling_of_a_grammars_text_starts_a_new_release(project):
+    profiles = (f"inputs: {{n: {{grammar: {{start: [a, {text}]}}}}}}" for text in ("7", "007"))
+    assert [run(project, "def f(n): return n", profile, tests=20).release for profile in profiles] == [1, 2]
+
+
+def test_a_campaign_in_which_no_test_ran_is_no_pass_for_replay(project):
+    with pytest.raises(fuzzgauge.SetupError, match="no test ran"):
+        run(project, "def f(n): raise KeyError", stages="given")
+    with pytest.raises(fuzzgauge.SetupError, match="no test has been saved"):
+        fuzzgauge.replay("p.yaml")

@@ -15,12 +15,12 @@ from .._calibration.results import Calibration, FaultResult
 from .._calibration.survivors import Study, study_survivors
 from .._calibration.trials import Trial
 from .._campaign.backends import lanes_of
+from .._campaign.failover import Failover
 from .._campaign.given import corpus_examples, from_raw
 from .._errors import SetupError
 from .._figures.model import MODEL_FAULTS
 from .._figures.strength import ENOUGH_SURVIVORS, MOST_W, USUAL_W, strength_of
 from .._findings import examples
-from .._messages.lanes import Failover
 from .._messages.tally import Example
 from .._stage_table import EXPLORERS
 from .._store.database import Store, campaign_folder

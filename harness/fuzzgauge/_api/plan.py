@@ -151,7 +151,7 @@ def _read(profile: str, out: PathLike | None) -> Evidence:
                 calibration=calibrations.get(release.code),
                 fingerprint=release.profile,
                 campaign=campaign,
-                report=report(profile, out=out),
+                report=report(profile, out=out, against=""),
                 known=known_ids(campaign, draft.settings.get("known", ())),
             )
     with Session(draft) as session:  # only an import tells whether a calibration is for today's code

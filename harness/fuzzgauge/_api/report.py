@@ -96,8 +96,8 @@ def report(
         if html:
             _write_page(html, result, store.campaign, source)
         if coverage:
-            from .._render.coverage_data import write_coverage
             from .._supervision.session import Session
+            from .coverage_data import write_coverage
 
             draft.subject = replace(draft.subject, arguments=tuple(store.campaign.release.setting.arguments))
             with Session(draft) as session:

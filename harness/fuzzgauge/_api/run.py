@@ -26,7 +26,6 @@ from .._figures.results import Report
 from .._messages.lanes import Lane, NoLaneLeft
 from .._profile.model import Profile
 from .._profile.space import Space
-from .._render.weightings import weightings_yaml
 from .._stage_table import STAGES
 from .._store.database import Store, campaign_folder
 from .._store.records import Setting, StoredAgainst
@@ -36,6 +35,7 @@ from . import against as comparing
 from . import harness, options
 from .options import PathLike
 from .report import leave_page
+from .weightings import weightings_yaml
 
 ENGINES = ("auto", "atheris", "builtin")
 Show = Callable[[Progress], None]
@@ -77,6 +77,7 @@ class Turn:
     shrink: float  # seconds
     begins: Callable[[Coordinator], object]
     lanes: Callable[[Session, int], AbstractContextManager[Sequence[Lane]]]  # takes the place of `lanes_of`
+    is_partial: bool  # `--include` has left out some operations of its class
 
 
 def run(
@@ -248,7 +249,8 @@ def run_tests(
     merger = Merger(store, profile, setting)
     budget = _budget(given, stats.tests_needed(setting.goal_rate, setting.confidence) if setting.goal_rate else 0)
     with turn.lanes(session, setting.w) if turn else lanes_of(session, setting.w, given.cluster) as lanes:
-        coordinator = Coordinator(session, merger, lanes, show, turn.settled if turn else ())
+        settled, is_partial = (turn.settled, turn.is_partial) if turn else ((), False)
+        coordinator = Coordinator(session, merger, lanes, show, settled, is_partial)
         if turn:
             turn.begins(coordinator)
         shrink = turn.shrink if turn else 0.0 if profile.flags.only_replays else None

@@ -25,7 +25,8 @@ def stored_campaign(
     folder = latest(campaign_folder(draft.name, out), against)
     if (folder / FILE_NAME).is_file():
         with Store(folder) as store:
-            setting = store.campaign.release.setting if store.campaign.current else setting
+            store.require_tests()
+            setting = store.campaign.release.setting
     if kind_of(draft.subject).keeps_arguments:
         draft.subject = replace(draft.subject, arguments=tuple(setting.arguments))
     with Session(compare(draft, again(setting.against, against)), plain=True) as session, Store(folder) as store:

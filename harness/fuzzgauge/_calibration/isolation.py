@@ -36,8 +36,8 @@ def isolated(work: Work, processor_seconds: float, seconds: float) -> tuple[list
         try:
             return _watch(psutil.Process(pid), reader, beats, processor_seconds, seconds)
         finally:
-            os.kill(pid, signal.SIGKILL)
-            with contextlib.suppress(ChildProcessError):  # the target may have SIGCHLD ignored
+            with contextlib.suppress(ChildProcessError, ProcessLookupError):  # the target may have SIGCHLD ignored
+                os.kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
 
 

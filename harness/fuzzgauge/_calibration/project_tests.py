@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._messages.tally import Source
+from .._profile.project import ROOT_MARKS
 
-_ROOT_MARKS = ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "tox.ini", ".git")
+_ROOT_MARKS = (*ROOT_MARKS, ".git")
 _NOT_SEARCHED = ("node_modules", "site-packages", "dist-packages", "build", "dist")
 _TEST_FILE = re.compile(r"test_.*\.py|.*_test\.py")
 

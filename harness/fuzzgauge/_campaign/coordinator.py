@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Any
 
-from .._errors import SetupError
+from .._errors import NoTime, SetupError
 from .._findings.replaying import runnable_examples
 from .._findings.triage import Triage
 from .._findings.vetting import Vetter
@@ -62,9 +62,13 @@ class Coordinator:
         lanes: Sequence[Lane],
         show: Callable[[Progress], None],
         settled: Collection[str] = (),
+        is_partial: bool = False,
     ) -> None:
-        """The `settled` findings have just been confirmed, in another turn of the same command."""
-        self._settled = settled
+        """The `settled` findings have just been confirmed, in another turn of the same command.
+
+        A `partial` profile lacks operations for this run only, so a finding that needs them is not fixed.
+        """
+        self._settled, self._is_partial = settled, is_partial
         self.session, self.merger, self.lanes, self._show = session, merger, lanes, show
         self.profile, self.signature, self.store = session.profile, session.survey.signature, merger.store
         self._interrupted = False
@@ -105,6 +109,10 @@ class Coordinator:
             for name, finding in merger.campaign.findings.items()
             if name not in self._settled
         }
+        for name in [name for name, examples in self._earlier.items() if self._is_partial and not examples]:
+            del self._earlier[name]
+            if merger.campaign.findings[name].status != "fixed":
+                merger.notices[name] = f"{name} is from an earlier run. It needs an operation that this one left out."
         kept = (
             restored(self.profile, self.signature, entry.inputs, self.store.path)
             for entry in merger.campaign.corpus.values()
@@ -140,9 +148,10 @@ class Coordinator:
             return
         if budget.goal_tests and merger.release.usages:
             return
-        why = "The chosen stages had nothing to run"
-        why = "Every input was discarded" if merger.discards.total() else merger.notices.get("cut", why)
-        raise SetupError(f"no test ran. {why}", self.profile.subject.file)
+        if merger.discards.total():
+            raise SetupError("no test ran. Every input was discarded", self.profile.subject.file)
+        why = merger.notices.get("cut", "The chosen stages had nothing to run")
+        raise NoTime(f"no test ran. {why}", self.profile.subject.file)
 
     def _given(self) -> list[Example]:
         given, raw = corpus_examples(self.profile, self.signature)

@@ -25,8 +25,10 @@ from .._profile.subject import REST
 from .._values.recipes import OMITTED
 from .._values.spec import same
 from . import guesses, shapes
+from .members import held_function
 
 LEFT_OUT = {"default": True}
+_TAKES_ALL = [inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD]
 _MOST_EXTRA = 3  # values for *args
 
 
@@ -94,6 +96,19 @@ def _like(values: list[Any], argument: Argument) -> Any:
     return None
 
 
+def _tells_nothing(value: Any) -> bool:
+    """Of the type that an argument takes, or of its items."""
+    return value is None or (type(value) in (list, tuple, set, frozenset, dict) and not value)
+
+
+def _behind_decorator(function: Any) -> Any:
+    """The wrapped function, where its wrapper takes whatever it is given."""
+    with contextlib.suppress(TypeError, ValueError):
+        if (held := held_function(function)) and [each.kind for each in parameters_of(function)] == _TAKES_ALL:
+            return held
+    return function
+
+
 class Drafter:
     """For one target. Its `inference` gathers the definitions that the specs refer to."""
 
@@ -129,7 +144,7 @@ class Drafter:
         if spec is not None:
             into.loose += [label] * is_loose
             return spec if shape is None else {"choice": [spec, shape]}
-        if shape is not None:
+        if shape is not None and not all(map(_tells_nothing, seen)):
             into.loose += [label] * shapes.is_mixed(seen)
             return shape
         spec = self._guess(argument)
@@ -150,6 +165,7 @@ class Drafter:
 
     def inputs(self, function: Any, calls: Sequence[Call], skip: int = 0) -> Inputs:
         """`skip` leaves out a method's `self`. Raises Unusable where Python cannot tell the arguments."""
+        function = _behind_decorator(function)
         named, into = arguments(function)[skip:], Inputs()
         named = as_fields(function, named) if isinstance(function, type) else named
         kinds: dict[str, Any] = {}
@@ -177,6 +193,8 @@ class Drafter:
             others = {name for call in calls for name in call.arguments} - kinds.keys() - into.specs.keys()
             for name in sorted(filter(str.isidentifier, others))[:10]:
                 self._add(Argument(name, EMPTY, None, Scope(""), False), calls, into)
+        if all(name in kinds or name in into.rest_labels for name in into.specs):
+            into.unvaried += [f"**{name}" for name, kind in kinds.items() if kind is inspect.Parameter.VAR_KEYWORD]
         return into
 
     def _add_rest(self, rest: Argument, seen: list[Any], named: list[str], into: Inputs) -> None:

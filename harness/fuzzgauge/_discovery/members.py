@@ -19,17 +19,29 @@ _OPERATORS = """
     radd rsub rmul rtruediv iadd isub imul ior iand copy enter
     exit aenter aexit
 """
+_MOST_DECORATORS = 3
 _DUNDERS = {f"__{name}__" for name in _OPERATORS.split()}
 
 
-def _held_function(item: object) -> Any:
-    """What a decorator that is a class has wrapped; None for anything else."""
-    if not callable(item) or isinstance(item, type) or inspect.isroutine(item):
-        return None
-    with contextlib.suppress(AttributeError):
-        held = [each for each in object.__getattribute__(item, "__dict__").values() if inspect.isfunction(each)]
-        # A decorator takes the function's place under its name.
-        return next((each for each in held if each.__globals__.get(each.__name__) is item), None)
+def _functions_in(item: object) -> list[Any]:
+    """Those in a function's closure, or among an object's attributes."""
+    held: list[Any] = []
+    with contextlib.suppress(AttributeError, ValueError):
+        if inspect.isfunction(item):
+            held += (cell.cell_contents for cell in item.__closure__ or ())
+        elif not inspect.isroutine(item):
+            held += object.__getattribute__(item, "__dict__").values()
+    return list(filter(inspect.isfunction, held))
+
+
+def held_function(item: object) -> Any:
+    """What a decorator has wrapped without `functools.wraps`; None for anything else."""
+    held = _functions_in(item) if callable(item) and not isinstance(item, type) else []
+    for _ in range(_MOST_DECORATORS):
+        for each in held:
+            if each is not item and each.__globals__.get(each.__name__) is item:  # it has taken the function's name
+                return each
+        held = [inner for each in held for inner in _functions_in(each)]
     return None
 
 
@@ -42,7 +54,7 @@ def code_of(item: Any) -> Any:
                 inner = inner or getattr(item, name, None)
         if isinstance(item, functools.partial | functools.cached_property | functools.singledispatchmethod):
             inner = item.func
-        inner = inner or _held_function(item)
+        inner = inner or held_function(item)
         if not callable(inner):
             break
         item = inner
@@ -63,7 +75,7 @@ def _is_function(item: object) -> bool:
     kind = type(item)
     if is_click_command(item) or "function" in kind.__name__.lower() or kind.__name__ in ("method", "partial"):
         return callable(item)
-    return callable(item) and (inspect.getattr_static(item, "__wrapped__", None) or _held_function(item)) is not None
+    return callable(item) and (inspect.getattr_static(item, "__wrapped__", None) or held_function(item)) is not None
 
 
 def _home_if_target(item: object) -> str:

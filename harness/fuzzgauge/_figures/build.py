@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from .. import stats
-from .._errors import SetupError
 from .._stage_table import STAGES
 from .._store.database import Store
 from .._store.records import Campaign, Hits, Release
@@ -16,6 +15,8 @@ from .reliability import goal_of, usage_figures
 from .results import FORMAT, Refusal, ReleaseResult, Report, StageResult
 from .strength import strength_of
 from .verdict import exit_code, notices, unaccepted, verdict
+
+_KNOWN_AS_BEFORE = "{0} is known as {1}, an id of version 0.1 that may cover other bugs too. List {0} in its place."
 
 
 def known_ids(campaign: Campaign, listed: Collection[str]) -> set[str]:
@@ -44,11 +45,10 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
 
     The figures of the usages take most of the time, and a package's page does without them.
     """
+    store.require_tests()
     campaign = store.campaign
-    if not campaign.current:
-        raise SetupError("no test has been saved here yet; `fuzzgauge run` fills the campaign", store.path)
     release, setting = campaign.release, campaign.release.setting
-    known = known_ids(campaign, known)
+    listed, known = set(known), known_ids(campaign, known)
     per = setting.unit or ("sequence" if setting.steps else "call")
     criteria = criteria_of(campaign, strength_of(setting, campaign.calibrations.get(release.code)))
     findings, comparison = findings_of(campaign, known) + fixed_of(release), comparison_of(campaign, known)
@@ -81,6 +81,7 @@ def build_report(store: Store, known: Collection[str], with_rates: bool = True) 
             *(comparison.gaps if comparison else ()),
             *unaccepted(criteria),
             *notices(release, profiles, goal),
+            *(_KNOWN_AS_BEFORE.format(name, campaign.findings[name].former) for name in sorted(known - listed)),
             *shared_notices(release.asides.values()),
         ],
         folder=str(store.folder),

@@ -79,7 +79,7 @@ def comparison_of(campaign: Campaign, known: Collection[str]) -> Comparison | No
 
 
 def _fixed(name: str, aside: StoredAside, release: Release) -> Finding:
-    use = release.stages.get("use")
+    tests = release.stages["use"].tests if "use" in release.stages else 0
     return Finding(
         id=name,
         kind=aside.kind,
@@ -98,7 +98,7 @@ def _fixed(name: str, aside: StoredAside, release: Release) -> Finding:
         replays_failed=0,
         other_calls=[],
         suspects=[],
-        rate=stats.failure_rate(min(aside.hits["use"], use.tests), use.tests) if use and use.tests else None,
+        rate=stats.failure_rate(min(aside.hits["use"], tests), tests, release.setting.confidence) if tests else None,
         deliberate=aside.deliberate,
     )
 

@@ -18,6 +18,7 @@ from .build import build_report
 from .comparison import unreached_of
 from .outcome import Outcome, exit_code
 from .results import FORMAT, Comparison, Finding, Refusal, Report
+from .summary import total_tests
 
 _OBSTACLE_CODES = {"profile": WRONG_SETUP, "broken": WRONG_SETUP, "error": OUR_FAULT}  # any other obstacle fails no run
 _OBSTACLE_CODES |= dict.fromkeys(("removed", "changed", "old", "unchecked"), WRONG_SETUP)
@@ -147,7 +148,7 @@ class PackageReport:
 
     @property
     def tests(self) -> int:
-        return sum(stage.tests for each in self.results if each.report for stage in each.report.stages.values())
+        return sum(total_tests(each.report) for each in self.results if each.report)
 
     def command(self, name: str, *args: str) -> str:
         args += ("--against", self.against.ref) if self.against and name == "run" else ()
@@ -179,6 +180,13 @@ class PackageReport:
 
     @property
     def outcomes(self) -> list[Outcome]:
+        """Those of the targets, and the run's own where none of theirs explains its exit code."""
+        own = self._of_targets
+        is_explained = any(outcome.exit_code == self.exit_code for outcome in own)
+        return own if is_explained else [Outcome(self.source, self.exit_code, error=self.verdict), *own]
+
+    @property
+    def _of_targets(self) -> list[Outcome]:
         return [
             Outcome(
                 result.entry.target,
@@ -195,7 +203,7 @@ class PackageReport:
     def exit_code(self) -> int:
         if self.ended == "interrupted":
             return INTERRUPTED
-        return exit_code(self.outcomes) if self.tested or self.failing else WRONG_SETUP
+        return exit_code(self._of_targets) if self.tested or self.failing else WRONG_SETUP
 
     @property
     def verdict(self) -> str:

@@ -1,4 +1,4 @@
-"""The one place that decodes a user's text file."""
+"""Decodes a user's text file."""
 
 from __future__ import annotations
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import inspect
 import linecache
 import math
 import re
@@ -19,7 +20,8 @@ from .._oracle.rules import Broken
 from .._profile.model import Input, Profile
 from .._profile.subject import REST
 from .._targets.kinds import kind_of
-from .._values.recipes import OMITTED, Built, Path, leaf_at, leaves, recipes_in, with_leaf
+from .._values.paths import Path, leaf_at, leaves, with_leaf
+from .._values.recipes import OMITTED, Built, recipes_in
 from .._values.spec import same
 from .grouping.faults import message_of
 from .grouping.source import Frame, enclosing, names_in, own_nodes
@@ -46,9 +48,15 @@ _MATCHES = re.compile(r"\.(match|fullmatch|search|sub|subn|findall|finditer)\(")
 _WRONG_CALL = re.compile(
     r"takes (from \d+ to )?\d+ positional|missing \d+ required (positional|keyword)|an unexpected keyword"
 )
+_MISFIT = re.compile(f"{_WRONG_CALL.pattern}|multiple values for|positional-only arguments passed")
 _FRAME = re.compile(r'File "(.*)", line (\d+)')
 _LARGE, _HUGE, _LONG = 16, 10**6, 100  # two sizes of numbers, and a length
 _NEARLY_ALL = 0.9  # of the use tests
+
+
+def gist_of(message: str) -> str:
+    """Without what it may quote of the input."""
+    return re.sub(r"""'.*'|".*"|\d+""", "", message)
 
 
 def _size(value: Any) -> float:
@@ -132,12 +140,20 @@ def _unpacks(link: TracebackType) -> bool:
     return any(isinstance(node, ast.Starred) or (isinstance(node, ast.keyword) and not node.arg) for node in nodes)
 
 
+def _is_wrapper(link: TracebackType) -> bool:
+    """Whether it hands on `*args`, and names no argument but perhaps `self`."""
+    code = link.tb_frame.f_code
+    return bool(code.co_flags & inspect.CO_VARARGS) and code.co_argcount <= 1 and _unpacks(link)
+
+
 def _of_guesses(worker: Any, values: Input, fault: str, error: BaseException) -> str:
     profile: Profile = worker.profile
     discovery, own = profile.subject.discovery, _own_links(error, profile)
     assert discovery
     if isinstance(error, TypeError) and _WRONG_CALL.search(message_of(error)) and own and not _unpacks(own[-1]):
         return ""
+    if isinstance(error, TypeError) and own and all(map(_is_wrapper, own)) and _MISFIT.search(message_of(error)):
+        return "a decorator hides which arguments it takes"
     operation = kind_of(profile.subject).operation_at(values, worker.executor.caller.begun[0])
 
     def reaches(label: str) -> bool:
@@ -180,7 +196,7 @@ def _of_exception(worker: Any, values: Input, share: float) -> str | None:
             else f"the code has wrapped `{type(cause).__name__}` under `except Exception`"
         )
     is_of_text = type(error) is LookupError or "ConversionSyntax" in message_of(error)  # an encoding, or a decimal
-    if (isinstance(error, (*_ACCIDENTS, TypeError)) and not is_of_text) or _SLIPS.search(message_of(error)):
+    if (isinstance(error, (*_ACCIDENTS, TypeError)) and not is_of_text) or _SLIPS.search(gist_of(message_of(error))):
         return ""
     if isinstance(error, ImportError) or not _is_anothers_refusal(error, values, worker.profile):
         return ""
@@ -272,6 +288,8 @@ def doubt_of(lane: LocalLane, fault: Fault, example: Example, share: float, grow
     """
     if fault.kind == "difference" and fault.error not in ("OtherException", "OtherMessage"):
         return ""  # one version takes the input, so it is one that callers may pass
+    if lane.profile.subject.against and fault.kind in ("hang", "crash"):
+        return ""  # likewise, since the old version came to an end
     if fault.kind == "exception":
         tallies = lane.run(RemoteCall(function=_of_exception, args=(example.values, share), fresh=False))
         if tallies and isinstance(tallies[-1].answer, str):

@@ -12,7 +12,7 @@ from .._profile.routes import credentials_in, masked
 from .._store.records import StoredFinding
 from . import examples
 from .confirm import Confirmation, Confirmer
-from .doubt import doubt_of
+from .doubt import doubt_of, gist_of
 from .filing import Filing
 from .replaying import still_failing
 from .vetting import Vetter
@@ -85,20 +85,25 @@ class Triage:
         fault, stage, share = self.filing.faults[name], self.filing.campaign.findings[name].stage, self._share(name)
         seconds = max(seconds, _HANG_SECONDS if fault.kind == "hang" else _LEAST_SECONDS)
 
-        def confirmed(starts: list[Example]) -> Confirmation:
+        def confirmed(starts: list[Example], seconds: float) -> Confirmation:
             result = Confirmer(lane, plain, fault, stage, starts, self.earlier.get(name, [])).confirm(seconds)
             result.doubt = doubt_of(plain, result.fault, result.examples[0], share, result.grows)
             if not result.doubt and not result.failed:
                 result.doubt = "it does not fail by itself, so it rests on what earlier tests did"
             return result
 
-        first = None if name in self._settled else confirmed(candidates)
+        first = None if name in self._settled else confirmed(candidates, seconds)
         if fault.kind not in _MAY_BE_CLEARED or (first and not first.doubt):
             return first
         others = examples.most_varied(candidates, _MOST_DOUBTED)
         if not (sure := [example for example in others if not doubt_of(plain, fault, example, share)]):
             return first
-        second = confirmed(sure)
+        second = confirmed(sure, seconds)
+        shrunk_to = gist_of(second.examples[0].message)
+        if second.doubt and (lost := [each for each in sure if each.message and gist_of(each.message) != shrunk_to]):
+            # Shrinking has led to another, doubtful failure at the same statement.
+            shrunk, second = second, confirmed(lost, 0)
+            second.tallies += shrunk.tallies
         second.tallies += first.tallies if first else []
         return second
 

@@ -12,7 +12,6 @@ import stat
 import tempfile
 
 _NOT_LINKED = {"__pycache__", ".hypothesis", ".fuzzgauge"}
-_MOST_LINKS = 500
 
 
 def remove(path: str) -> None:
@@ -46,7 +45,7 @@ class Scratch:
         self.links: set[str] = set()
         os.makedirs(self.work, exist_ok=True)
         with contextlib.suppress(OSError):
-            names = sorted(set(os.listdir(project)) - _NOT_LINKED)[:_MOST_LINKS]
+            names = sorted(set(os.listdir(project)) - _NOT_LINKED)
             for name in set(names) - set(os.listdir(self.work)):
                 os.symlink(os.path.join(project, name), os.path.join(self.work, name))
             self.links = {os.path.join(self.work, name) for name in names}

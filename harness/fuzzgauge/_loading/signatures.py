@@ -13,7 +13,9 @@ from .._profile.subject import Signature
 from .._values.literal import literal
 
 _REST = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
-_HARNESS_INPUT = {"bytes": [0, 4096]}
+_NEVER_VARIED = ({"default": True}, None, {"choice": [{"default": True}, None]})  # as of `Unusable | None`
+HARNESS_LENGTH = 4096  # libFuzzer's usual limit
+HARNESS_INPUT = {"bytes": [0, HARNESS_LENGTH]}
 
 
 def is_plain(value: Any) -> bool:
@@ -62,7 +64,7 @@ def signature_of(
     define: dict[str, Any] = {}
     guessed: list[str] = []
     if is_harness and wanted == required and len(required) == 1:
-        hints = {required[0]: _HARNESS_INPUT}
+        hints = {required[0]: HARNESS_INPUT}
     elif wanted := [name for name in wanted if not skip or name in required]:
         from .._profile.hints import inputs_from_hints
 
@@ -82,6 +84,6 @@ def signature_of(
         hints=hints,
         define=define,
         guessed=tuple(guessed),
-        untyped=(*guessed, *(name for name, spec in hints.items() if spec == {"default": True})),
+        untyped=(*guessed, *(name for name, spec in hints.items() if spec in _NEVER_VARIED)),
         harness=is_harness,
     )

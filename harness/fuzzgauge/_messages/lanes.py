@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
@@ -65,35 +64,3 @@ class LaneLost(Exception):
 
 class NoLaneLeft(SetupError):
     """All the lanes of a run are gone."""
-
-
-class Failover:
-    """Runs each batch on any free lane, and again on another if that is lost. For batches that need no one lane."""
-
-    def __init__(self, lanes: Sequence[Lane]) -> None:
-        self._living, self._free = list(lanes), list(reversed(lanes))
-        self._change = threading.Condition()
-        self.losses: list[str] = []
-
-    def run(self, batch: Batch) -> list[Tally]:
-        while True:
-            with self._change:
-                self._change.wait_for(lambda: self._free or not self._living)
-                if not self._living:
-                    raise NoLaneLeft(f"no worker is left. {self.losses[-1]}")
-                lane = self._free.pop()  # the last one used, so that batches in a row share a worker's state
-            try:
-                return lane.run(batch)
-            except LaneLost as loss:
-                with self._change:
-                    self.losses.append(str(loss))
-                    self._living.remove(lane)
-            finally:
-                with self._change:
-                    if lane in self._living:
-                        self._free.append(lane)
-                    self._change.notify_all()
-
-    def interrupt(self) -> None:
-        for lane in list(self._living):
-            lane.interrupt()

@@ -1,4 +1,4 @@
-"""What a worker reports. Tallies are plain values, and add up in any order."""
+"""What a worker reports. Tallies are plain values, and those of different batches add up in any order."""
 
 from __future__ import annotations
 

@@ -95,6 +95,13 @@ def _texts_of(link: TracebackType) -> list[str]:
     return [each for each in link.tb_frame.f_code.co_consts if type(each) is str]
 
 
+def _is_written_as_key(key: object, link: TracebackType) -> bool:
+    """A caller's key may equal any other text of the function by chance."""
+    instructions = dis.get_instructions(link.tb_frame.f_code)
+    before = [each for each in instructions if each.offset < link.tb_lasti and each.opname != "PRECALL"]
+    return type(key) is str and bool(before) and (before[-1].opname, before[-1].argval) == ("LOAD_CONST", key)
+
+
 def _cannot_happen(error: BaseException, last: TracebackType) -> bool:
     """Only the words of the source count, since a message may quote the input."""
     found = [match[0] for arg in error.args if type(arg) is str and (match := _CANNOT_HAPPEN.search(arg[:300]))]
@@ -132,9 +139,14 @@ def _is_usage_exit(error: BaseException, links: list[TracebackType]) -> bool:
 
 
 def _names(docstring: str, kind: type) -> bool:
-    text = " ".join(docstring.split())
     names = "|".join(re.escape(base.__name__) for base in kind.__mro__[:-3] if base.__name__.lower() != "error")
-    return bool(names) and any(
+    return bool(names) and admits(docstring, names)
+
+
+def admits(docstring: str, names: str) -> bool:
+    """Whether it mentions an exception that fits the pattern, other than to say that this is not raised."""
+    text = " ".join(docstring.split())
+    return any(
         not _DENIED_BEFORE.search(text[max(0, match.start() - 60) : match.start()])
         and not _DENIED_AFTER.match(text[match.end() :][:60])
         for match in re.finditer(rf"\b({names})\b", text)
@@ -204,7 +216,7 @@ class Intent:
         if isinstance(error, _ACCIDENTS) or wrapped is not None:
             return ""
         called = _called(own).tb_frame.f_code
-        is_fixed_key = any(type(key) is str and key in _texts_of(own[-1]) for key in error.args) and not is_raised(last)
+        is_fixed_key = any(_is_written_as_key(key, own[-1]) for key in error.args) and not is_raised(last)
         if "." in called.co_qualname and isinstance(error, _BY_PROTOCOL.get(called.co_name, ())) and not is_fixed_key:
             return "Python's own containers do the same"
         # Only a `raise` makes one of the package's own classes, though it may hand on another's traceback.

@@ -66,7 +66,7 @@ def _role_of(kind: type) -> str:
     return "object" if kind.__dictoffset__ else "plain"
 
 
-def _role(value: Any) -> str:
+def role_of(value: Any) -> str:
     role = _ROLES.get(type(value))
     if role is None:
         if len(_ROLES) > 5000:  # the target keeps making classes
@@ -75,7 +75,7 @@ def _role(value: Any) -> str:
     return role
 
 
-def _fields(value: Any) -> dict[str, Any]:
+def fields_of(value: Any) -> dict[str, Any]:
     """Read without calling any of the value's own methods."""
     kind = type(value)
     found = dict(object.__getattribute__(value, "__dict__")) if kind.__dictoffset__ else {}
@@ -99,8 +99,8 @@ def _has_begun(value: Any) -> bool:
 def _is_idle_work(value: Any) -> bool:
     """Whether it is a generator or coroutine that nobody has started, or the like of `map`."""
     if type(value) in (map, filter, zip, enumerate) or type(value).__module__ == "itertools":
-        return _role(value) == "iterator"
-    return _role(value) in ("generator", "coroutine") and not _has_begun(value)
+        return role_of(value) == "iterator"
+    return role_of(value) in ("generator", "coroutine") and not _has_begun(value)
 
 
 @functools.lru_cache(maxsize=1000)
@@ -136,7 +136,7 @@ def _own_parts(parts: list[Any], seen: dict[int, Any]) -> list[Any]:
     """Without the iterators that something else holds too. To run those would use up the target's own state."""
     own = []
     for holders, part in zip(_holders(parts), parts):
-        if holders > _ONE_HOLDER and _role(part) in ("generator", "iterator", "stream") and id(part) not in seen:
+        if holders > _ONE_HOLDER and role_of(part) in ("generator", "iterator", "stream") and id(part) not in seen:
             LEFT_ALONE.add(f"a {type(part).__name__} that is in use elsewhere too")
         else:
             own.append(part)
@@ -152,7 +152,7 @@ def _parts(value: Any, role: str) -> list[Any]:
     if role == "mapping":
         return list(dict.values(value))
     if role == "record":
-        return [part for name, part in _fields(value).items() if not str(name).startswith("_")]
+        return [part for name, part in fields_of(value).items() if not str(name).startswith("_")]
     if role == "future":
         return [value.result()] if value.done() and not value.cancelled() else []
     # Another object's attributes lead anywhere, and may be its working state.
@@ -202,7 +202,7 @@ class _Walk:
         waiting = [start]
         while waiting:
             value = waiting.pop()
-            if type(value) in SCALARS or (role := _role(value)) == "plain":
+            if type(value) in SCALARS or (role := role_of(value)) == "plain":
                 continue
             if id(value) in self._seen:
                 continue
@@ -251,7 +251,7 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
     """A copy in which each lazy part is what it gave; the value itself where it has none."""
     if type(value) in SCALARS or id(value) in open_ids:
         return value
-    role, inside = _role(value), open_ids | {id(value)}
+    role, inside = role_of(value), open_ids | {id(value)}
     if id(value) in given:
         return _replaced(given[id(value)], given, inside)
     if role == "view":
@@ -261,8 +261,10 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
         old = dict(enumerate(_parts(value, role)))
     elif role == "mapping":
         old = dict(dict.items(value))
+    elif role == "object":
+        old = {name: part for name, part in fields_of(value).items() if id(part) in given}
     else:
-        old = _fields(value) if role == "record" else {}
+        old = fields_of(value) if role == "record" else {}
     changed = {key: new for key, part in old.items() if (new := _replaced(part, given, inside)) is not part}
     if not changed:
         return value
@@ -285,7 +287,7 @@ def _replaced_view(view: Any, given: dict[int, Any], open_ids: frozenset[int]) -
 
 
 def _awaited_fully(result: Any) -> Any:
-    while _role(result) == "coroutine":
+    while role_of(result) == "coroutine":
         result = run_coroutine(result if type(result) is types.CoroutineType else _awaited(result))
     return result
 
@@ -295,20 +297,22 @@ def unwrapped(result: Any) -> Any:
     if type(result) in SCALARS:
         return result
     result = _awaited_fully(result)
-    if _role(result) == "generator" and not _waits_for_values(result):
+    if CAPS:  # it may be endless, so `finish` runs it, up to the cap
+        return result
+    if role_of(result) == "generator" and not _waits_for_values(result):
         return list(result)
-    if _role(result) == "stream" and hasattr(result, "asend"):
+    if role_of(result) == "stream" and hasattr(result, "asend"):
         return run_coroutine(_streamed(result, None))
     return result
 
 
 def finish(result: Any, keep: bool = False, owner: Any = None) -> Any:
     """Runs all that is lazy in the result, except `owner`. With `keep`, gives it back with those parts filled in."""
-    if type(result) is types.CoroutineType or _role(result) == "coroutine":
+    if type(result) is types.CoroutineType or role_of(result) == "coroutine":
         result = _awaited_fully(result)
-    if _role(result) == "stream" and hasattr(result, "asend") and not CAPS:
+    if role_of(result) == "stream" and hasattr(result, "asend"):
         result = unwrapped(result)
-    role = _role(result)
+    role = role_of(result)
     if role == "plain" or (role == "object" and not _parts(result, role)):
         return result
     if role in ("sequence", "mapping") and _is_plain_data(result):

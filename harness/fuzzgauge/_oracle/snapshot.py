@@ -17,7 +17,7 @@ import types
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from .lazy import MOST_ITEMS, SCALARS, _fields
+from .lazy import MOST_ITEMS, SCALARS, fields_of
 
 OPAQUE: set[str] = set()  # the types of which only a part could be seen
 CONTENT, UNSEEN = "", "..."  # the name of what an object holds beside its fields; the kind of what was cut off
@@ -223,7 +223,7 @@ class _Writer(pickle.Pickler):
             return known, ()
         kind: Any = type(value)
         cached = _properties(kind)
-        fields = {str(name): part for name, part in _fields(value).items() if name not in _BOOKKEEPING}
+        fields = {str(name): part for name, part in fields_of(value).items() if name not in _BOOKKEEPING}
         # attrs keeps the value of a cached property in a slot.
         declared = (
             [each.name for each in kind.__attrs_attrs__]
@@ -269,7 +269,7 @@ def public_fields(value: Any) -> dict[str, Any]:
     """A field may have become a property, so the names that its class has are there too, as unseen."""
     kind: Any = type(value)
     cached, unseen = _properties(kind), _UNSEEN_CLASS()
-    own = {name: part for name, part in _fields(value).items() if str(name)[0] != "_" and not cached.get(name)}
+    own = {name: part for name, part in fields_of(value).items() if str(name)[0] != "_" and not cached.get(name)}
     return own | {
         name: unseen for name in (*cached, *["__getattr__"] * hasattr(kind, "__getattr__")) if name not in own
     }

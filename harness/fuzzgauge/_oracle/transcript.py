@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from .intent import Intent
-from .lazy import SCALARS, _role, finish, unwrapped
+from .lazy import SCALARS, finish, role_of, unwrapped
 from .partings import ABSENT, Likeness, Parting, Trail, name_of, written
 from .rules import Broken, Call, Rules, error_name, is_discard, leaves
 from .snapshot import INERT, UNSEEN, Thing, developed, public_fields, snapshot
@@ -77,7 +77,7 @@ class Transcriber(Rules):
 
     def _forming(self, call: Call) -> Call:
         def formed() -> Any:
-            self._form = _FORMS.get(_role(result := call()), "")
+            self._form = _FORMS.get(role_of(result := call()), "")
             return result
 
         return formed
@@ -106,7 +106,7 @@ class Transcriber(Rules):
         """The same in fewer steps, where there is no check and all the values are FIXED."""
         try:
             if type(result := function(values)) not in INERT:
-                self._form = _FORMS.get(_role(result), "")
+                self._form = _FORMS.get(role_of(result), "")
                 result = finish(unwrapped(result), True)
         except BaseException as error:
             self._note("", [], error)

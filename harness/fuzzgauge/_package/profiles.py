@@ -25,22 +25,28 @@ def names_a_target(path: str | Path) -> bool:
         return True
 
 
-def _target_of(path: Path) -> str:
-    """With a dotted name in place of a file's path. Empty for other YAML."""
+def _names_of(file: Path) -> list[str]:
+    """The dotted names that a module's file may have. Above its outermost package, any folder may be a namespace."""
+    parts = file.with_suffix("").parts[1:]
+    inside = len(list(itertools.takewhile(lambda folder: (folder / "__init__.py").is_file(), file.parents)))
+    return [".".join(parts[start:]).removesuffix(".__init__") for start in range(len(parts) - inside)]
+
+
+def _targets_of(path: Path) -> list[str]:
+    """The names by which a profile's target may be known. None for other YAML."""
     try:
         if not path.is_file() or path.stat().st_size > _MOST_BYTES or not names_a_target(path):
-            return ""
+            return []
         text = read_text(path)
     except (OSError, SetupError):
-        return ""
+        return []
     try:
         target = read_document(path).value["target"].value
     except (SetupError, LookupError, TypeError):  # the run will say what is wrong with it
         target = (_TARGET.findall(text) or [""])[0]
     module, _, name = target.strip().rpartition(":") if isinstance(target, str) else ("", "", "")
-    if module.endswith(".py"):
-        module = ".".join((path.parent / module).resolve().with_suffix("").parts[1:]).removesuffix(".__init__")
-    return f"{module}:{name}" if module else ""
+    modules = _names_of((path.parent / module).resolve()) if module.endswith(".py") else [module]
+    return [f"{module}:{name}" for module in modules if module]
 
 
 class Profiles:
@@ -50,10 +56,8 @@ class Profiles:
             is_environment = "pyvenv.cfg" in files
             inner[:] = sorted(n for n in inner if n[0] != "." and n != "node_modules" and not is_environment)
             for name in sorted(files):
-                if name.lower().endswith((".yaml", ".yml")) and (target := _target_of(path := Path(folder, name))):
-                    self._by_target[target].append(os.path.relpath(path))
+                for target in _targets_of(Path(folder, name)) if name.lower().endswith((".yaml", ".yml")) else ():
+                    self._by_target[target].append(os.path.relpath(Path(folder, name)))
 
     def of(self, aliases: tuple[str, ...]) -> list[str]:
-        """A path may begin with folders that are no part of the module's name."""
-        ends = tuple(f".{alias}" for alias in aliases)
-        return [path for target, paths in self._by_target.items() if f".{target}".endswith(ends) for path in paths]
+        return list(dict.fromkeys(path for alias in aliases for path in self._by_target.get(alias, ())))

@@ -8,7 +8,6 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -19,9 +18,9 @@ from .._loading import sanitizers
 from .._profile.project import import_roots
 from .._profile.sources import is_harness, may_hold_properties, split_node
 from .._supervision.process import ENVIRONMENT, ending
-from .._worker.start import BOOT, PACKAGE_ROOT
+from .._worker.start import command_for
 
-_SCRIPT = BOOT + "from fuzzgauge._targets.properties.under_pytest import list_tests; list_tests(plain_path)"
+_SCRIPT = "from fuzzgauge._targets.properties.under_pytest import list_tests; list_tests(plain_path)"
 
 
 def names_tests(argument: str) -> bool:
@@ -37,7 +36,7 @@ def _collected(argument: str, path: str, node: str) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as said:
         output, folders = Path(scratch, "tests.json"), json.dumps([[os.getcwd()], roots])
         with subprocess.Popen(
-            [sys.executable, "-P", "-c", _SCRIPT, PACKAGE_ROOT, str(output), os.path.abspath(path), node, folders],
+            command_for(_SCRIPT, output, os.path.abspath(path), node, folders),
             stdin=subprocess.DEVNULL,
             stdout=said,
             stderr=said,

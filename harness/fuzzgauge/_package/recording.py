@@ -22,12 +22,12 @@ from .._supervision.process import ending
 from .._values.literal import parse
 from .._values.recipes import Built, recipes_in
 from .._wording import counted
-from .._worker.start import BOOT, PACKAGE_ROOT
+from .._worker.start import command_for
 from .tree import Tree
 
 FILE_NAME = "tests.json"
 _FORMAT = 1
-_SCRIPT = BOOT + "from fuzzgauge._discovery.recorder import main; main(plain_path)"
+_SCRIPT = "from fuzzgauge._discovery.recorder import main; main(plain_path)"
 
 
 @dataclass
@@ -43,15 +43,7 @@ def record(tree: Tree, source: str) -> str:
         raise SetupError(f"--from-tests needs pytest, which is not installed for {sys.executable}")
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as said:
         output = Path(scratch, FILE_NAME)
-        command = [
-            sys.executable,
-            "-P",
-            "-c",
-            _SCRIPT,
-            PACKAGE_ROOT,
-            str(output),
-            json.dumps([tree.packages, tree.folders]),
-        ]
+        command = command_for(_SCRIPT, output, json.dumps([tree.packages, tree.folders]))
         with subprocess.Popen(
             command,
             cwd=project_root(Path.cwd()),

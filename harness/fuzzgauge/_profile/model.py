@@ -126,5 +126,6 @@ class Profile:
         return which.tolist(), draw_from([kind.spec for kind in self.classes], which, rng)
 
     def class_named(self, name: str | None) -> InputClass | None:
-        """A class or one of the user's weightings. Where both have the name, the weighting."""
-        return next((kind for kind in reversed(self.classes + self.weightings) if kind.name == name), None)
+        """A class or one of the user's weightings. Of two with one name, a weighting that expects something."""
+        judging = (kind for kind in self.weightings if kind.expect != "either")
+        return next((kind for kind in (*judging, *self.classes, *self.weightings) if kind.name == name), None)

@@ -26,9 +26,11 @@ _PYTEST_FILES = {
 }
 
 
+ROOT_MARKS = (*_PYTEST_FILES, "setup.py")
+
+
 def project_root(start: Path) -> Path:
-    marks = [*_PYTEST_FILES, "setup.py"]
-    return next((folder for folder in (start, *start.parents) if any((folder / m).is_file() for m in marks)), start)
+    return next((each for each in (start, *start.parents) if any((each / m).is_file() for m in ROOT_MARKS)), start)
 
 
 def _at(data: Any, *keys: str) -> Any:

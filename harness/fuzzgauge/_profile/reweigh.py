@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from .._errors import SetupError
+from . import yaml12
 from .document import Item, parse_document
 
 Edit = tuple[int, int, str]  # the start and end of a stretch of the text, and what replaces it
@@ -82,7 +83,7 @@ def _meaning(root: Item, usage: str) -> tuple[dict[str, Any], str]:
 
 def reweighed(text: str, file: str, usage: str, weights: Mapping[str, int]) -> str:
     """The profile's text with these weights for the usage. Raises SetupError if that would change anything else."""
-    events = yaml.parse(text, yaml.SafeLoader)
+    events = yaml12.events(text)
     root = _tree(next(event for event in events if isinstance(event, yaml.MappingStartEvent)), events)
     newline = next(iter(re.findall("\r\n?|\n", text)), "\n")
     section = root.get("classes" if usage == "default" else "profiles")

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import SetupError, suggestion
+from .._files.logged_values import Opaque, decode
 from .._files.tables import read_table
 from .._files.text import read_text
+from .._values.paths import leaves
 
 MOST_BYTES = 64 * 2**20
 
@@ -50,13 +52,25 @@ def _column(file: Path, kind: str, column: str, encoding: str | None) -> list[An
         cell = row.get(column, "")
         if cell == "":
             continue
+        cell = _decoded(cell, file, line) if table.typed else cell
         if kind in ("int", "float"):
             number = table.number(cell, line)
             if kind == "int" and number % 1:
                 raise SetupError(f"`{cell}` is not a whole number", file, line)
             cell = int(number) if kind == "int" else float(number)
-        values.append(str(cell).encode() if kind == "bytes" else cell)
+        values.append(str(cell).encode() if kind == "bytes" and not isinstance(cell, bytes | None) else cell)
     return values
+
+
+def _decoded(cell: Any, file: Path, line: int) -> Any:
+    """As `fuzzgauge.record` writes what JSON lacks."""
+    try:
+        value = decode(cell)
+    except ValueError as error:
+        raise SetupError(str(error), file, line) from None
+    if objects := [leaf for _, leaf in leaves(value) if isinstance(leaf, Opaque)]:
+        raise SetupError(f"a recorded `{objects[0].kind}` cannot be a sample; make it with `build`", file, line)
+    return value
 
 
 def read_dictionary(path: Path) -> list[str]:

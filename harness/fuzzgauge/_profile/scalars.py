@@ -54,8 +54,8 @@ def zone_of(item: Item) -> dt.tzinfo | None:
         return None
     name = item.string("a time zone")
     try:
-        if re.fullmatch(r"[-+]\d\d:\d\d", name):
-            return dt.time.fromisoformat(f"00:00{name}").tzinfo
+        if offset := re.fullmatch(r"(?:UTC)?([-+]\d\d:\d\d)", name):  # Python writes the longer form
+            return dt.time.fromisoformat(f"00:00{offset[1]}").tzinfo
         return dt.UTC if name == "UTC" else zoneinfo.ZoneInfo(name)
     except (LookupError, ValueError, OSError):
         raise item.error(f"unknown time zone `{name}`{suggestion(name, zoneinfo.available_timezones())}") from None

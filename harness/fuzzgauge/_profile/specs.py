@@ -118,8 +118,17 @@ class SpecReader:
         if "typos" in options and (chance := options["typos"].number("typos", 0, 1)):
             spec = Typos(spec, chance)
         if "edges" in options and (edges := options["edges"].several()):
-            spec = Edged(spec, [value_of(kind, edge) for edge in edges])
+            values = [value_of(kind, edge) for edge in edges]
+            if isinstance(spec, Iso):
+                values = [value if value is None else spec.pack(value) for value in values]
+            spec = Edged(spec, values)
         return spec
+
+    def _as_spelled(self, item: Item) -> str:
+        """Where the spelling of a value matters, it is part of the profile: `007` is not `7`."""
+        if item.text != str(item.value):
+            self.files.update(ascii(item.text).encode())
+        return item.text
 
     def _ends(self, kind: str, item: Item) -> tuple[Any, Any]:
         return _in_order(item, *map(SCALARS[kind], item.pair(f"`{kind}`")))
@@ -161,6 +170,8 @@ class SpecReader:
 
     def _decimal(self, item: Item, options: Options) -> Spec:
         lo, hi = self._ends("decimal", item)
+        for end in item.pair("`decimal`"):
+            self._as_spelled(end)
         typed = max(0, *(-end.as_tuple().exponent for end in (lo, hi))) or _USUAL_PLACES
         places = options["places"].whole("places", 0, _MOST_PLACES) if "places" in options else min(typed, _MOST_PLACES)
         if math.floor(hi.scaleb(places)) < math.ceil(lo.scaleb(places)) or max(-lo, hi) > Decimal("1e200"):
@@ -283,11 +294,12 @@ class SpecReader:
     def _grammar(self, item: Item, options: Options) -> Spec:
         def alternative(entry: Item) -> tuple[str, float]:
             if entry.is_scalar:
-                return entry.text, 1.0
+                return self._as_spelled(entry), 1.0
             keys = entry.mapping("an alternative", ALTERNATIVE)
             if "is" not in keys or not keys["is"].is_scalar:
                 raise entry.error("an alternative is text, or {weight: 3, is: TEXT}")
-            return keys["is"].text, keys["weight"].number("a weight", 0, _MOST_WEIGHT) if "weight" in keys else 1.0
+            weight = keys["weight"].number("a weight", 0, _MOST_WEIGHT) if "weight" in keys else 1.0
+            return self._as_spelled(keys["is"]), weight
 
         rules: dict[str, list[tuple[str, float]] | Spec] = {}
         for name, rule in item.named("the rules").items():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .._exit_codes import INTERRUPTED, OUR_FAULT
+from .._exit_codes import INTERRUPTED, OUR_FAULT, WRONG_SETUP
 from .._figures.outcome import Outcome
 from .._figures.results import Finding, GoalResult, Report
 from .._wording import rate, visible
@@ -62,8 +62,9 @@ def _add_suite(root: Element, outcome: Outcome) -> None:
     campaign = case("campaign", seconds)
     if outcome.skipped:
         _add(campaign, "skipped", outcome.skipped, message=outcome.skipped.partition("\n")[0])
-    elif report and report.ended == "stopped":
-        _add(campaign, "error", report.verdict, message=report.verdict)
+    elif report and (report.ended == "stopped" or outcome.exit_code == WRONG_SETUP):
+        cause = outcome.error or report.verdict
+        _add(campaign, "error", "\n".join([cause, *report.notices]), message=cause.partition("\n")[0])
     elif not report or outcome.exit_code == INTERRUPTED:
         cause = outcome.error or "interrupted"
         _add(campaign, "error", cause, message=cause.partition("\n")[0])

@@ -78,8 +78,8 @@ def _comparison(outcome: Outcome, report: Report, compared: Comparison) -> Itera
 def _section(outcome: Outcome) -> Iterator[str]:
     yield f"### {escaped(outcome.profile)}"
     if not (report := outcome.report):
-        yield "**No result.**"
-        yield block(outcome.error)
+        yield "**Skipped.**" if outcome.skipped else "**No result.**"
+        yield block(outcome.skipped or outcome.error)
         return
     yield f"**{escaped(report.verdict)}**"
     if report.comparison:

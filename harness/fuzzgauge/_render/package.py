@@ -6,8 +6,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from .._exit_codes import GOAL_MISSED, WRONG_SETUP
 from .._figures.package import PackageReport, Shared, TargetResult
-from .._wording import counted
+from .._figures.summary import total_tests
+from .._wording import counted, some_of
 from . import comparison, words
 from .markdown import block, changes, escaped, table
 from .outcome import account
@@ -23,8 +25,7 @@ _MOST_IN_MARKDOWN = 20
 
 def _some(names: Iterable[str], whole: bool) -> str:
     every = list(names)
-    shown = every if whole else every[:_MOST_NAMES]
-    return ", ".join(shown) + (f" and {len(every) - len(shown):,} more" if len(every) > len(shown) else "")
+    return some_of(every, len(every) if whole else _MOST_NAMES)
 
 
 def _short(target: str) -> str:
@@ -79,6 +80,8 @@ def gaps(report: PackageReport, whole: bool = False) -> list[str]:
         ],
     }
     lines = [wording.format(_some(names, whole)) for wording, names in groups.items() if names]
+    unsettled = (each for each in tested if each.exit_code in (WRONG_SETUP, GOAL_MISSED))
+    lines += [f"{_short(each.entry.target)}: {each.report.verdict}" for each in unsettled if each.report]
     if report.comparison and (shared := report.comparison.shared_failures):
         lines.append(f"Both versions fail in {counted(shared, 'test')}, which is no finding here.")
     if report.comparison:  # what is left out of it is no detail
@@ -99,7 +102,7 @@ def target_rows(report: PackageReport) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Target", "tests", "accepted", "reached", "findings", "profile")]
     for result in report.tested:
         assert result.report
-        tests, criteria = sum(stage.tests for stage in result.report.stages.values()), result.report.criteria
+        tests, criteria = total_tests(result.report), result.report.criteria
         reached, failing = (
             f"{criteria.reached:,} of {criteria.total:,}",
             sum(each.fails_run for each in result.findings),

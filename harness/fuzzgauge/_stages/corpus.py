@@ -17,7 +17,7 @@ from .._probes.stamps import stamped_slots
 from .._profile.model import Input
 from .._profile.space import Space
 from .._values.dice import Dice
-from .._values.recipes import leaves
+from .._values.paths import leaves
 from .._values.spec import Spec
 
 _SEEDS = 4  # fresh draws to start with: so many for each class, and so many more

@@ -63,10 +63,10 @@ def _unusable(error: OSError, folder: Path) -> SetupError:
 class Store:
     """A campaign, loaded into `campaign`. To write: change it, name the changed rows with `touch`, then `save`.
 
-    With `write` or `create`, the folder is locked until `close`. Trouble with the file raises SetupError.
+    With `create`, the folder is locked until `close`. Trouble with the file raises SetupError.
     """
 
-    def __init__(self, folder: Path, *, write: bool = False, create: bool = False) -> None:
+    def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder, self.path = folder, folder / FILE_NAME
         self.campaign = Campaign()
         self._touched: dict[tuple[str, str], None] = {}  # (table, key); a dict, so that new rows are saved in order
@@ -77,7 +77,7 @@ class Store:
                     raise SetupError(
                         "there is no campaign here; `fuzzgauge run` makes one, and --out names its folder", folder
                     )
-                if write or create:
+                if create:
                     self._open.enter_context(locked(folder))
                 self._db = self._open.enter_context(
                     contextlib.closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None))
@@ -161,6 +161,10 @@ class Store:
         hints = get_type_hints(Campaign)
         for table in tables:
             setattr(self.campaign, table, self.rows(table, release, get_args(hints[table])[1]))
+
+    def require_tests(self) -> None:
+        if not self.campaign.current:
+            raise SetupError("no test has been saved here yet; `fuzzgauge run` fills the campaign", self.path)
 
     def switch(self, release: int) -> None:
         """Makes this the current release, and loads its tables in place of the last one's. Save before switching."""

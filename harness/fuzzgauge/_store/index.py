@@ -33,8 +33,9 @@ class Index:
     """As the latest run has left it."""
 
     format: int = FORMAT
+    home: str = ""  # see `Place`
     entries: list[Entry] = field(default_factory=list)
-    left_out: list[Entry] = field(default_factory=list)  # by `include`, though they failed in an earlier run
+    left_out: list[Entry] = field(default_factory=list)  # they failed in an earlier run, and had no test in this one
     notices: list[str] = field(default_factory=list)
     seconds: float = 0.0
     ended: str = "killed"  # replaced when the run ends in any other way

@@ -5,13 +5,12 @@ from __future__ import annotations
 import os
 import signal
 import subprocess
-import sys
 from multiprocessing import Pipe
 
 from .._guard.scratch import remove
 from .._loading import sanitizers
 from .._profile.model import Input
-from .._worker.start import BOOT, PACKAGE_ROOT
+from .._worker.start import command_for
 from .plain import without_probes
 from .process import ENVIRONMENT, START, own_path, scratch_name
 from .session import Session
@@ -20,7 +19,7 @@ from .session import Session
 def debug(session: Session, values: Input, is_deadly: bool) -> None:
     """`is_deadly` says that the test ends its process, which leaves nothing to look at afterwards."""
     (ours, theirs), folder = Pipe(), scratch_name()
-    command = [sys.executable, "-P", "-c", BOOT + START.format("debugger"), PACKAGE_ROOT, str(theirs.fileno())]
+    command = command_for(START.format("debugger"), theirs.fileno())
     environment = ENVIRONMENT | sanitizers.environment(os.environ, session.survey.signature.preload)
     earlier = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the debugger
     try:

@@ -30,7 +30,7 @@ from .._paths import PACKAGE
 from .._profile.model import Profile
 from .._profile.subject import Subject
 from .._targets.kinds import kind_of
-from .._worker.start import BOOT, PACKAGE_ROOT
+from .._worker.start import command_for
 from .journal import Journal
 
 _MOST_OUTPUT = 4000
@@ -83,7 +83,7 @@ class Launcher(Protocol):
 
 def spawn(module: str, descriptors: list[int], output: IO[bytes], preload: str = "") -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", BOOT + START.format(module), PACKAGE_ROOT, *map(str, descriptors)],
+        command_for(START.format(module), *descriptors),
         stdin=subprocess.DEVNULL,
         stdout=output,
         stderr=output,

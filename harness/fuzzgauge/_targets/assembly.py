@@ -20,8 +20,12 @@ from .._values.spec import Const, Spec
 from .._values.wrappers import Where
 
 
-def _is_left_out(spec: Spec | None) -> bool:
+def is_left_out(spec: Spec | None) -> bool:
     return isinstance(spec, Const) and spec.value is OMITTED
+
+
+def may_be_left_out(spec: Spec | None) -> bool:
+    return any(map(is_left_out, getattr(spec, "options", [spec])))
 
 
 def parameters_for(sets: list[Arguments], signature: Signature, owner: str) -> Parameters:
@@ -42,8 +46,7 @@ def parameters_for(sets: list[Arguments], signature: Signature, owner: str) -> P
         if name not in known and not signature.any_name:
             raise item.key_error(f"`{owner}` has no argument `{name}`{suggestion(name, known)}")
     for inputs, name in product(sets, signature.required):
-        options = getattr(spec := inputs.specs.get(name), "options", [spec])
-        if any(map(_is_left_out, options)):
+        if may_be_left_out(inputs.specs.get(name)):
             raise inputs.items[name].error(f"`{name}` has no default in `{owner}`, so it cannot be left out")
     wanted = [*given, *signature.hints]
     by_place = max((i + 1 for i, name in enumerate(known[: signature.by_place]) if name in wanted), default=0)
@@ -152,7 +155,7 @@ class Assembly:
             _check_call(top["check"], helpers["check"], check_places, check_names)
         if "same_as" in helpers:
             parts = zip(names, *(arguments_of(region).parts for region in Space(profile).regions))
-            passed = [name for name, *specs in parts if not all(map(_is_left_out, specs))]
+            passed = [name for name, *specs in parts if not all(map(is_left_out, specs))]
             named = tuple(name for name in names[by_place:] if name in passed)
             places = tuple(name for name in names[:by_place] if name in passed)
             _check_call(top["same_as"], helpers["same_as"], places, named)

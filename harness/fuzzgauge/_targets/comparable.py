@@ -9,24 +9,20 @@ from .._loading.shapes import added, changed_signature, keeps_calls, takes
 from .._profile.model import InputClass, Parameters, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Shape, Signature
-from .._values.recipes import OMITTED
-from .._values.spec import Const, Spec
+from .._values.spec import Spec
+from .assembly import is_left_out, may_be_left_out
 
 
 def _fits(shape: Shape, parameters: Parameters, regions: list[Spec]) -> bool:
     """With all the arguments that a test may pass, and with only those that each one does."""
     parts = list(zip(parameters.names, *(arguments_of(region).parts for region in regions)))
-    most = [name for name, *specs in parts if not all(type(s) is Const and s.value is OMITTED for s in specs)]
-    fewest = [name for name, *specs in parts if not any(_may_omit(spec) for spec in specs)]
+    most = [name for name, *specs in parts if not all(map(is_left_out, specs))]
+    fewest = [name for name, *specs in parts if not any(map(may_be_left_out, specs))]
     leading = parameters.names[: parameters.by_place]
     return all(
         takes(shape, sum(name in leading for name in names), [name for name in names if name not in leading])
         for names in (most, fewest)
     )
-
-
-def _may_omit(spec: Spec) -> bool:
-    return any(type(each) is Const and each.value is OMITTED for each in getattr(spec, "options", [spec]))
 
 
 def _either(kinds: list[InputClass]) -> list[InputClass]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._annotations import bare_signature
 from .._errors import SetupError
 from .._loading.load import Loaded
 from .._loading.signatures import signature_of
@@ -15,7 +17,7 @@ from .._oracle.lazy import SCALARS, finish
 from .._oracle.transcript import FIXED, Transcriber
 from .._profile.document import Item
 from .._profile.draft import Draft, given_names, is_target
-from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._profile.model import Input, InputClass, Profile
 from .._profile.space import Space, arguments_of
 from .._profile.subject import Name, Signature, Subject
 from .._values.literal import arguments, is_name, literal
@@ -33,6 +35,10 @@ class FunctionCaller(Caller):
     def __init__(self, profile: Profile, loaded: Loaded, signature: Signature) -> None:
         super().__init__(profile, loaded)
         self._defaults = signature.defaults
+        if loaded.check and not signature.defaults.keys() >= set(signature.optional):  # those are only the plain ones
+            with contextlib.suppress(TypeError, ValueError):
+                parameters = bare_signature(loaded.target).parameters
+                self._defaults = {name: parameters[name].default for name in signature.optional if name in parameters}
         self._is_checked = bool(loaded.check or loaded.reference or profile.subject.against)
         self._has_argv = ARGV in profile.labels
         # One frame less in each test.
@@ -97,9 +103,6 @@ class FunctionCaller(Caller):
     ) -> Sequence[Iterable[T]]:
         alone = {name: (label,) for name, label in labels.items()}
         return [alone[kind.name] for kind in kinds]
-
-    def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
-        return kind.name if kind else None
 
 
 def _set_argv(words: Any) -> None:
@@ -172,10 +175,6 @@ class FunctionKind(TargetKind):
     def caller(self, profile: Profile, loaded: Loaded, signature: Signature) -> Caller:
         return FunctionCaller(profile, loaded, signature)
 
-    def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
-        kind, _ = Space(profile).classify(values)
-        return drawn_from or (kind.name if kind else UNCLASSIFIED)
-
     def show(self, profile: Profile, values: Input) -> str:
         call = f"{profile.shown_as or profile.subject.target.attribute}({profile.parameters.source(values, set())})"
         return "; ".join([*_argv_source(profile, values, set()), call])
@@ -211,6 +210,10 @@ def _check_source(source: TestSource, check: Name, values: Input) -> str:
         if name == "self" and value is not OMITTED:
             used = f"{call}.args[{place}]" if place < profile.parameters.by_place else f"{call}.keywords['self']"
             parts.append(used if profile.listed else f"self={used}")
+        elif value is OMITTED and name in source.signature.optional and name not in source.signature.defaults:
+            source.imports.add("inspect")
+            default = f"inspect.signature({source.named(profile.subject.target)}).parameters[{name!r}].default"
+            parts.append(default if profile.listed else f"{name}={default}")
         else:
             given = source.signature.defaults.get(name) if value is OMITTED else value
             parts.append(arguments(() if profile.listed else (name,), (given,), source.imports))

@@ -1,4 +1,4 @@
-"""What a kind of target has to do. Nothing outside this package asks which kind it has."""
+"""What a kind of target has to do."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from .._oracle.intent import Intent
 from .._oracle.rules import Rules
 from .._oracle.transcript import Transcriber
 from .._profile.draft import Draft
-from .._profile.model import Input, InputClass, Profile
+from .._profile.model import UNCLASSIFIED, Input, InputClass, Profile
+from .._profile.space import Space
 from .._profile.subject import Signature, Subject
-from .._values.recipes import Path
+from .._values.paths import Path
 from .source import TestSource
 
 T = TypeVar("T")
@@ -65,9 +66,9 @@ class Caller(ABC):
         `kinds` are the classes that the inputs were drawn from. Each item is valid just after its test has run.
         """
 
-    @abstractmethod
     def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
         """The class to blame for the test that has just failed."""
+        return kind.name if kind else None
 
 
 class TargetKind(ABC):
@@ -112,9 +113,10 @@ class TargetKind(ABC):
     @abstractmethod
     def caller(self, profile: Profile, loaded: Loaded, signature: Signature) -> Caller: ...
 
-    @abstractmethod
     def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
         """The class to name beside a finding that this shrunk input shows."""
+        kind, _ = Space(profile).classify(values)
+        return drawn_from or (kind.name if kind else UNCLASSIFIED)
 
     def arguments(self, profile: Profile, values: Input) -> Iterator[tuple[str, Path]]:
         """Each argument of the test, by its name in a `Discovery`, with its place in the input."""

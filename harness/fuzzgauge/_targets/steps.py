@@ -22,7 +22,8 @@ from .._profile.specs import lengths_of
 from .._profile.subject import Name, Signature, Subject
 from .._values.lists import Steps
 from .._values.literal import is_name, literal
-from .._values.recipes import OMITTED, Path, realise
+from .._values.paths import Path
+from .._values.recipes import OMITTED, realise
 from .._values.records import Tuple
 from .._values.spec import Const, DrawError
 from .assembly import Assembly, by_name, parameters_for, with_condition

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import SetupError, suggestion
+from .._files.logged_values import decode
 from .._files.tables import OtherType, read_table
 from .._loading.signatures import is_plain
 from .._profile.model import Input, Profile
@@ -21,7 +22,6 @@ from .._values.numbers.integers import Bool, Int
 from .._values.recipes import OMITTED, Built
 from .._values.spec import Spec
 from .._values.text.strings import Text
-from .coding import decode
 from .shape import Shape
 
 _REMEMBERED = 20_000  # cells of one column

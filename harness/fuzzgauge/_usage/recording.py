@@ -16,7 +16,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from .._annotations import parameters_of
-from .coding import encode
+from .._files.logged_values import encode
 
 _log = logging.getLogger("fuzzgauge")  # not a warning, which a filter can turn into an exception
 _APPEND = os.O_WRONLY | os.O_APPEND | os.O_CREAT | getattr(os, "O_NONBLOCK", 0)  # Windows has none

@@ -12,7 +12,7 @@ from .._files.access_log import AccessLog
 from .._profile.document import MOST_BYTES
 from .._profile.routes import BODY, FORM, Route, Service
 from .._wording import counted
-from .template import comment, flow, pairs
+from .template import HEADING, comment, flow, pairs
 from .traffic import Counted, Router, Traffic, count_traffic
 
 _MOST_REQUESTS = 6000  # different ones in all
@@ -78,7 +78,7 @@ def _logged(router: Router, found: Counted, most: int) -> tuple[list[str], list[
 
 def service_text(target: str, service: Service, log_path: Path | None, encoding: str | None) -> tuple[str, list[str]]:
     """With notices, which are in it as comments too."""
-    head = [comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests.")]
+    head = [comment(HEADING)]
     head += [*pairs({"target": target}, 0), "", _OPTIONAL]
     if not log_path:
         classes = [f"  {flow(name)}: {{weight: 1}}" for name in service.routes]

@@ -14,6 +14,7 @@ from typing import Any
 
 from .._errors import SetupError
 from .._files.cells import plain
+from .._files.logged_values import Opaque, decode
 from .._files.tables import OtherType, Table
 from .._profile import units
 from .._values.choice import Choice, Samples
@@ -28,7 +29,6 @@ from .._values.spec import YES, Const, Spec
 from .._values.strategy import Strategy
 from .._values.text.strings import Bytes
 from .._values.wrappers import Edged, Wrapper
-from .coding import Opaque, decode
 
 _TYPES: dict[type, type] = {Int: int, Bits: int, Float: float, Bool: bool, Bytes: bytes, Build: Built, Strategy: object}
 _TYPES |= {List: list, Set: set, Tuple: tuple, Map: dict, Dict: dict}

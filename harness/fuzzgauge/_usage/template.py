@@ -20,6 +20,7 @@ _OPTIONAL = """\
 # same_as: reference:function # must give an equal result
 # goal: {failure_rate: 1e-5}  # what a run must demonstrate
 """
+HEADING = "A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."
 
 
 def comment(text: str, indent: int = 0) -> str:
@@ -109,7 +110,7 @@ def profile_text(target: str, signature: Signature, found: Groups | None, classe
     # With recorded calls, an argument without a hint gets no guess: that would widen the space beyond the calls.
     hints = {name: spec for name, spec in signature.hints.items() if not found or name not in signature.untyped}
     lines = [
-        comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
+        comment(HEADING),
         *pairs({"target": target}, 0),
         "",
         comment("The exceptions with which the target refuses an input. Any other is a finding."),
@@ -128,7 +129,7 @@ def lead_text(lead: Lead) -> str:
     """A commented profile for a target that was found in a package."""
     data = dict(lead.profile)
     lines = [
-        comment("A fuzzgauge profile. `fuzzgauge sample FILE` shows what it draws; `fuzzgauge run FILE` tests."),
+        comment(HEADING),
         *pairs({"target": data.pop("target")}, 0),
         "guard: true  # stops tests that act outside a scratch folder",
         "",

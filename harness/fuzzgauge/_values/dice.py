@@ -9,6 +9,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -116,6 +117,12 @@ class Dice:
         self._pools: dict[Drawable, tuple[list[Any], int]] = {}  # values drawn ahead, and the size of the last block
         self._edges: dict[Drawable, list[Edge]] = {}
 
+    def spare(self) -> Dice:
+        """Other dice with the same hints. To place their edges uses up no variant of ours."""
+        spare = Dice(0, self.width)
+        spare.numbers, spare.words, spare.texts = self.numbers, self.words, self.texts
+        return spare
+
     def below(self, n: int) -> int:
         """A whole number from 0 to n - 1; 0 if n is 0."""
         return int(self.random() * n)
@@ -130,6 +137,7 @@ class Dice:
         if not pool:
             if len(self._pools) > _MOST_POOLS:
                 self._pools.clear()
+                self.echoes_in_vain.clear()
             size = min(size * 2, spec.block(_LARGEST_POOL))
             pool = spec.draw(self.rng, size)
             self._pools[spec] = pool, size
@@ -138,6 +146,8 @@ class Dice:
     def edges(self, spec: Drawable) -> list[Edge]:
         """The spec's edges, one for each name. They are made once, from the hints known at the first call."""
         if (edges := self._edges.get(spec)) is None:
+            if len(self._edges) > 2 * _MOST_POOLS:  # the profile's own came first
+                self._edges = dict(islice(self._edges.items(), _MOST_POOLS))
             edges = self._edges[spec] = grouped(spec.edges(self))
         return edges
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+from .numbers.scaled import Calendar
 from .records import Packed
-from .spec import Spec
 
 
 class Iso(Packed):
     inert = True
 
-    def __init__(self, inner: Spec, kind: Any) -> None:
+    def __init__(self, inner: Calendar, kind: Any) -> None:
         super().__init__(inner)
-        self.kind = kind
+        self.kind, self._zones = kind, inner.zones
 
     def pack(self, inner: Any) -> Any:
         return inner.isoformat()
@@ -23,7 +23,10 @@ class Iso(Packed):
             moment = self.kind.fromisoformat(value)
         except (TypeError, ValueError):
             return None
-        return moment if moment.isoformat() == value else None
+        moments = [moment]
+        if self._zones != [None]:  # the text has only the zone's offset
+            moments = [moment.replace(tzinfo=zone, fold=fold) for zone in self._zones for fold in (0, 1)]
+        return next((each for each in moments if each.isoformat() == value), None)
 
     def describe(self) -> Any:
         return _as_text(self.inner.describe())

@@ -14,9 +14,9 @@ from .corner import Corner
 from .counts import power_sum
 from .dice import Dice, Edge
 from .edits import deletions
-from .join import keep_essentials
+from .essentials import keep_essentials
 from .literal import shown
-from .recipes import leaves, with_leaf
+from .paths import leaves, with_leaf
 from .records import Packed, Tuple
 from .spec import MOST_VARIETY, NO, YES, Const, DrawError, Keeps, Spec, interleaved
 from .text.strings import cut_up

@@ -7,7 +7,7 @@ from typing import Any
 
 from .choice import Choice
 from .lists import List, Map
-from .recipes import Path
+from .paths import Path
 from .records import Build, Dict, Tuple
 from .spec import Const, Spec
 from .wrappers import Wrapper

@@ -12,14 +12,13 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
-from .choice_tree import Choices
 from .identity import Recipe, digest, identity, safe_repr, without_addresses
 from .spec import DrawError, describe_value
 
 _SPARE_BYTES = 8192
-Path = tuple[Any, ...]  # the indexes and keys that lead to a part of a value
 
 
 class Omitted(Recipe):
@@ -42,6 +41,12 @@ class Omitted(Recipe):
 
 
 OMITTED = Omitted()
+
+
+def by_place(args: tuple[Any, ...]) -> list[Any]:
+    """Once one is left out, a later one would take its place."""
+    return list(takewhile(lambda arg: arg is not OMITTED, args))
+
 
 _declared: dict[str, bool] = {}
 
@@ -89,7 +94,7 @@ class Built(Recipe):
         if self.names:
             passed: Any = {name: arg for name, arg in zip(self.names, self.args) if arg is not OMITTED}
         else:
-            passed = [arg for arg in self.args if arg is not OMITTED]
+            passed = by_place(self.args)
         return f"{self.factory}(*{identity(passed)})"
 
     def realise(self) -> Any:
@@ -97,7 +102,7 @@ class Built(Recipe):
         try:
             if self.names:
                 return factory(**{name: arg for name, arg in zip(self.names, args) if arg is not OMITTED})
-            return factory(*(arg for arg in args if arg is not OMITTED))
+            return factory(*by_place(args))
         except (Exception, SystemExit) as error:
             if _declared[self.factory]:
                 raise Discard from None
@@ -236,38 +241,3 @@ def recipes_in(value: Any) -> Iterator[Built | Drawn]:
     elif isinstance(value, list | tuple | set | frozenset | dict):
         for item in value.items() if isinstance(value, dict) else value:
             yield from recipes_in(item)
-
-
-def _inside(value: Any) -> Any:
-    return value.args if type(value) is Built else value.tree if type(value) is Choices else value
-
-
-def leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
-    """Every scalar in the value, with the path that `with_leaf` takes."""
-    value = _inside(value)
-    if isinstance(value, list | tuple | dict):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(item, (*path, key))
-    else:
-        yield path, value
-
-
-def leaf_at(value: Any, path: Path) -> Any:
-    for key in path:
-        value = _inside(value)[key]
-    return value
-
-
-def with_leaf(value: Any, path: Path, leaf: Any) -> Any:
-    """A copy of the value with `leaf` at the path. The parts off the path are shared."""
-    if not path:
-        return leaf
-    if isinstance(value, Built):
-        return Built(value.factory, with_leaf(value.args, path, leaf), value.names)
-    if isinstance(value, Choices):
-        return Choices(with_leaf(value.tree, path, leaf), value.seed)
-    copy = dict(value) if isinstance(value, dict) else list(value)
-    copy[path[0]] = with_leaf(value[path[0]], path[1:], leaf)
-    if isinstance(value, dict) and copy[path[0]] is OMITTED:
-        del copy[path[0]]
-    return tuple(copy) if isinstance(value, tuple) else copy

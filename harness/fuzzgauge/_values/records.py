@@ -17,7 +17,8 @@ from .choice import Choice
 from .corner import WORD, Corner, beside
 from .counts import product_of
 from .dice import Dice, Edge
-from .recipes import OMITTED, Built, declare, leaf_at, leaves, with_leaf
+from .paths import leaf_at, leaves, with_leaf
+from .recipes import OMITTED, Built, declare
 from .spec import MAYBE, MOST_VARIETY, NO, YES, Const, Keeps, Spec, interleaved
 from .wrappers import Narrowed
 

@@ -144,6 +144,11 @@ class Typos(Wrapper):
     def count(self) -> float:
         return math.inf
 
+    def spellings(self, text: str, start: int) -> Iterator[tuple[int, Any]]:
+        exact = list(self.base.spellings(text, start))
+        yield from exact
+        yield from (found for found in Spec.spellings(self, text, start) if found not in exact)
+
     def mutate(self, value: Any, dice: Dice) -> Any:
         clean = self._in_base(value, dice)
         if type(clean) is str and dice.random() < _MISTYPED_IN_MUTANT:

@@ -13,6 +13,7 @@ import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from multiprocessing.connection import Connection
 
     from .._profile.subject import Subject
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 PACKAGE_ROOT = os.path.dirname(os.path.dirname(os.path.dirname(os.path.realpath(__file__))))
 # The package is imported from where the coordinator has it, and with PYTHONPATH last, so that no module of the
 # user's takes the place of one that we need.
-BOOT = """
+_BOOT = """
 import os, sys
 plain_path = sys.path[:]
 given = {os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)}
@@ -30,6 +31,11 @@ sys.path.insert(0, sys.argv.pop(1))
 import fuzzgauge
 del sys.path[0]
 """
+
+
+def command_for(code: str, *arguments: object, flags: Sequence[str] = ()) -> list[str]:
+    """The command line of a child that runs this code of ours."""
+    return [sys.executable, "-P", *flags, "-c", _BOOT + code, PACKAGE_ROOT, *map(str, arguments)]
 
 
 def tie_to(lifeline: int) -> None:

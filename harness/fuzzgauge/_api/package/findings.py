@@ -49,6 +49,7 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
         return
     recording = read_recording(recording_folder(place), place.tree.packages)
     index.against = again(index.against, place.against)
+    index.include += [entry.target for entry in index.left_out]  # it may be outside `__all__`
     with opened(place, index, recording, Selection(exclude=index.exclude), probed=False) as package:
         jobs = {job.folder: job for job in package.jobs()}
         for entry in (entry for entry in index.remembered if wanted.get(entry.folder)):
@@ -83,9 +84,14 @@ def export_package(place: Place, ids: Sequence[str], folder: str | None) -> Expo
         raise SetupError("a package gets a file for each target, so --output has to name a folder", folder)
     parts: list[Export] = []
     done: list[str] = []
+    taken: set[str] = set()
     for session, store, chosen in each_target(place, ids):
         if chosen := [finding for finding in chosen if finding.id not in done]:
-            parts.append(export_from(session, store, chosen, Path(folder or ".", file_name(session.profile))))
+            name = file_name(session.profile)
+            while name.casefold() in taken:  # `parse.date` beside `parse_date`
+                name = name.removesuffix(".py") + "_.py"
+            taken.add(name.casefold())
+            parts.append(export_from(session, store, chosen, Path(folder or ".", name)))
             done += parts[-1].findings
     files, notices = [file for part in parts for file in part.files], [text for part in parts for text in part.notices]
     left_out = list(dict.fromkeys(name for part in parts for name in part.left_out if name not in done))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -38,6 +39,11 @@ class Place:
     out: str | None = None  # the folder as commands have to name it; None for the usual one
     against: str | None = None  # the version to replay a comparison with, in place of the stored one
 
+    @property
+    def home(self) -> str:
+        """The module's file, where it was named by that. Files in several folders may have one name."""
+        return os.path.relpath(self.source) if self.source.endswith(".py") and Path(self.source).is_file() else ""
+
 
 @dataclass
 class Job:
@@ -59,6 +65,8 @@ class Package:
     nurseries: Nurseries
     imported: Imported
     subject: Subject  # of the nurseries
+    not_included: set[str]  # the targets that only `--include` leaves out
+    partial: set[str]  # and the classes of which it leaves out some operations
 
     def jobs(self) -> list[Job]:
         profiles = Profiles()
@@ -135,7 +143,11 @@ def opened(place: Place, index: Index, recording: Recording, selection: Selectio
         index.against.pinned, index.against.changes = subject.against.pinned, changes_of(subject.against)
         order.old_modules = _old_modules(subject.against, tree, selection)
     with contextlib.closing(Nurseries(subject, order, probed)) as nurseries:
-        imported = selection.apply(nurseries.wait(), tree.modules, place.source)
+        found = nurseries.wait()
+        imported = selection.apply(found, tree.modules, place.source)
         if not imported.leads and not imported.skipped:
             raise SetupError("there is no public function or class here to test", place.source)
-        yield Package(place, index, recording, nurseries, imported, subject)
+        whole = {lead.name: lead for lead in replace(selection, include=()).apply(found, tree.modules, "").leads}
+        partial = {lead.name for lead in imported.leads if lead.profile != whole[lead.name].profile}
+        not_included = whole.keys() - {lead.name for lead in imported.leads}
+        yield Package(place, index, recording, nurseries, imported, subject, not_included, partial)

@@ -19,8 +19,15 @@ from ..report import has_changed, write_summaries
 from .opening import Place
 
 
+def own_index(place: Place) -> Index | None:
+    index = read_index(place.folder)
+    if index and place.home and index.home and Path(index.home).is_file() and not Path(index.home).samefile(place.home):
+        raise SetupError(f"this is the campaign of {index.home}; give {place.home} another with --out", place.folder)
+    return index
+
+
 def index_of(place: Place) -> Index:
-    if not (index := read_index(place.folder)):
+    if not (index := own_index(place)):
         raise SetupError(
             "there is no campaign here; `fuzzgauge run` makes one, and --out names its folder", place.folder
         )
@@ -56,10 +63,11 @@ def _write_page(path: PathLike, report: PackageReport) -> None:
 def leave_page(report: PackageReport) -> PackageReport:
     try:
         _write_page(page_of(report), report)
-    except SetupError as error:
+    except Exception as error:
+        cause = error.cause if isinstance(error, SetupError) else f"{type(error).__name__}: {error}"
         with contextlib.suppress(OSError):  # an earlier run's page would pass for this one's
             page_of(report).unlink()
-        return replace(report, notices=[*report.notices, f"There is no report.html ({error.cause})."])
+        return replace(report, notices=[*report.notices, f"There is no report.html ({cause})."])
     return report
 
 

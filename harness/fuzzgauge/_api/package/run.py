@@ -16,7 +16,7 @@ from ..._errors import ClusterError, SetupError, suggestion
 from ..._figures.package import PackageReport
 from ..._figures.results import Finding
 from ..._package import recording
-from ..._package.selection import Selection, matches
+from ..._package.selection import Selection
 from ..._profile.subject import Subject
 from ..._store import index as stored
 from ..._store.database import locked
@@ -25,7 +25,7 @@ from ..._wording import counted, some_of
 from .. import options
 from ..run import RunOptions
 from .opening import Job, Package, Place, opened, recording_folder
-from .report import leave_page, report_of, stored_report
+from .report import leave_page, own_index, report_of, stored_report
 from .turns import Turns
 
 if TYPE_CHECKING:
@@ -78,13 +78,11 @@ def _test(run: Turns, show: Show, save: Callable[[], None]) -> str:
     return ended
 
 
-def _left_out(earlier: Index | None, selection: Selection, jobs: Sequence[Job]) -> list[Entry]:
-    """A narrow run must not make the findings of other targets look fixed."""
-    if not earlier or not selection.include:
-        return []
-    chosen = {(job.lead.name, job.profile) for job in jobs}
-    failed = (each for each in earlier.remembered if each.fails and (each.target, each.profile) not in chosen)
-    return [entry for entry in failed if not matches([entry.target], selection.exclude)]
+def _left_out(earlier: Index | None, package: Package) -> list[Entry]:
+    """The targets that have failed, still exist, and get no test now. They must not look fixed."""
+    broken = tuple(f"{each.name}:" for each in package.imported.skipped if each.kind in ("import", "broken"))
+    failed = (entry for entry in (earlier.remembered if earlier else ()) if entry.fails)
+    return [each for each in failed if each.target in package.not_included or each.target.startswith(broken)]
 
 
 def _notices(package: Package) -> list[str]:
@@ -96,7 +94,7 @@ def _notices(package: Package) -> list[str]:
     if left_out:
         notices.append(f"Taken for no part of the product, and tested only when named: {some_of(left_out, 6)}.")
     if failed := [entry.target for entry in package.index.left_out]:
-        notices.append(f"Not included in this run, and with findings in an earlier one: {some_of(failed, 6)}.")
+        notices.append(f"Not tested in this run, and with findings in an earlier one: {some_of(failed, 6)}.")
     return notices
 
 
@@ -118,14 +116,14 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
             advice = suggestion(name, dir(builtins)) or "; give its dotted path, as in `json.JSONDecodeError`"
             raise SetupError(f"--raises: unknown exception `{name}`{advice}")
     with locked(place.folder):
-        earlier = stored.read_index(place.folder)
+        earlier = own_index(place)
         if own.from_tests:
             show("running the project's tests", None, ())
             options.write_file(
                 recording_folder(place) / recording.FILE_NAME, recording.record(place.tree, place.source)
             )
         calls = recording.read_recording(recording_folder(place), place.tree.packages)
-        index = Index(strict=own.strict, guard=given.guard, raises=raises)
+        index = Index(home=place.home, strict=own.strict, guard=given.guard, raises=raises)
         index.against = given.comparison
         index.include, index.exclude = list(own.selection.include), list(own.selection.exclude)
         index.is_from_tests = bool(calls.notices)
@@ -135,7 +133,7 @@ def run_package(place: Place, given: RunOptions, own: PackageOptions, show: Show
             _crew(package, jobs := package.jobs(), given.cluster) as crew,
         ):
             run, started = Turns(package, jobs, given, own.known, earlier, crew), monotonic()
-            index.left_out = _left_out(earlier, own.selection, jobs)
+            index.left_out = _left_out(earlier, package)
             notices = _notices(package)
 
             def save() -> None:

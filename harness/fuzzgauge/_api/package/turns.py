@@ -20,7 +20,7 @@ from ..._campaign.backends import lanes_of
 from ..._campaign.coordinator import Coordinator, Progress
 from ..._campaign.merger import Merger
 from ..._constants import NOT_COMPARED
-from ..._errors import ClusterError, SetupError
+from ..._errors import ClusterError, NoTime, SetupError
 from ..._figures.package import TargetResult, target_result
 from ..._messages.lanes import Lane
 from ..._messages.package import without_operations
@@ -152,7 +152,8 @@ class Turns:
         for result in (target.result for target in self.targets if not self._is_interrupted):
             entry = result.entry
             if entry.folder and not result.report:
-                entry.folder = ""
+                self.package.index.left_out.append(replace(entry))  # for `replay`, and the next run
+                entry.folder, entry.fails = "", False
                 if entry.obstacle == "time":
                     entry.why, entry.obstacle = "it had findings in an earlier run, and the time ended", "unchecked"
 
@@ -168,7 +169,7 @@ class Turns:
             except Closed:  # it was interrupted
                 pass
             except SetupError as error:
-                is_too_slow = "budget ended" in error.cause or "had nothing to run" in error.cause
+                is_too_slow = isinstance(error, NoTime)
                 obstacle = "time" if is_too_slow else "profile" if target.job.profile else "inputs"
                 obstacle = "old" if error.cause.startswith(NOT_COMPARED) else obstacle
                 if not (is_too_slow and target.result.report):
@@ -190,7 +191,8 @@ class Turns:
         tests = self.given.tests and max(1, self.given.tests - target.done)
         given = replace(self.given, time=None if seconds == math.inf else seconds, tests=tests, engine=engine)
         shrink = min(_MOST_SHRINK, max(_LEAST_SHRINK, seconds / 4))
-        turn = Turn(target.settled, shrink, self._begins, partial(self._lanes, seconds))
+        is_partial = job.lead.name in self.package.partial
+        turn = Turn(target.settled, shrink, self._begins, partial(self._lanes, seconds), is_partial)
         with self.package.session(job, self.lanes) as session:
             if has_one_input := not job.profile and all(kind.spec.count() == 1 for kind in session.profile.classes):
                 given = replace(given, tests=2, stages=["use"])  # a second call may meet what the first has left

@@ -152,7 +152,7 @@ def _conditions(place: Frame) -> list[ast.expr]:
 
 
 def false_operand(place: Frame, frame: FrameType) -> int:
-    """Which operand of `assert a and b`, or of `return a and b`, is false.
+    """Which operand of `assert a and b`, or of `return a and b`, is false, from 1. It is 0 where there is but one.
 
     Where none is seen to be, it is one of those that cannot be worked out, and the first stands for them all.
     """
@@ -160,10 +160,10 @@ def false_operand(place: Frame, frame: FrameType) -> int:
     if len(operands) < 2:
         return 0
     unknown = []
-    for i, operand in enumerate(operands):
+    for i, operand in enumerate(operands, 1):
         try:
             if not _plain(peek(operand, frame)):
                 return i
         except Unknown:
             unknown.append(i)
-    return unknown[0] if unknown else 0
+    return unknown[0] if unknown else 1

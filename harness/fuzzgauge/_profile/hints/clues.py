@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-_BOUNDS = ("gt", "ge", "lt", "le", "min_length", "max_length", "multiple_of", "pattern", "decimal_places", "max_digits")
+_BOUNDS = (
+    *("gt", "ge", "lt", "le", "min_length", "max_length", "multiple_of", "pattern", "decimal_places", "max_digits"),
+    "must_match_whole",  # said of attrs' patterns. Those of other libraries are only searched for
+)
 _MOST_SPAN = 10_000  # between the shortest and the longest length, whatever the bounds allow
 
 

@@ -13,7 +13,7 @@ from .arguments import EMPTY, Argument
 from .clues import Clues
 from .scalars import build
 
-_HOST = r"[a-z][a-z0-9]{0,8}\.(com|org|de)"
+_HOST = r"[a-z][a-z0-9]{0,8}\.example\.(com|org)"  # never a real one, which the target might call
 _EMAIL = r"[a-z0-9]{1,8}([.+_-][a-z0-9]{1,6})?@" + _HOST
 _REST = r"(:[1-9][0-9]{1,3})?(/[a-z0-9_.-]{0,8}){0,3}(\?[a-z]{1,4}=[a-z0-9]{0,4})?"
 _SCHEMES = {
@@ -98,6 +98,7 @@ def _narrowed(hint: Any, validator: Any) -> Any:
     if hint is EMPTY or isinstance(options, enum.EnumType):
         return options if isinstance(options, enum.EnumType) else getattr(validator, "type", hint)
     bounds = {key: getattr(validator, key, None) for key in ("min_length", "max_length", "pattern")}
+    bounds["must_match_whole"] = True if bounds["pattern"] else None
     if key := _BOUND_NAMES.get(getattr(validator, "compare_op", "")):
         bounds[key] = validator.bound
     return Annotated[hint, SimpleNamespace(**bounds)] if any(v is not None for v in bounds.values()) else hint

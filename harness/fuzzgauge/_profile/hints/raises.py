@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import Any
 
+from ..._oracle.intent import admits
+
 _NAME = r"[A-Za-z_][\w.]*"
 _MARKUP = r"(?::\w+:)?[`~!]*"
 _INLINE = re.compile(
@@ -21,7 +23,8 @@ _TOO_WIDE = (Exception, AssertionError, MemoryError, RecursionError)
 
 def _documented(function: Callable[..., Any]) -> Iterator[Any]:
     text = inspect.getdoc(function) or ""
-    names = [first or second for first, second in _INLINE.findall(text)]
+    mentioned = (first or second for first, second in _INLINE.findall(text))
+    names = [name for name in mentioned if admits(text, re.escape(name.strip(".").rpartition(".")[2]))]
     names += [
         name for part in _SECTION.findall(text) for name in re.findall(rf"(?m)^[\s*-]*\(?{_MARKUP}({_NAME})", part)
     ]

@@ -11,7 +11,8 @@ from fractions import Fraction
 from typing import Any
 
 from ..._values.numbers.scaled import DAY, HOUR
-from .clues import Clues, ordered
+from ..._values.text.regex import whole_pattern
+from .clues import Clues, Unusable, ordered
 
 # Arguments that decide how much memory or time a call takes.
 _SIZE = re.compile(
@@ -172,7 +173,11 @@ def _sized(kind: str, clues: Clues, **usual: Any) -> Any:
 
 def text(clues: Clues) -> Any:
     if isinstance(pattern := clues.bounds.get("pattern"), str | re.Pattern):
-        return {"regex": getattr(pattern, "pattern", pattern)}
+        lengths = clues.bounds.get("min_length", 0), clues.bounds.get("max_length")
+        try:
+            return {"regex": whole_pattern(pattern, "must_match_whole" not in clues.bounds, *lengths)}
+        except re.error as error:
+            raise Unusable(f"Python cannot read its pattern: {error}") from None
     if names_a_file(clues.name) and not clues.bounds:
         names = [name for name in clues.examples if "/" not in name]
         like = {"join": ["fuzzed_", {"samples": names, "typos": 0.5}]}

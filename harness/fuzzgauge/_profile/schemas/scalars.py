@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from ..._values.spec import DrawError
-from ..._values.text.regex import Regex
+from ..._values.text.regex import Regex, whole_pattern
 from .bundling import Unsupported
 
 Schema = dict[str, Any]
@@ -101,16 +101,20 @@ def numbers(schema: Schema) -> Any:
     return mixed([{"samples": multiples}] * bool(multiples))
 
 
+def matches(pattern: str, is_search: bool = False, shortest: int = 0, longest: int | None = None) -> Any:
+    try:
+        Regex(whole := whole_pattern(pattern, is_search, shortest, longest))
+    except (re.error, DrawError, ValueError, OverflowError, TypeError) as error:
+        raise Unsupported(f"the pattern `{pattern}` is not supported: {error}") from None
+    return {"regex": whole}
+
+
 def strings(schema: Schema) -> Any:
     shortest = int(schema.get("minLength", 0))
     longest = min(int(schema.get("maxLength", shortest + 10 * _USUAL_LENGTH)), shortest + _LONGEST)
     if shortest > longest:
         raise Empty
     if "pattern" in schema:
-        try:
-            Regex(schema["pattern"])
-        except (re.error, DrawError, ValueError, OverflowError, TypeError) as error:
-            raise Unsupported(f"the pattern `{schema['pattern']}` is not supported: {error}") from None
-        return {"regex": schema["pattern"]}
+        return matches(schema["pattern"], True, shortest, longest if "maxLength" in schema else None)
     usual = {"text": [shortest, min(longest, shortest + _USUAL_LENGTH)], "alphabet": "printable"}
     return FORMATS.get(schema.get("format", "")) or mixed([usual, {"text": [shortest, longest]}], [4, 1])

@@ -10,7 +10,7 @@ from ..._profile.model import Input
 from ..._profile.space import Space, arguments_of
 from ..._values.corner import STYLES, Corner, Style
 from ..._values.dice import Dice
-from ..._values.recipes import leaves
+from ..._values.paths import leaves
 from ..._values.spec import Spec
 from ..._values.wrappers import Where
 

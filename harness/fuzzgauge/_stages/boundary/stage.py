@@ -12,7 +12,7 @@ from ..._messages.batch import Explore
 from ..._probes.table import Criterion
 from ..._profile.model import Input, InputClass
 from ..._profile.space import arguments_of
-from ..._values.dice import Edge, grouped
+from ..._values.dice import Dice, Edge, grouped
 from ..._values.spec import Spec, same
 from ..._values.wrappers import Where
 from ..corpus import Corpus
@@ -47,6 +47,10 @@ class _Region:
     by_argument: list[list[_Boundary]] = field(default_factory=list)
 
 
+def _edges_of(part: Spec, argument: int | None, dice: Dice) -> list[Edge]:
+    return grouped(arguments_of(part).relations(dice)) if argument is None else dice.edges(part)
+
+
 class BoundaryStage:
     def __init__(self, executor: Executor, corpus: Corpus, sweeps: bool = True) -> None:
         """Without `sweeps`, no test is a near copy of another."""
@@ -57,8 +61,9 @@ class BoundaryStage:
         self._usual_seconds = 0.0
         self._boundaries: list[_Boundary] = []
         self._charted_by = _clock.now() + _CHARTING_SECONDS
+        spare = self.dice.spare()
         for region in regions:
-            self._chart(region)
+            self._chart(region, spare)
         self._regions = [region for region in regions if region.by_argument]
         self._wide = [region for region in self._regions if region.kind is None]
         if len(self._boundaries) > _MOST_IN_ORDER:  # time will run out, so no part may come last
@@ -78,7 +83,7 @@ class BoundaryStage:
         self._unused = {kind.name for i, kind in enumerate(profile.classes) if not any(usage[i] for usage in shares)}
         executor.observer.catch_up()
 
-    def _chart(self, region: _Region) -> None:
+    def _chart(self, region: _Region, spare: Dice) -> None:
         arguments = arguments_of(region.spec)
         prefix = ""
         if region.kind and region.kind in self.space.profile.counted and len(self.space.regions) > 1:
@@ -86,24 +91,24 @@ class BoundaryStage:
         for index, part in [*enumerate(arguments.parts), (None, arguments)]:
             if (part, index) not in self._known:  # a class shares the specs that it does not override
                 label = prefix + ("between arguments" if index is None else arguments.labels[index])
-                edges = grouped(arguments.relations(self.dice)) if index is None else self.dice.edges(part)
-                boundaries = [_Boundary(region, index, e, self._slot(label + e.name)) for e in self._real(part, edges)]
+                idle = self._idle(part, index, spare)
+                edges = (edge for edge in _edges_of(part, index, self.dice) if edge.name not in idle)
+                boundaries = [_Boundary(region, index, edge, self._slot(label + edge.name)) for edge in edges]
                 self._known[part, index] = boundaries
                 self._boundaries += boundaries
             if self._known[part, index]:
                 region.by_argument.append(self._known[part, index])
 
-    def _real(self, part: Spec, edges: list[Edge]) -> list[Edge]:
+    def _idle(self, part: Spec, argument: int | None, dice: Dice) -> set[str]:
         """An edge that changes no value, as punctuation cannot in a string of digits, is no boundary here."""
-        dice = self.dice
+        edges = _edges_of(part, argument, dice) if _clock.now() < self._charted_by else []
         samples = part.draw(dice.rng, part.block(4)) if edges else []
 
-        def is_real(edge: Edge) -> bool:
+        def is_idle(edge: Edge) -> bool:
             # Where there is no time to find out, the report had better list a boundary too many.
-            tries = (_clock.now() > self._charted_by or not same(edge.place(x, dice), x) for x in samples * _TRIES)
-            return any(tries)
+            return all(_clock.now() < self._charted_by and same(edge.place(x, dice), x) for x in samples * _TRIES)
 
-        return list(filter(is_real, edges))
+        return {edge.name for edge in edges if is_idle(edge)}
 
     def _slot(self, what: str) -> int:
         slots, name = self.executor.observer.slots, f"boundary:{what}"
@@ -120,7 +125,7 @@ class BoundaryStage:
     def _test(self, region: _Region, chosen: list[_Boundary], usual: bool = True) -> None:
         for _ in range(_TRIES):
             start = values = self._usual(region) if usual else self.dice.one(region.spec)
-            marks = {}
+            marks: dict[int, int | None] = {}  # by slot, the argument
             for boundary in chosen:
                 i, edge, before = boundary.argument, boundary.edge, values
                 if i is None:
@@ -128,13 +133,15 @@ class BoundaryStage:
                 else:
                     values = (*values[:i], edge.place(values[i], self.dice), *values[i + 1 :])
                 if values != before:
-                    marks[boundary.slot] = 1
+                    if i is not None and type(values[i]) in (int, float):  # an earlier edge of it is gone
+                        marks = {slot: argument for slot, argument in marks.items() if argument != i}
+                    marks[boundary.slot] = i
             if marks and (not isinstance(region.spec, Where) or region.spec.contains(values)):
                 break
         else:
             values, marks = start, {}
         if region.kind and region.kind.name in self._unused and region.kind.name in self.executor.observer.class_slots:
-            marks[self.executor.observer.class_slots[region.kind.name]] = 1
+            marks[self.executor.observer.class_slots[region.kind.name]] = None
         started = _clock.now()
         self.executor.run(values, None, list(marks))
         seconds = _clock.now() - started

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from ... import _clock
 from ..._execution.executor import Executor
 from ..._profile.model import Input
-from ..._values.recipes import Path, leaves, with_leaf
+from ..._values.paths import Path, leaves, with_leaf
 from ..._values.text.sweeps import sweep
 from ..corpus import Corpus, Entry, as_text
 
@@ -48,8 +48,10 @@ class Sweeper:
         return True
 
     def _take_entry(self) -> bool:
-        entries = self.corpus.entries
+        entries, observer = self.corpus.entries, self.executor.observer
+        observer.count_as(observer.near)  # it runs the mutants that other workers have kept
         self.corpus.refresh()
+        observer.count_as(observer.distinct)
         for place in range(self._seen, len(entries)):
             # Chance keeps workers, and one that follows a hang, from all beginning with the same entries.
             heapq.heappush(self._waiting, (entries[place].size * (1 + self.corpus.dice.random()), place))

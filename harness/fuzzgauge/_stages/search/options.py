@@ -13,8 +13,8 @@ from ..._profile.model import Input
 from ..._values.choice import Choice
 from ..._values.numbers.floats import Float
 from ..._values.numbers.integers import Bool, Int
+from ..._values.paths import Path, with_leaf
 from ..._values.places import places
-from ..._values.recipes import Path, with_leaf
 from ..._values.spec import Spec
 from ..corpus import Corpus, Entry
 

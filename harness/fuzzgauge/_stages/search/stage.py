@@ -14,25 +14,25 @@ from ..._execution.executor import Executor
 from ..._messages.batch import Explore
 from ..corpus import Corpus, Entry
 from ..timing import running_mean
+from .comparisons import ComparisonFollower
 from .concolic import client
 from .mutator import Mutator
 from .options import OptionSweeper
 from .scheduler import Scheduler, burst_size
-from .solver import Solver
 from .structure.recombiner import Recombiner
 from .trimmer import Trimmer
 
 _SCREENED = 40  # in a smaller burst a test takes so long that it pays to skip repeats
 _ROUND_SECONDS = 0.004  # between two looks at what is new
 # Shares of the time that a chore and the bursts have together, while the chore is paying and while it is not.
-_SOLVER_SHARE, _IDLE_SOLVER_SHARE = 0.15, 0.04
+_FOLLOWER_SHARE, _IDLE_FOLLOWER_SHARE = 0.15, 0.04
 _TRIMMER_SHARE, _IDLE_TRIMMER_SHARE = 0.2, 0.01
 _RECOMBINER_SHARE, _IDLE_RECOMBINER_SHARE = 0.6, 0.03
 _RECOMBINER_SHARE_OF_RAW = 0.2  # bytes and choices are seldom one text, however much their pieces look like it
 _CONCOLIC_SHARE, _IDLE_CONCOLIC_SHARE = 0.6, 0.03
 _FRESH_SHARE, _OPTIONS_SHARE = 0.1, 0.2
-_SOLVER_TESTS = 100  # in one turn
-_DWINDLING = 0.9  # of the solver's share, after a turn that found nothing
+_FOLLOWER_TESTS = 100  # in one turn
+_DWINDLING = 0.9  # of the follower's share, after a turn that found nothing
 _CONCOLIC_HALF_LIFE = 1.5  # seconds of its own without a gain, in which its share halves
 _STUCK_SECONDS, _LONG_SECONDS = 0.3, 5.0  # of bursts: without a gain, and in all
 _CROSS_SHARE, _MOST_CROSSES = 1 / 8, 8  # of a burst
@@ -62,15 +62,15 @@ class SearchStage:
     def __init__(self, executor: Executor, corpus: Corpus, budget: Budget) -> None:
         self.executor, self.corpus, self.budget = executor, corpus, budget
         self.scheduler, self._mutator = Scheduler(corpus, budget), Mutator(corpus.space, corpus.dice)
-        self._solver = Solver(executor, corpus, self.scheduler, self._mutator)
+        self._follower = ComparisonFollower(executor, corpus, self.scheduler, self._mutator)
         self._trimmer, self._recombiner = Trimmer(executor, corpus, budget), Recombiner(executor, corpus, budget)
         self._concolic = client.Concolic(executor, corpus, budget, self.scheduler, self._mutator)
-        self._solving, self._trimming = _Chore(self._solve, _SOLVER_SHARE), _Chore(self._trim, _TRIMMER_SHARE)
+        self._following, self._trimming = _Chore(self._follow, _FOLLOWER_SHARE), _Chore(self._trim, _TRIMMER_SHARE)
         self._recombining = _Chore(self._recombine, _RECOMBINER_SHARE)
         self._flipping = _Chore(self._flip, _CONCOLIC_SHARE)
         self._chores = [
             self._trimming,
-            self._solving,
+            self._following,
             _Chore(self._start_afresh, _FRESH_SHARE),
             self._recombining,
             _Chore(OptionSweeper(executor, corpus).run_block, _OPTIONS_SHARE),
@@ -89,7 +89,7 @@ class SearchStage:
         observer.count_as(observer.near)
         self.executor.thorough, self._next_round = False, 0
         if not self._has_z3 and self._wants_z3:
-            stuck = (slot for slot in self._solver.stuck() if slot in observer.probes.criteria)
+            stuck = (slot for slot in self._follower.stuck() if slot in observer.probes.criteria)
             self.executor.tally.stuck += [observer.names[slot] for slot in stuck]
 
     def between_bursts(self) -> None:
@@ -113,14 +113,14 @@ class SearchStage:
         self._recombining.share = max(_IDLE_RECOMBINER_SHARE, most * self._recombiner.promise)
         return is_busy
 
-    def _solve(self) -> None:
-        """The solver's share of the time dwindles while it finds nothing."""
+    def _follow(self) -> None:
+        """Its share of the time dwindles while it finds nothing."""
         self.corpus.refresh()
         known = len(self.corpus.entries)
-        self._solver.run(_SOLVER_TESTS)
+        self._follower.run(_FOLLOWER_TESTS)
         self.corpus.refresh()
-        idle = max(_IDLE_SOLVER_SHARE, _DWINDLING * self._solving.share)
-        self._solving.share = _SOLVER_SHARE if len(self.corpus.entries) > known else idle
+        idle = max(_IDLE_FOLLOWER_SHARE, _DWINDLING * self._following.share)
+        self._following.share = _FOLLOWER_SHARE if len(self.corpus.entries) > known else idle
 
     def _has_gained(self) -> bool:
         """Whether some counter has been set for the first time since the last call."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import zlib
 from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import cycle, repeat
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ class WeightedStage:
         self.executor, self.observer, self.corpus, self.budget = executor, executor.observer, corpus, budget
         self.space, self.dice, self.w = corpus.space, corpus.dice, executor.observer.w
         self._own = [Weighting(kind.spec, kind=kind) for kind in self.space.profile.weightings]
-        self._learned: list[Weighting] = []
+        self._own_in_turn = cycle(self._own)
         self._attempts: Counter[int] = Counter()
         self._spent = np.zeros(CAPACITY)  # seconds, by criterion
         self._latest: dict[int, tuple[Weighting, float]] = {}  # by criterion, with the seconds up to which it serves
@@ -60,7 +60,7 @@ class WeightedStage:
             self.corpus.refresh()
             self._turn += 1
             if self._own and (self._turn <= len(self._own) or self._turn % _OWN_TURNS == 0):
-                self._draw(self._own[self._turn % len(self._own)], self.w)
+                self._draw(next(self._own_in_turn), self.w)
             elif (slot := self._next_short(batch)) is not None or (slot := self._rarest()) is not None:
                 # Learning that stops half-way is lost, so it may outlast the batch a little.
                 deadline, before = self.budget.deadline, _clock.now()
@@ -127,7 +127,7 @@ class WeightedStage:
         allowed = max(_LEARNING_SECONDS, self._seconds_run / 10, 100 * self.budget.usual_seconds)
         self._attempts[slot] += 1
         # A weighting that already serves the criterion agrees with the one that would be learned.
-        weighting = known = next((each for each in self._learned if first and slot in each.serves), None)
+        weighting = known = next((each for each, _ in self._latest.values() if first and slot in each.serves), None)
         if weighting is None:
             weighting = self._tilted(slot, examples, self._attempts[slot])
         if weighting is None:
@@ -150,7 +150,6 @@ class WeightedStage:
             return
         self._latest[slot] = weighting, self._spent[slot] + _PAYBACK * (_clock.now() - started)
         if known is None:
-            self._learned.append(weighting)
             inputs = dict(zip(self.space.profile.labels, arguments_of(weighting.spec).describe()["tuple"]))
             self.executor.tally.weightings.append(tally.Weighting(self.observer.names[slot], inputs, met / drawn))
         if self._is_stalled(slot, weighting):

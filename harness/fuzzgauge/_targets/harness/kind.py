@@ -14,6 +14,7 @@ from ..._errors import SetupError
 from ..._loading import import_errors
 from ..._loading.harness import Script
 from ..._loading.load import Ground, Loaded, load
+from ..._loading.signatures import HARNESS_INPUT, HARNESS_LENGTH
 from ..._profile.draft import Draft
 from ..._profile.flags import FLAG, Flags, for_replays, read_flags
 from ..._profile.model import Input, Profile
@@ -27,11 +28,11 @@ from ..interface import Caller
 from ..source import TestSource
 from . import standalone
 
-_USUAL_LENGTH, _MOST_LENGTH = 4096, 2**20  # as in libFuzzer, the longest input of the corpus sets it between these
+_USUAL_LENGTH, _MOST_LENGTH = HARNESS_LENGTH, 2**20  # the longest input of the corpus sets it between these
 _NO_TIMEOUT, _NO_MEMORY_LIMIT = 10.0**8, 2**50
 # Random bytes measure nothing, so nearly all the time goes to the search.
 _SHARES = {"use": 1.0, "boundary": 3.0, "search": 94.0, "weighted": 2.0}
-_DATA = Signature(("data",), 1, ("data",), hints={"data": {"bytes": [0, _USUAL_LENGTH]}}, harness=True)
+_DATA = Signature(("data",), 1, ("data",), hints={"data": HARNESS_INPUT}, harness=True)
 
 
 def _name_of(function: Any) -> str:

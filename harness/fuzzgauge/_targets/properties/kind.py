@@ -42,6 +42,10 @@ _OF_INPUTS = ("inputs", "classes", "steps", "argv", "when", "weightings", "check
 _SHARES = {"use": 15.0, "boundary": 12.0, "search": 65.0, "weighted": 8.0}
 _TIMEOUT, _DEADLINES = 10.0, 5  # seconds, since a test draws its input too; or so many times its own deadline
 _SAVED = "Hypothesis's database now holds the findings, so plain pytest fails on them too, hangs and crashes apart."
+_ONLY_ONCE = (
+    "An example raised {} while its arguments were being printed, and passed when run again without that. It counts as "
+    "a pass. Either printing changes them, or the failure rests on what ran before."
+)
 _NOT_SAVED = "The findings are not in Hypothesis's database, since {}. `fuzzgauge export` gives lines to paste."
 
 
@@ -113,9 +117,12 @@ class PropertyCaller(Caller):
                 self._save()
             if self.is_replay or values[0].example is not None or values[0].paste.startswith("@example"):
                 raise
+            failed = "" if isinstance(error, Discard) or not self.rules.unexcused(error) else type(error).__name__
         else:
             return
         self._driver.run(values[0], self.trail)  # to print an object may have changed it
+        if failed:
+            self._notice(_ONLY_ONCE.format(failed))
 
     def _save(self) -> None:
         notice = _SAVED
@@ -123,6 +130,9 @@ class PropertyCaller(Caller):
             notice = _NOT_SAVED.format("the guard is on" if self._driver.database else "its settings turn that off")
         else:
             self._driver.save()
+        self._notice(notice)
+
+    def _notice(self, notice: str) -> None:
         if notice not in (notices := self.loaded.probes.warnings):
             notices.append(notice)
 
@@ -145,9 +155,6 @@ class PropertyCaller(Caller):
         self, inputs: Sequence[Input], kinds: Sequence[InputClass], labels: Mapping[str, T]
     ) -> Sequence[Iterable[T]]:
         return [tuple(labels.values())] * len(kinds)
-
-    def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
-        return kind.name if kind else None
 
 
 class PropertyKind(TargetKind):

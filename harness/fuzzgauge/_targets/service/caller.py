@@ -21,7 +21,7 @@ from ..._profile.routes import credentials_in
 from ..._values.recipes import Discard, realise
 from ..._values.spec import DrawError
 from ..interface import Caller, T
-from .client import Client, SchemaViolation, ServerError, SignInRefused, Step, require_signed_in
+from .client import Client, NoRequest, SchemaViolation, ServerError, SignInRefused, Step, require_signed_in
 from .history import Unused
 
 _MOST_REMEMBERED = 2000  # requests that have changed something
@@ -77,7 +77,7 @@ class ServiceCaller(Caller):
             STAMPS[self._slots[route]] = STAMPS[LATEST]
 
     def _note(self, step: Step, status: int) -> None:
-        if status < 300:  # a redirect may come before any of the route's code
+        if status < 300 and self._client.is_routed(step):  # a redirect may come before any of the route's code
             self._mark(step[0])
         if status < 400 and not step[0].startswith("GET"):
             self._written.append(step)
@@ -122,9 +122,9 @@ class ServiceCaller(Caller):
         self._written, self._shown, steps = [], None, realise([*values[0], values[1]])
         try:
             status = self._client.run(steps, self._headers | self._signed)
+        except NoRequest:
+            raise Discard from None
         except Exception as error:
-            if type(error).__name__ == "InvalidURL" and type(error).__module__.startswith("httpx"):
-                raise Discard from None
             self._mark(self._client.route)
             if (sent := self._client.sent) < len(steps) and not (self.is_replay or self.is_shrinking):
                 self._shown = values = (values[0][: sent - 1], values[0][sent - 1])  # the rest was never sent
@@ -183,6 +183,3 @@ class ServiceCaller(Caller):
         self, inputs: Sequence[Input], kinds: Sequence[InputClass], labels: Mapping[str, T]
     ) -> Sequence[Iterable[T]]:
         return [(labels[kind.name],) for kind in kinds]
-
-    def class_at_failure(self, values: Input, kind: InputClass | None) -> str | None:
-        return kind.name if kind else None

@@ -12,9 +12,8 @@ from typing import Any
 from ..._errors import SetupError
 from ..._loading.load import Loaded
 from ..._profile.draft import Draft
-from ..._profile.model import UNCLASSIFIED, Input, InputClass, Parameters, Profile
+from ..._profile.model import Input, InputClass, Parameters, Profile
 from ..._profile.routes import ROUTE, is_secret_name
-from ..._profile.space import Space
 from ..._profile.specs import lengths_of
 from ..._profile.subject import Signature, Subject
 from ..._values.choice import Choice
@@ -158,10 +157,6 @@ class ServiceKind(TargetKind):
         from .caller import ServiceCaller
 
         return ServiceCaller(profile, loaded)
-
-    def class_of(self, profile: Profile, values: Input, drawn_from: str | None) -> str | None:
-        kind, _ = Space(profile).classify(values)
-        return drawn_from or (kind.name if kind else UNCLASSIFIED)
 
     def show(self, profile: Profile, values: Input) -> str:
         if any(recipes_in(values)):

@@ -14,7 +14,7 @@ from ..._loading.apps import framework_of
 from ..._profile.hints.source import with_helpers
 from ..._profile.routes import BODY, Route
 from ..._profile.schemas.bundling import Unsupported
-from ..._profile.schemas.scalars import FORMATS, integers, numbers, strings
+from ..._profile.schemas.scalars import FORMATS, integers, matches, numbers
 from .serializers import body_of
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
@@ -41,7 +41,7 @@ def _convert(route: Route, name: str, converter: Any) -> None:
         spec = numbers(bounds | {"maximum": 1e15}) if kind.startswith("float") else FORMATS["uuid"]
     elif isinstance(pattern, str) and not kind.startswith("path"):
         with contextlib.suppress(Unsupported):
-            spec = SEGMENT if pattern.startswith("[^/]") else strings({"pattern": pattern})
+            spec = SEGMENT if pattern.startswith("[^/]") else matches(pattern)
     route.fields[name] = spec
     route.required.add(name)
     if isinstance(pattern, str):
@@ -121,7 +121,7 @@ def _django(patterns: Any, prefix: str, converters: dict[str, Any]) -> Iterator[
         path = prefix + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", text)
         if hasattr(each, "url_patterns"):
             yield from _django(each.url_patterns if each.app_name != "admin" else (), path, converters | own)
-        elif "format" in own and hasattr(each.callback, "cls"):
+        elif hasattr(each.callback, "cls") and re.search(r"drf_format_suffix|\\\.\(\?P<format>", str(each.pattern)):
             continue  # the REST framework repeats each route with a suffix such as `.json`
         elif not re.search(r"[(\[*+?|]", path):
             yield from _entries(_methods_of_view(each.callback), path, converters | own, each.callback)

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from .. import edits
 from ..choice_tree import Choices, Tree, complexity, flat
 from ..dice import Dice, Edge
-from ..recipes import Path, leaf_at, leaves, with_leaf
+from ..paths import Path, leaf_at, leaves, with_leaf
 from ..spec import MOST_VARIETY, NO, YES, Keeps, Spec, interleaved
 from ..text.strings import Bytes, Text
 from .reader import CONSTANTS, LEANS

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from ..corner import Corner
 from ..counts import capped
 from ..dice import Dice, Edge, fixed_edges
-from ..spec import NO, YES, Const, Keeps, Spec
+from ..spec import MAYBE, NO, YES, Const, Keeps, Spec
 from .integers import Int, furthest
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400  # in seconds
@@ -47,7 +47,9 @@ class Scaled(Spec):
         return list(map(self.value, self.ticks.draw(rng, n)))
 
     def contains(self, value: Any) -> int:
-        return self.ticks.contains(self.tick(value)) if type(value) is self.kind else NO
+        if type(value) is not self.kind or not self.ticks.contains(tick := self.tick(value)):
+            return NO
+        return YES if self.value(tick, value) == value else MAYBE  # a logged time has fractions of a second
 
     def count(self) -> float:
         return self.ticks.count()
@@ -105,7 +107,7 @@ class Fixed(Scaled):
     def contains(self, value: Any) -> int:
         if type(value) is not Decimal or not value.is_finite() or abs(value.adjusted()) > _MOST_MAGNITUDE:
             return NO
-        return YES if super().contains(value) and self.value(self.tick(value)) == value else NO
+        return YES if super().contains(value) == YES else NO
 
     def _read(self, word: str) -> Any:
         return Decimal(word)

@@ -31,6 +31,7 @@ _SURROGATES = range(0xD800, 0xE000)  # which cannot be encoded
 _EDGE_CHANCE = 0.15  # that a mutant is an edge
 _EDIT_TRIES = 3  # for an edit that still matches
 _MOST_GROWTH = 8  # a mutant may be so many times as long as the longest draw
+_AROUND_MATCH = "(?:|[ -~]+)"  # what may stand beside a pattern that is only searched for
 _EXTREMES_AT_ONCE = 128
 _REUSES = 1000  # of the lowest or highest match before it is made again
 
@@ -64,6 +65,24 @@ def alphabet_of(character_class: str) -> Alphabet:
     return Alphabet(character_class, [(run[0], run[-1]) for run in runs])
 
 
+def whole_pattern(
+    pattern: str | re.Pattern[str], is_search: bool, shortest: int = 0, longest: int | None = None
+) -> str:
+    """A pattern whose full matches are the texts of this length that the given one accepts."""
+    compiled = re.compile(pattern)
+    flags = "".join(letter for letter in "imsx" if compiled.flags & re.RegexFlag[letter.upper()])
+    body = re.sub(r"\A(\(\?[a-zL]+\))+", "", compiled.pattern)
+    ends = [node for node in _sre.parse(compiled.pattern, compiled.flags) if node[0] is _sre.AT]
+    before, after = (
+        _AROUND_MATCH * (is_search and not any(side in str(at) for _, at in ends)) for side in ("BEGINNING", "END")
+    )
+    length = rf"(?=[\s\S]{{{shortest},{'' if longest is None else longest}}}\Z)" * bool(shortest or longest is not None)
+    if not (flags or before or after or length):
+        return compiled.pattern
+    end_of_comment = "\n" * ("x" in flags)
+    return f"{length}{before}(?{flags}:{body}{end_of_comment}){after}"
+
+
 class _Compiled:
     """A pattern as a sampler of many strings at once. Each part compiles to (sampler, most strings, longest draw)."""
 
@@ -71,6 +90,9 @@ class _Compiled:
         self.groups: dict[int, str] = {}
         self.remembers = False  # has back-references, so strings are drawn one at a time
         self.exact = True  # every string drawn matches
+        # A look-ahead may ask for a length, which repeats have to be able to reach.
+        asked = (arg[1].getwidth()[0] for op, arg in tree if op is _sre.ASSERT)
+        self._open_repeat = _OPEN_REPEAT + max(asked, default=0)
         self.sample, self.count, self.length = self._sequence(tree)
 
     def _sequence(self, tree: Any) -> tuple[Sampler, float, float]:
@@ -96,7 +118,7 @@ class _Compiled:
     def _node(self, op: Any, arg: Any) -> tuple[Sampler, float, float]:
         if op in (_sre.IN, _sre.ANY, _sre.NOT_LITERAL):
             points = _code_points(op, arg)
-            open_ended = op is not _sre.IN or arg[0][0] is _sre.NEGATE or "NOT" in str(arg)
+            open_ended = op is not _sre.IN or arg[0][0] is _sre.NEGATE or re.search("NOT|SPACE", str(arg))
             count = math.inf if open_ended else len(points)
             return (lambda choose, n: points[choose(len(points), n)].tobytes().decode("utf-32-le")), count, 1
         if op is _sre.BRANCH:
@@ -136,7 +158,7 @@ class _Compiled:
         return sample, sum_of(counts), max(lengths)
 
     def _repeat(self, lo: int, hi: int, inner: Sampler, count: float, length: float) -> tuple[Sampler, float, float]:
-        most = lo + _OPEN_REPEAT if hi == _sre.MAXREPEAT else hi
+        most = lo + self._open_repeat if hi == _sre.MAXREPEAT else hi
 
         def sample(choose: Choose, n: int) -> list[str]:
             times = lo + choose(most - lo + 1, n)

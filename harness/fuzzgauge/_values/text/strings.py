@@ -15,7 +15,7 @@ from .. import edits
 from ..corner import Corner
 from ..counts import power_sum
 from ..dice import Dice, Edge
-from ..join import keep_essentials
+from ..essentials import keep_essentials
 from ..spec import MOST_VARIETY, NO, YES, Keeps, Spec, sifted
 
 _LONGEST_FILLER = 12  # where the length of a stretch does not matter

@@ -130,6 +130,9 @@ def keep_comparable(imported: Imported, order: Order, subject: Subject, sources:
         is_broken = module in order.old_modules and module not in modules
         leads.append(lead if is_broken else _comparable(lead, old, ref, imported))
     imported.leads = list(filter(None, leads))
+    for each in imported.skipped:
+        if each.kind == "import" and each.name in modules:
+            each.kind, each.why = "removed", f"{ref} can import it, and now {each.why}"
     gone: set[str] = set()
     changed = [path for path, old in constants.items() if _is_other(old, _found(path))]
     imported.notices += [f"These public constants have other values now: {', '.join(changed)}."] * bool(changed)

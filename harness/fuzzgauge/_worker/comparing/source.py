@@ -31,7 +31,7 @@ from ..._loading.threads import Threads
 from ..._probes.compiler import cache_folder
 from ..._probes.importer import EVERYWHERE
 from ..._profile.subject import Subject
-from ..start import BOOT, PACKAGE_ROOT
+from ..start import command_for
 from .line import Line
 from .twin import Home, watch_files
 
@@ -134,7 +134,7 @@ def main() -> NoReturn:
 
 
 def _start_anew(requests: socket.socket, order: Order) -> NoReturn:
-    """Only when it is first needed. A new interpreter has other addresses, hashes and times of import."""
+    """Waits for its first request. A new interpreter has other addresses, hashes and times of import."""
     if not requests.recv(1, socket.MSG_PEEK):
         os._exit(0)
     with tempfile.TemporaryFile() as file:
@@ -143,7 +143,7 @@ def _start_anew(requests: socket.socket, order: Order) -> NoReturn:
         descriptors = requests.fileno(), file.fileno()
         for descriptor in descriptors:
             os.set_inheritable(descriptor, True)
-        command = [sys.executable, "-P", "-c", BOOT + _ANEW, PACKAGE_ROOT, *map(str, descriptors)]
+        command = command_for(_ANEW, *descriptors)
         os.execve(sys.executable, command, {**os.environ, "PYTHONHASHSEED": "1"})
 
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from ...._profile.model import Input
 from ...._values.numbers.floats import Float
 from ...._values.numbers.integers import Bits, Int
+from ...._values.paths import Path, with_leaf
 from ...._values.places import places
-from ...._values.recipes import Path, with_leaf
 from ...._values.spec import Spec
 from ...._values.text.grammar import Grammar
 from ...._values.text.regex import Regex

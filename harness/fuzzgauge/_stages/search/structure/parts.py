@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...._profile.model import Input
-from ...._values.recipes import Path, with_leaf
+from ...._values.paths import Path, with_leaf
 from ...._values.spec import Spec
 from .outline import NAME, NUMBER, Outline, Span
 

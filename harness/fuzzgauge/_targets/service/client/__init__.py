@@ -3,7 +3,7 @@
 from .encoding import MORE, ORIGIN, OWN, Request, Step, request_of
 from .linking import EARLIER, linked
 from .schemas import SchemaViolation
-from .session import Client, ServerError, SignInRefused, require_signed_in
+from .session import Client, NoRequest, ServerError, SignInRefused, require_signed_in
 
 __all__ = [
     "EARLIER",
@@ -11,6 +11,7 @@ __all__ = [
     "ORIGIN",
     "OWN",
     "Client",
+    "NoRequest",
     "Request",
     "SchemaViolation",
     "ServerError",

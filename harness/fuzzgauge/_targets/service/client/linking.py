@@ -15,17 +15,13 @@ _ID = re.compile(r"(?i:(^|_)(id|uuid|pk|slug|key))$|[a-z]Id$")
 def linked(step: Step, id_for: Callable[[str, int], Any]) -> Step:
     """With an id in place of each reference to an earlier answer."""
 
-    def filled(fields: dict[str, Any], depth: int) -> dict[str, Any]:
-        return {
-            name: id_for(name, value[1])
-            if type(value) is tuple
-            else filled(value, 0)
-            if depth and type(value) is dict
-            else value
-            for name, value in fields.items()
-        }
+    def filled(name: str, value: Any, depth: int) -> Any:
+        if type(value) is tuple and len(value) == 2 and value[0] == EARLIER:
+            return id_for(name, value[1])
+        is_body = depth and type(value) is dict
+        return {key: filled(key, item, depth - 1) for key, item in value.items()} if is_body else value
 
-    return step[0], filled(step[1], 1)
+    return step[0], filled("", step[1], 2)
 
 
 def ids_in(data: Any, depth: int = 3) -> Iterator[tuple[str, Any]]:

@@ -17,7 +17,7 @@ from .encoding import ORIGIN, OWN, Request, Step, cookies_of, headers_of, reques
 from .linking import id_among, ids_in, linked
 from .schemas import SchemaViolation, validator_for
 
-_SIGN_IN = re.compile(r"(?i)log.?(in|on)|sign.?in|auth|token|/sso")
+_SIGN_IN = re.compile(r"(?i)(?<![a-z])(log.?(in|on)|sign.?in|sso|o?auth(?!ors?(?![a-z])))|token")
 
 
 class ServerError(AssertionError):
@@ -28,12 +28,22 @@ class SignInRefused(AssertionError):
     """A request that once failed no longer gets in, which shows no fix."""
 
 
+class NoRequest(Exception):
+    """The fields make no URL, so nothing was sent."""
+
+
 def _parameters(app: Any) -> list[inspect.Parameter]:
     if sys.version_info >= (3, 14):  # it would evaluate hints whose names only a type checker has
         from annotationlib import Format
 
         return list(inspect.signature(app, annotation_format=Format.STRING).parameters.values())
     return list(inspect.signature(app).parameters.values())
+
+
+def _parts_of(route: str) -> list[tuple[str, int, int, str]]:
+    """Each part of its path, after what it must share with a rival: the method, the number of parts, and its place."""
+    method, *parts = route.split("/")
+    return [(method, len(parts), place, part) for place, part in enumerate(parts)]
 
 
 class Client:
@@ -50,6 +60,7 @@ class Client:
         self._state: dict[str, Any] = {}
         self._lifespan: Any = None
         self._validators: dict[tuple[str, str], Any] = {}
+        self._fixed_parts = {part for route in answers for part in _parts_of(route)}
         self.on_answer: Callable[[Step, int], object] = lambda _step, _status: None
         self.route, self.sent = "", 0  # of the latest request, and how many its test has had
         watch_handlers()
@@ -86,7 +97,11 @@ class Client:
 
     def send(self, request: Request, headers: dict[str, str]) -> Any:
         headers = ({"Origin": self._origin} if self._origin != ORIGIN else {}) | headers
-        sent = self._httpx.Request(request.method, self._origin + request.target, headers=headers, content=request.body)
+        try:
+            url = self._httpx.URL(self._origin + request.target)
+        except self._httpx.InvalidURL:
+            raise NoRequest from None
+        sent = self._httpx.Request(request.method, url, headers=headers, content=request.body)
         CAUGHT.clear()
         if self._is_async:
             response = self._run(self._send_async(sent))
@@ -107,6 +122,15 @@ class Client:
         if CAUGHT:
             raise behind(CAUGHT[min(CAUGHT)])
         raise ServerError(f"the answer is {response.status_code}: {response.text:.200}")
+
+    def is_routed(self, step: Step) -> bool:
+        """False where a value in the path may lead to another route, as none does, or `me` beside `/users/me`."""
+        for *place, part in _parts_of(step[0]) if "{" in step[0] else ():
+            for name in re.findall(r"\{([^{}]+)\}", part):
+                value = str(step[1].get(name, ""))
+                if not value or "/" in value or (*place, value) in self._fixed_parts:
+                    return False
+        return True
 
     def _check(self, route: str, response: Any) -> None:
         schemas, status = self._answers.get(route, {}), str(response.status_code)
@@ -139,7 +163,8 @@ class Client:
                 status = 401  # a refusal, in the manner of a web site
             self.on_answer(step, status)
             if number == len(steps):
-                self._check(self.route, response)
+                if self.is_routed(step):
+                    self._check(self.route, response)
             elif status < 400:
                 for text in response.headers.get_list("set-cookie"):
                     cookies |= cookies_of(text.partition(";")[0])

@@ -12,7 +12,7 @@ from ..._execution.executor import Executor
 from ..._probes.runtime import OPERANDS, start_recording
 from ..._probes.table import Comparison
 from ..._profile.model import Input
-from ..._values.recipes import leaves, with_leaf
+from ..._values.paths import leaves, with_leaf
 from ..corpus import Corpus
 from . import operands
 from .mutator import Mutator
@@ -31,7 +31,7 @@ _MET_DELAY = 8  # a visit to a comparison that has had both outcomes counts as s
 _HUGE = 1e300  # beyond this, arithmetic on floats may overflow
 
 
-class Solver:
+class ComparisonFollower:
     """A generator of tests: after each one that it yields, OPERANDS holds what that test compared."""
 
     def __init__(self, executor: Executor, corpus: Corpus, scheduler: Scheduler, mutator: Mutator) -> None:

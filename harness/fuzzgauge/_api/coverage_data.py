@@ -34,14 +34,14 @@ from .._supervision.process import ENVIRONMENT
 from .._supervision.session import Session
 from .._targets.kinds import kind_of
 from .._worker.limits import Growth
-from .._worker.start import BOOT, PACKAGE_ROOT, tie_to
+from .._worker.start import command_for, tie_to
 from .._worker.worker import as_error
 
 _SLOWDOWN = 5  # of traced code, by which the timeout is stretched
 _HANG_SECONDS = 0.5  # for an input that is known to hang; it has soon shown its lines
 _GRACE_SECONDS = 1  # for a hanging child to save what it has
 _NO_PROBES = (Name("fuzzgauge._probes"),)  # the one package that never gets any
-_CHILD = BOOT + f"from {__name__} import child; child(plain_path)"
+_CHILD = f"from {__name__} import child; child(plain_path)"
 
 
 class _Case(NamedTuple):
@@ -127,7 +127,7 @@ def _supervise(job: _Job) -> int:
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("COVERAGE_", "COV_CORE"))}
     with theirs, lifeline:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-X", "frozen_modules=off", "-c", _CHILD, PACKAGE_ROOT, *map(str, shared)],
+            command_for(_CHILD, *shared, flags=["-X", "frozen_modules=off"]),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
