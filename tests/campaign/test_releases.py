@@ -7,6 +7,8 @@ import zipfile
 import pytest
 
 import fuzzgauge
+from fuzzgauge._campaign.releases import to_go_on_from
+from fuzzgauge._store.database import Store
 
 INPUTS = "inputs: {x: {int: [0, 1000000]}}"
 
@@ -272,3 +274,12 @@ def test_an_error_of_a_watched_function_is_the_targets(project):
     (finding,) = run().findings
     assert (finding.error, finding.where) == ("FileNotFoundError", "subject.py:2")
     assert "taps.py" not in finding.traceback
+
+
+def test_an_old_campaign_goes_on_from_the_inputs_of_its_latest_releases(project):
+    for low in 0, 10, 20:
+        profile = project.profile("def f(n): return n", f"inputs: {{n: {{int: [{low}, {low + 9}]}}}}")
+        fuzzgauge.run(profile, tests=20, stages="use", seed=1, jobs=1, out="out")
+    with Store(project.folder / "out") as store:
+        every = list(store.campaign.corpus.values())
+        assert len(every) == 3 and to_go_on_from(store) == every and to_go_on_from(store, 2) == every[1:]

@@ -239,6 +239,18 @@ def test_a_serializer_of_the_rest_framework_gives_the_body(project):
     assert by_error(fuzzgauge.run("web:app", tests=50, seed=1, jobs=1)).keys() == {"ZeroDivisionError"}
 
 
+def test_a_path_with_slashes_is_held_to_its_schema(project):
+    code = """
+    from fastapi import FastAPI
+    from fastapi.responses import JSONResponse
+    app = FastAPI()
+    @app.get("/files/{name:path}")
+    def size(name: str) -> int: return JSONResponse("large") if "/" in name else 1
+    """
+    project.write("files.py", code)
+    assert [each.kind for each in fuzzgauge.run("files:app", tests=3000, seed=1, jobs=1).findings] == ["schema"]
+
+
 def test_an_answer_of_another_route_breaks_no_schema_and_a_handlers_own_invalid_url_is_a_finding(project):
     code = """
     import httpx2

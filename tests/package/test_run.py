@@ -449,6 +449,10 @@ def test_what_hides_a_functions_arguments_neither_hides_its_bug_nor_makes_one(pr
         @_timed
         def first(s: str):
             return s[0]
+        class Text:
+            @_timed
+            def last(self, s: str):
+                return s[-1]
         @_connected
         def send(line, n: int):
             return n
@@ -458,7 +462,7 @@ def test_what_hides_a_functions_arguments_neither_hides_its_bug_nor_makes_one(pr
         """,
     )
     lines = lines_of(project, "run", "pkg", *QUICK, exit_code=1)
-    assert outcomes(lines["pkg.api:first"]) == [("IndexError", "confirmed")]
+    assert outcomes(lines["pkg.api:first"]) == outcomes(lines["pkg.api:Text"]) == [("IndexError", "confirmed")]
     assert outcomes(lines["pkg.api:send"]) == [("TypeError", "doubtful")]
     assert (lines["pkg.api:mean"]["guessed"], lines["pkg.api:mean"]["unvaried"]) == (["items"], ["**options"])
 

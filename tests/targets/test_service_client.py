@@ -5,13 +5,13 @@ from fuzzgauge._targets.service.client import EARLIER, SignInRefused, linked, re
 TOKEN = {"Authorization": "Bearer old"}
 
 
-@pytest.mark.parametrize("path", ["/authors/{id}", "/posts/{author_id}", "/blog/index", "/design/info"])
+@pytest.mark.parametrize("path", ["/authors/{id}", "/p/{author_id}", "/blog/index", "/design/info", "/p/{authorId}"])
 def test_a_401_shows_no_fix(path):
     with pytest.raises(SignInRefused):
         require_signed_in((f"GET {path}", {}), 401, TOKEN)
 
 
-@pytest.mark.parametrize("path", ["/login", "/api/sign-in", "/oauth/authorize", "/authenticate", "/refreshToken"])
+@pytest.mark.parametrize("path", ["/login", "/api/sign-in", "/oauth/authorize", "/userLogin", "/refreshToken"])
 def test_a_route_that_signs_in_may_answer_401(path):
     assert require_signed_in((f"POST {path}", {}), 401, TOKEN) is None
 

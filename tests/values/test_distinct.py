@@ -48,7 +48,7 @@ def test_a_campaign_counts_as_many_distinct_tests_as_there_are_values(project, s
         (Drawn("m:s", b"a", (["{", 1.5, (None,)],)), ["{", 1.5, (None,)]),
         (Drawn("m:s", b"a", (1,)), 1),
         (Drawn("m:s", b"a", (2**20_000,)), 2**20_000),
-        (Built("m:f", ({0, 8},)), Built("m:f", ({8, 0}, OMITTED))),
+        (Built("m:f", (OMITTED, {0, 8})), Built("m:f", ({8, 0}, OMITTED))),
         (Built("m:f", (1, 2), ("a", "b")), Built("m:f", (2, 1), ("b", "a"))),
     ],
     ids=lambda value: type(value).__name__,

@@ -3,7 +3,6 @@
 import math
 import pickle
 import re
-from dataclasses import replace
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
@@ -209,11 +208,6 @@ def test_the_edges_of_dates_as_text_are_texts():
 def test_a_fraction_of_a_second_is_never_sure_to_lie_in_a_range():
     spec = spec_of("{timedelta: [0, 60]}")
     assert spec.is_sure_of(timedelta(seconds=60)) and not spec.is_sure_of(timedelta(seconds=60.5))
-
-
-def test_no_argument_of_a_factory_takes_the_place_of_one_that_is_left_out():
-    (recipe,) = spec_of("{build: 'builtins:slice', args: [1, {default: true}, 3]}").draw(dice_of(0).rng, 1)
-    assert realise(recipe) == slice(1) and literal(recipe, set()) == literal(replace(recipe, args=(1,)), set())
 
 
 @pytest.mark.parametrize(

@@ -316,6 +316,15 @@ def test_samples_from_a_call_log_are_the_recorded_values(project):
     assert found(run(project, "def f(n): raise KeyError", profile)) == [("KeyError", r"f(n=b'\x00\xff')", "confirmed")]
 
 
+def test_a_recorded_object_is_no_sample_and_another_programs_tags_stay_as_they_are(project):
+    profile = "inputs: {n: {samples: calls.jsonl, column: n}}"
+    project.write("calls.jsonl", '{"n": {"$set": {"a": 1}}}\n')
+    assert not run(project, "def f(n): n['$set']['a']", profile).findings
+    project.write("calls.jsonl", '{"n": 1}\n{"n": {"$set": [{"$object": ["m:Thing"]}]}}\n')
+    with pytest.raises(fuzzgauge.SetupError, match=r"calls\.jsonl:2: a recorded object"):
+        run(project, "def f(n): pass", profile)
+
+
 def test_another_spelling_of_a_grammars_text_starts_a_new_release(project):
     profiles = (f"inputs: {{n: {{grammar: {{start: [a, {text}]}}}}}}" for text in ("7", "007"))
     assert [run(project, "def f(n): return n", profile, tests=20).release for profile in profiles] == [1, 2]
@@ -326,3 +335,15 @@ def test_a_campaign_in_which_no_test_ran_is_no_pass_for_replay(project):
         run(project, "def f(n): raise KeyError", stages="given")
     with pytest.raises(fuzzgauge.SetupError, match="no test has been saved"):
         fuzzgauge.replay("p.yaml")
+
+
+def test_a_lazy_part_of_an_object_that_cannot_be_copied_is_compared(project):
+    code = """
+    class Rows:
+        def __init__(self, items): self._source, self.rows = items, map(str, items)
+        def __getattr__(self, name): return getattr(self._source, name)
+        def __eq__(self, other): return list(self.rows) == list(other.rows)
+    def f(n): return Rows([n])
+    def g(n): return Rows([n + (n == 7)])
+    """
+    assert [finding.call for finding in run(project, code, NUMBER + "same_as: subject:g").findings] == ["f(n=7)"]

@@ -28,6 +28,7 @@ from .given import corpus_examples, from_raw
 from .internal_errors import InternalErrors
 from .merger import Merger
 from .notices import add_notices
+from .releases import to_go_on_from
 from .schedule import DEFAULT_SECONDS, RunBudget, Schedule
 
 _SAVE_SECONDS = 1.0
@@ -113,10 +114,8 @@ class Coordinator:
             del self._earlier[name]
             if merger.campaign.findings[name].status != "fixed":
                 merger.notices[name] = f"{name} is from an earlier run. It needs an operation that this one left out."
-        kept = (
-            restored(self.profile, self.signature, entry.inputs, self.store.path)
-            for entry in merger.campaign.corpus.values()
-        )
+        stored = to_go_on_from(self.store)
+        kept = (restored(self.profile, self.signature, each.inputs, self.store.path) for each in stored)
         merger.news.inputs += [values for values in kept if values is not None]
         self.schedule = Schedule(merger, stages, budget, self._given(), len(self.lanes), engine)
         with (

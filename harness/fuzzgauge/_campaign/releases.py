@@ -6,8 +6,10 @@ import datetime as dt
 
 from .._loading.footprint import digests
 from .._store.database import Store
-from .._store.records import Release
+from .._store.records import Release, StoredInput
 from .._supervision.session import Session
+
+_MOST_INPUTS = 3000
 
 
 def open_release(store: Store, session: Session) -> Release:
@@ -28,6 +30,21 @@ def open_release(store: Store, session: Session) -> Release:
             survey.notices.append(f"Release {release.number} starts with counts of its own, since {reason}.")
     store.switch(release.number)
     return release
+
+
+def to_go_on_from(store: Store, most: int = _MOST_INPUTS) -> list[StoredInput]:
+    """The kept inputs, or where they are many, those that the latest releases have needed.
+
+    Each release adds its own, and a worker runs them all before it searches.
+    """
+    campaign = store.campaign
+    if len(campaign.corpus) <= most:
+        return list(campaign.corpus.values())
+    needed = set(campaign.features.values())
+    for release in reversed(campaign.releases.values()):
+        if len(needed) < most:
+            needed.update(store.rows("features", release.number, str).values())
+    return [entry for key, entry in campaign.corpus.items() if key in needed]
 
 
 def is_other_code(release: Release, session: Session) -> bool:

@@ -101,11 +101,12 @@ def _tells_nothing(value: Any) -> bool:
     return value is None or (type(value) in (list, tuple, set, frozenset, dict) and not value)
 
 
-def _behind_decorator(function: Any) -> Any:
+def _behind_decorator(function: Any, skip: int) -> Any:
     """The wrapped function, where its wrapper takes whatever it is given."""
     with contextlib.suppress(TypeError, ValueError):
-        if (held := held_function(function)) and [each.kind for each in parameters_of(function)] == _TAKES_ALL:
-            return held
+        if held := held_function(function):
+            kinds = [each.kind for each in parameters_of(function)]
+            return held if _TAKES_ALL in (kinds, kinds[skip:]) else function
     return function
 
 
@@ -165,7 +166,7 @@ class Drafter:
 
     def inputs(self, function: Any, calls: Sequence[Call], skip: int = 0) -> Inputs:
         """`skip` leaves out a method's `self`. Raises Unusable where Python cannot tell the arguments."""
-        function = _behind_decorator(function)
+        function = _behind_decorator(function, skip)
         named, into = arguments(function)[skip:], Inputs()
         named = as_fields(function, named) if isinstance(function, type) else named
         kinds: dict[str, Any] = {}

@@ -34,12 +34,21 @@ def _functions_in(item: object) -> list[Any]:
     return list(filter(inspect.isfunction, held))
 
 
+def _in_place_of(function: Any) -> Any:
+    """What now has its name, in its module or class."""
+    *owners, name = function.__qualname__.split(".")
+    scope = function.__globals__
+    for owner in owners:
+        scope = getattr(scope.get(owner), "__dict__", {})
+    return scope.get(name)
+
+
 def held_function(item: object) -> Any:
     """What a decorator has wrapped without `functools.wraps`; None for anything else."""
     held = _functions_in(item) if callable(item) and not isinstance(item, type) else []
     for _ in range(_MOST_DECORATORS):
         for each in held:
-            if each is not item and each.__globals__.get(each.__name__) is item:  # it has taken the function's name
+            if each is not item and _in_place_of(each) is item:
                 return each
         held = [inner for each in held for inner in _functions_in(each)]
     return None

@@ -110,7 +110,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "$int": lambda text: int(text, 16),
     "$float": float,
     "$tuple": tuple,
-    "$set": set,
+    "$set": lambda items: set(list.copy(items)),  # of a list only
     "$dict": dict,
     "$bytes": base64.b64decode,
     "$decimal": Decimal,

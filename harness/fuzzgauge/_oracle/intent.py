@@ -23,10 +23,12 @@ _SLIPS = (LookupError, AttributeError, ZeroDivisionError, TypeError, NameError, 
 _ACCIDENTS = (AssertionError, MemoryError, RecursionError, NameError, SystemError)
 _MARKED = r"(?:an? |any |the )?(?::\w+:)?[`~!\w.]*$"
 _DENIED_BEFORE = re.compile(
-    rf"(?i)((never|not|n't|without|instead of|rather than|avoids?) (rais|throw)\w*"
+    rf"(?i)((never|(?<!if )not|n't|without|instead of|rather than|avoids?) (rais|throw)\w*"
     rf"|(catch|suppress|ignor|handl|avoid)\w*|instead of|rather than|\bno) {_MARKED}"
 )
-_DENIED_AFTER = re.compile(r"(?i)^\S* (\w+ )?(is|are|be) (caught|ignored|suppressed|handled|(never|not) raised)")
+_DENIED_AFTER = re.compile(
+    r"(?i)^\S* ((?!to |which |that )\w+ )?(is|are|be) (caught|ignored|suppressed|handled|(never|not) raised)"
+)
 # Python's own containers refuse in this way, so those that copy them may.
 _BY_PROTOCOL: dict[str, tuple[type[BaseException], ...]] = {
     **dict.fromkeys(("__getitem__", "__setitem__", "__delitem__", "pop", "popitem", "popleft"), (KeyError, IndexError)),
@@ -96,10 +98,15 @@ def _texts_of(link: TracebackType) -> list[str]:
 
 
 def _is_written_as_key(key: object, link: TracebackType) -> bool:
-    """A caller's key may equal any other text of the function by chance."""
-    instructions = dis.get_instructions(link.tb_frame.f_code)
-    before = [each for each in instructions if each.offset < link.tb_lasti and each.opname != "PRECALL"]
-    return type(key) is str and bool(before) and (before[-1].opname, before[-1].argval) == ("LOAD_CONST", key)
+    """Not where the key is an argument or a call's result: that may equal a text of the function by chance."""
+    if type(key) is not str or key not in _texts_of(link):
+        return False
+    code = link.tb_frame.f_code
+    before = [each for each in dis.get_instructions(code) if each.offset < link.tb_lasti and each.opname != "PRECALL"]
+    if "FAST" in before[-1].opname:
+        name = before[-1].argval[-1] if isinstance(before[-1].argval, tuple) else before[-1].argval  # two in one
+        return name not in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    return not before[-1].opname.startswith("CALL")
 
 
 def _cannot_happen(error: BaseException, last: TracebackType) -> bool:

@@ -271,10 +271,23 @@ def _replaced(value: Any, given: dict[int, Any], open_ids: frozenset[int] = froz
     if role == "sequence":
         parts = (old | changed).values()
         return tuple.__new__(type(value), parts) if isinstance(value, tuple) else list(parts)
-    twin = copy.copy(value)
+    twin = _copy_of(value)
     for key, part in changed.items():
         (dict.__setitem__ if role == "mapping" else object.__setattr__)(twin, key, part)
     return twin
+
+
+def _copy_of(value: Any) -> Any:
+    try:
+        return copy.copy(value)
+    except Exception:  # its own `__getattr__`, `__getstate__` or `__new__` is in the way
+        base: Any = next(base for base in type(value).__mro__ if base.__module__ == "builtins")
+        twin = base.__new__(type(value))
+        if base is dict:
+            dict.update(twin, dict.items(value))
+        for name, part in fields_of(value).items():
+            object.__setattr__(twin, name, part)
+        return twin
 
 
 def _replaced_view(view: Any, given: dict[int, Any], open_ids: frozenset[int]) -> Any:

@@ -25,10 +25,15 @@ def names_a_target(path: str | Path) -> bool:
         return True
 
 
+def _is_package(folder: Path) -> bool:
+    """Some projects have a stray `__init__.py` above their packages."""
+    return (folder / "__init__.py").is_file() and folder.name.isidentifier() and folder.name not in ("src", "lib")
+
+
 def _names_of(file: Path) -> list[str]:
     """The dotted names that a module's file may have. Above its outermost package, any folder may be a namespace."""
     parts = file.with_suffix("").parts[1:]
-    inside = len(list(itertools.takewhile(lambda folder: (folder / "__init__.py").is_file(), file.parents)))
+    inside = len(list(itertools.takewhile(_is_package, file.parents)))
     return [".".join(parts[start:]).removesuffix(".__init__") for start in range(len(parts) - inside)]
 
 

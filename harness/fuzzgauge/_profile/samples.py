@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import SetupError, suggestion
-from .._files.logged_values import Opaque, decode
+from .._files.logged_values import decode
 from .._files.tables import read_table
 from .._files.text import read_text
-from .._values.paths import leaves
+from .._values.literal import literal
 
 MOST_BYTES = 64 * 2**20
 
@@ -52,7 +52,7 @@ def _column(file: Path, kind: str, column: str, encoding: str | None) -> list[An
         cell = row.get(column, "")
         if cell == "":
             continue
-        cell = _decoded(cell, file, line) if table.typed else cell
+        cell = _decoded(cell, file, line) if isinstance(cell, list | dict) else cell
         if kind in ("int", "float"):
             number = table.number(cell, line)
             if kind == "int" and number % 1:
@@ -66,10 +66,12 @@ def _decoded(cell: Any, file: Path, line: int) -> Any:
     """As `fuzzgauge.record` writes what JSON lacks."""
     try:
         value = decode(cell)
-    except ValueError as error:
-        raise SetupError(str(error), file, line) from None
-    if objects := [leaf for _, leaf in leaves(value) if isinstance(leaf, Opaque)]:
-        raise SetupError(f"a recorded `{objects[0].kind}` cannot be a sample; make it with `build`", file, line)
+    except ValueError:  # other programs have keys with `$` too
+        return cell
+    try:
+        literal(value)
+    except TypeError:
+        raise SetupError("a recorded object cannot be a sample; make it with `build`", file, line) from None
     return value
 
 

@@ -16,6 +16,7 @@ from .._values.choice import Choice, Samples
 from .._values.iso import Iso
 from .._values.join import Join
 from .._values.lists import USUAL_LONGEST, List, Map, Set
+from .._values.literal import literal
 from .._values.numbers.floats import Float
 from .._values.numbers.integers import Bits, Bool, Int
 from .._values.numbers.scaled import Calendar, Duration, Fixed
@@ -286,7 +287,9 @@ class SpecReader:
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise item.error(f"cannot read {path}: {cause}; paths are relative to the profile") from None
-            self.files.update(ascii(values).encode())
+            # A set's order differs from run to run, and a literal's does not.
+            spelled = [literal(each) if isinstance(each, list | tuple | dict | set) else each for each in values]
+            self.files.update(ascii(spelled).encode())
         if not values:
             raise item.error("there are no samples")
         return Samples(values)

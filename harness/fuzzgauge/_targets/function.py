@@ -29,6 +29,7 @@ from .interface import Caller, T, TargetKind
 from .source import TestSource
 
 ARGV = "(argv)"  # the label of the command line, in stored inputs and in weightings
+_AS_TEXT = ", annotation_format=4" * (sys.version_info >= (3, 14))  # or `inspect.signature` would evaluate the hints
 
 
 class FunctionCaller(Caller):
@@ -212,7 +213,8 @@ def _check_source(source: TestSource, check: Name, values: Input) -> str:
             parts.append(used if profile.listed else f"self={used}")
         elif value is OMITTED and name in source.signature.optional and name not in source.signature.defaults:
             source.imports.add("inspect")
-            default = f"inspect.signature({source.named(profile.subject.target)}).parameters[{name!r}].default"
+            signature = f"inspect.signature({source.named(profile.subject.target)}{_AS_TEXT})"
+            default = f"{signature}.parameters[{name!r}].default"
             parts.append(default if profile.listed else f"{name}={default}")
         else:
             given = source.signature.defaults.get(name) if value is OMITTED else value

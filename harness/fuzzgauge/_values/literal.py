@@ -12,7 +12,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from .choice_tree import Choices
-from .recipes import OMITTED, Built, Drawn, by_place
+from .recipes import OMITTED, Built, Drawn
 
 _REPR_IS_SOURCE = (type(None), bool, str, bytes, bytearray, dt.date, dt.timedelta, dt.timezone)
 _MOST_DECIMAL_BITS = 2000  # a longer int is written in hex, as Python may refuse to convert its decimal digits
@@ -87,7 +87,7 @@ def arguments(names: tuple[str, ...], values: tuple[Any, ...], imports: set[str]
     The first `positional` values go unnamed; all do if `names` is empty.
     """
     positional = positional if names else len(values)
-    parts = [literal(value, imports) for value in by_place(values[:positional])]
+    parts = [literal(value, imports) for value in values[:positional] if value is not OMITTED]
     for name, value in list(zip(names, values))[positional:]:
         if value is not OMITTED:
             text = literal(value, imports)

@@ -12,7 +12,6 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import takewhile
 from typing import Any
 
 from .identity import Recipe, digest, identity, safe_repr, without_addresses
@@ -41,11 +40,6 @@ class Omitted(Recipe):
 
 
 OMITTED = Omitted()
-
-
-def by_place(args: tuple[Any, ...]) -> list[Any]:
-    """Once one is left out, a later one would take its place."""
-    return list(takewhile(lambda arg: arg is not OMITTED, args))
 
 
 _declared: dict[str, bool] = {}
@@ -94,7 +88,7 @@ class Built(Recipe):
         if self.names:
             passed: Any = {name: arg for name, arg in zip(self.names, self.args) if arg is not OMITTED}
         else:
-            passed = by_place(self.args)
+            passed = [arg for arg in self.args if arg is not OMITTED]
         return f"{self.factory}(*{identity(passed)})"
 
     def realise(self) -> Any:
@@ -102,7 +96,7 @@ class Built(Recipe):
         try:
             if self.names:
                 return factory(**{name: arg for name, arg in zip(self.names, args) if arg is not OMITTED})
-            return factory(*by_place(args))
+            return factory(*(arg for arg in args if arg is not OMITTED))
         except (Exception, SystemExit) as error:
             if _declared[self.factory]:
                 raise Discard from None

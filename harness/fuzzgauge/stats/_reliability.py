@@ -97,7 +97,7 @@ def reliability(
     faults = frequencies(Counter(fixed + known), rare)
     merged, kappa = merge_clumps(tests, [ids for ids in criteria if len(ids) <= rare])
     is_few = faults.sum() < _ENOUGH_FAULTS  # K then comes from the criteria, or is assumed
-    is_set = k is not None and k.low == k.high  # by the user, so it goes into the forecast too
+    is_set = k is not None and k.low is not None and k.low == k.high  # by the user, so it goes into the forecast too
     wide = None
     if k is None and not is_few:
         # The prior for code forecasts better on real programs. The intervals also span what the wide one allows.

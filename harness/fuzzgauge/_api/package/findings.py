@@ -55,7 +55,8 @@ def each_target(place: Place, ids: Sequence[str]) -> Iterator[tuple[Session, Sto
         for entry in (entry for entry in index.remembered if wanted.get(entry.folder)):
             if entry.folder not in jobs:
                 why = "".join(f"; {each.why}" for each in package.imported.skipped[:1])
-                raise SetupError(f"`{entry.target}` is no target any more, so run again{why}", place.source)
+                advice = "give the ids of other findings" if entry in index.left_out else "run again"
+                raise SetupError(f"`{entry.target}` is no target any more, so {advice}{why}", place.source)
             with (
                 package.session(jobs[entry.folder], plain=True) as session,
                 Store(place.folder / entry.folder) as store,

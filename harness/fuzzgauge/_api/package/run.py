@@ -80,9 +80,10 @@ def _test(run: Turns, show: Show, save: Callable[[], None]) -> str:
 
 def _left_out(earlier: Index | None, package: Package) -> list[Entry]:
     """The targets that have failed, still exist, and get no test now. They must not look fixed."""
-    broken = tuple(f"{each.name}:" for each in package.imported.skipped if each.kind in ("import", "broken"))
+    starts = [f"{each.name}:" for each in package.imported.skipped if each.kind in ("import", "broken")]
+    starts += [f"{name}." for name in package.not_included]  # a method may have a profile of its own
     failed = (entry for entry in (earlier.remembered if earlier else ()) if entry.fails)
-    return [each for each in failed if each.target in package.not_included or each.target.startswith(broken)]
+    return [each for each in failed if each.target in package.not_included or each.target.startswith(tuple(starts))]
 
 
 def _notices(package: Package) -> list[str]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 _BOUNDS = (
     *("gt", "ge", "lt", "le", "min_length", "max_length", "multiple_of", "pattern", "decimal_places", "max_digits"),
-    "must_match_whole",  # said of attrs' patterns. Those of other libraries are only searched for
+    "must_match_whole",  # said of a bare pattern, and of attrs'. Those of other libraries are only searched for
 )
 _MOST_SPAN = 10_000  # between the shortest and the longest length, whatever the bounds allow
 
@@ -36,7 +37,7 @@ class Clues:
         for item in metadata:
             if isinstance(inner := getattr(item, "metadata", None), list | tuple):
                 clues = clues.bounded(inner)
-            bounds = dict(clues.bounds)
+            bounds = clues.bounds | ({"must_match_whole": True} if isinstance(item, re.Pattern) else {})
             for key in _BOUNDS:
                 if (value := getattr(item, key, None)) is not None and not callable(value):
                     tighter = max if key in ("gt", "ge", "min_length") else min

@@ -77,7 +77,7 @@ class ServiceCaller(Caller):
             STAMPS[self._slots[route]] = STAMPS[LATEST]
 
     def _note(self, step: Step, status: int) -> None:
-        if status < 300 and self._client.is_routed(step):  # a redirect may come before any of the route's code
+        if status < 300 and self._client.is_routed(step, status):  # a redirect may come before any of the route's code
             self._mark(step[0])
         if status < 400 and not step[0].startswith("GET"):
             self._written.append(step)

@@ -17,7 +17,8 @@ from .encoding import ORIGIN, OWN, Request, Step, cookies_of, headers_of, reques
 from .linking import id_among, ids_in, linked
 from .schemas import SchemaViolation, validator_for
 
-_SIGN_IN = re.compile(r"(?i)(?<![a-z])(log.?(in|on)|sign.?in|sso|o?auth(?!ors?(?![a-z])))|token")
+# Each word also in camelCase, but not `blog/index` or `authorId`.
+_SIGN_IN = re.compile(r"(?i)(?-i:(?<![a-z])|(?=[A-Z]))(log.?(in|on)|sign.?in|sso|o?auth(?!ors?(?-i:(?![a-z]))))|token")
 
 
 class ServerError(AssertionError):
@@ -123,14 +124,22 @@ class Client:
             raise behind(CAUGHT[min(CAUGHT)])
         raise ServerError(f"the answer is {response.status_code}: {response.text:.200}")
 
-    def is_routed(self, step: Step) -> bool:
-        """False where a value in the path may lead to another route, as none does, or `me` beside `/users/me`."""
+    def is_routed(self, step: Step, status: int) -> bool:
+        """False where a value in the path may lead elsewhere, as none does, or `me` beside `/users/me`."""
         for *place, part in _parts_of(step[0]) if "{" in step[0] else ():
             for name in re.findall(r"\{([^{}]+)\}", part):
                 value = str(step[1].get(name, ""))
-                if not value or "/" in value or (*place, value) in self._fixed_parts:
+                if not value or (*place, value) in self._fixed_parts:
+                    return False
+                if "/" in value and (status == 404 or self._has_longer(step[0], name)):
                     return False
         return True
+
+    def _has_longer(self, route: str, name: str) -> bool:
+        """Whether another route begins as this one does before that field, and has more parts."""
+        start = re.sub(r"\{[^{}]+\}", "{}", route.partition(f"{{{name}}}")[0])
+        longer = (other for other in self._answers if other.count("/") > route.count("/"))
+        return any(re.sub(r"\{[^{}]+\}", "{}", other).startswith(start) for other in longer)
 
     def _check(self, route: str, response: Any) -> None:
         schemas, status = self._answers.get(route, {}), str(response.status_code)
@@ -163,7 +172,7 @@ class Client:
                 status = 401  # a refusal, in the manner of a web site
             self.on_answer(step, status)
             if number == len(steps):
-                if self.is_routed(step):
+                if self.is_routed(step, status):
                     self._check(self.route, response)
             elif status < 400:
                 for text in response.headers.get_list("set-cookie"):
