@@ -129,6 +129,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--race", action="store_true", help="how soon we have the arcs of atheris's first minute")
     args = parser.parse_args()
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # the coordinator shares the worker's core
     if args.race:
         print(f"{'arcs after':12}", *(f"{seconds:6} s" for seconds in RACE_SECONDS), " atheris, 60 s")
         for name in args.parsers:

@@ -36,7 +36,14 @@ def run_suite(module, mode):
     suite = unittest.defaultTestLoader.loadTestsFromName(f"test.test_{module}")
     if mode != "plain":
         runtime.WATCHED[:] = [mode == "recording"] * len(runtime.WATCHED)
-    result = unittest.TextTestRunner(io.StringIO(), buffer=True).run(suite)
+
+    class Result(unittest.TextTestResult):
+        def startTest(self, test):
+            if mode == "recording":  # else it would stop after a few hundred records
+                runtime.start_recording(True)
+            super().startTest(test)
+
+    result = unittest.TextTestRunner(io.StringIO(), buffer=True, resultclass=Result).run(suite)
     if mode != "plain":
         assert not probes.warnings, probes.warnings
         criteria = sum(runtime.STAMPS[slot] is not None for slot in probes.criteria)

@@ -166,7 +166,9 @@ def main():
     print(f"{'':34}{'fuzzgauge':>12}  {'peer':26}{'':>10}{'ratio':>8}")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in args.parts:
+        cores = os.sched_getaffinity(0)
+        for name in args.parts:  # against a peer, the coordinator shares the worker's core
+            os.sched_setaffinity(0, cores if name in ("workers", "memory") else {min(cores)})
             parts[name](args)
 
 

@@ -28,7 +28,11 @@ def install(pin, cache):
         done = subprocess.run(pip, capture_output=True, text=True)
         if done.returncode:
             raise NotInstalled(f"cannot install {pin}:\n{done.stderr[-2000:]}")
-        unfinished.rename(folder)
+        try:
+            unfinished.rename(folder)
+        except OSError:
+            if not folder.exists():  # else another thread was quicker
+                raise
 
 
 def environment(pins, cache):

@@ -45,7 +45,7 @@ def run_missing(cases, tools, seconds, seeds, results, cache, cores):
 def _versions():
     """The table lists these, which shows up a results file that mixes revisions."""
     names = [f"Python {platform.python_version()}"]
-    for package in ("atheris", "hypothesis"):
+    for package in ("atheris", "hypothesis", "z3-solver"):
         names += [f"{package} {found.version}" for found in importlib.metadata.distributions(name=package)][:1]
     try:
         git = ["git", "describe", "--always", "--dirty"]

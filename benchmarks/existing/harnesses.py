@@ -97,6 +97,8 @@ def contest(name, tool, seconds, seed):
         else:
             done = run("-P", "-m", "fuzzgauge", "run", harness, *words, "-artifact_prefix=found/", "--json")
             tests = sum(each["tests"] for each in json.loads(done.stdout or "{}").get("stages", {}).values())
+        if done.returncode not in ((0,) if tool == "atheris" else (0, 1)):  # it may not have had its time
+            print(f"{name}, seed {seed}: {tool} ended with {done.returncode}:\n{done.stderr[-500:]}", file=sys.stderr)
         if not tests:
             sys.exit(f"{name} did not run under {tool}:\n{done.stderr[-2000:]}")
         return int(run(PEER, "arcs", harness, package, "inputs", "found").stdout.split()[-1]), tests / seconds
