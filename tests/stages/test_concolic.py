@@ -122,6 +122,18 @@ def test_the_helper_shares_no_memory_with_the_tests(project):
     assert [finding.error for finding in report.findings] == ["KeyError"]
 
 
+def test_the_targets_handler_does_not_hear_of_the_helpers_start(project):
+    code = f"""
+    import signal
+    signal.signal(signal.SIGCHLD, lambda *_: 1 / 0)
+    def f(n):
+        if {RESIDUES}:
+            raise KeyError
+    """
+    report = search_until(project.profile(code, NUMBER), lambda report: report.exit_code)
+    assert (report.exit_code, [finding.error for finding in report.findings]) == (1, ["KeyError"])
+
+
 def test_a_target_with_an_open_database_goes_without_the_solver(project):
     code = f"""
     import sqlite3

@@ -347,3 +347,8 @@ def test_a_lazy_part_of_an_object_that_cannot_be_copied_is_compared(project):
     def g(n): return Rows([n + (n == 7)])
     """
     assert [finding.call for finding in run(project, code, NUMBER + "same_as: subject:g").findings] == ["f(n=7)"]
+
+
+def test_a_crash_is_found_where_the_import_has_the_ends_of_children_ignored(project):
+    code = "import os, signal\nsignal.signal(signal.SIGCHLD, signal.SIG_IGN)\ndef f(n):\n    if n == 7: os.abort()"
+    assert found(run(project, code, tests=200)) == [("SIGABRT", "f(n=7)", "confirmed")]

@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from .. import _clock
 from .._constants import SCRATCH_VARIABLE
+from .._forking import unseen_fork
 from .._guard.guard import Guard
 from .._loading.footprint.watch import Watch
 from .._loading.load import Ground, Loaded, prepare
@@ -141,9 +142,9 @@ def _fork_workers(
     while lines := socket.recv_fds(channel, 1, 1)[1]:
         line = Connection(lines[0])
         os.set_inheritable(lines[0], False)
-        pid = os.fork() if found.forks else 0
-        if not pid:
-            line.send(os.getpid())
-            worker.live(line, output, stacks)
-        line.close()
-        control.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
+        with unseen_fork() if found.forks else contextlib.nullcontext(0) as pid:
+            if not pid:
+                line.send(os.getpid())
+                worker.live(line, output, stacks)
+            line.close()
+            control.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))

@@ -14,6 +14,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from ..._forking import unseen_fork
+
 _SECONDS = 15
 _MOST_BYTES = 50_000
 
@@ -54,10 +56,11 @@ def run_plainly(item: Any, failures: Callable[[], str]) -> tuple[str, list[str]]
     if threading.active_count() > 1:  # a fork would lack the others
         return "", notices
     reading, writing = os.pipe()
-    if not (pid := os.fork()):
-        _in_fork(item, failures, writing)
-    os.close(writing)
-    os.waitpid(pid, 0)
+    with unseen_fork() as pid:
+        if not pid:
+            _in_fork(item, failures, writing)
+        os.close(writing)
+        os.waitpid(pid, 0)
     os.set_blocking(reading, False)  # a child of the test may still hold the other end
     with open(reading, "rb", buffering=0) as pipe:
         failure, calls = json.loads(pipe.read(_MOST_BYTES) or b'["", 0]')

@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import NoReturn
 
 from ... import _clock
+from ..._forking import unseen_fork
 from .client import Step
 
 _SECONDS = 2.0  # for cutting one history down
@@ -22,10 +23,11 @@ def _answer(line: Connection, outcome_of: Callable[[list[Step]], Hashable], seco
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         while True:
             steps, wanted = line.recv()
-            if not (pid := os.fork()):
-                signal.setitimer(signal.ITIMER_REAL, seconds + len(steps) / 50)
-                os._exit(42 if outcome_of(steps) == wanted else 0)
-            line.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) == 42)
+            with unseen_fork() as pid:
+                if not pid:
+                    signal.setitimer(signal.ITIMER_REAL, seconds + len(steps) / 50)
+                    os._exit(42 if outcome_of(steps) == wanted else 0)
+                line.send(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) == 42)
     finally:
         os._exit(0)
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import SetupError
+from ..._forking import unseen_fork
 from ..._loading.apps import framework_of, layers
 from ..._profile.routes import Route, Service, path_names
 from ..._profile.schemas.bundling import load
@@ -31,21 +32,22 @@ _CSRF = "fuzzgaugefuzzgaugefuzzgaugefuzzg"  # Django only asks that its cookie a
 def _in_fork(work: Callable[[], Any]) -> Any:
     """So that the host stays as it was imported."""
     ours, theirs = Pipe()
-    if not (pid := os.fork()):
+    with unseen_fork() as pid:
+        if not pid:
+            try:
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+                signal.alarm(_LIFESPAN_SECONDS)
+                theirs.send(work())
+            except BaseException as error:
+                theirs.send(SetupError(f"starting and stopping the application raised {type(error).__name__}: {error}"))
+            finally:
+                os._exit(0)
+        theirs.close()
         try:
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(_LIFESPAN_SECONDS)
-            theirs.send(work())
-        except BaseException as error:
-            theirs.send(SetupError(f"starting and stopping the application raised {type(error).__name__}: {error}"))
-        finally:
-            os._exit(0)
-    theirs.close()
-    try:
-        answer = ours.recv()
-    except EOFError:
-        answer = SetupError("starting and stopping the application hangs, or ends its process")
-    os.waitpid(pid, 0)
+            answer = ours.recv()
+        except EOFError:
+            answer = SetupError("starting and stopping the application hangs, or ends its process")
+        os.waitpid(pid, 0)
     if isinstance(answer, SetupError):
         raise answer
     return answer

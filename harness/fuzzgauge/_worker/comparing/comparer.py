@@ -17,6 +17,7 @@ import numpy as np
 
 from ... import _clock
 from ..._findings.grouping.sites import fault_id
+from ..._forking import unseen_fork
 from ..._guard.guard import Guard
 from ..._messages.tally import Aside, Fault, Tally
 from ..._oracle.partings import Likeness, Parting, Trail
@@ -264,8 +265,8 @@ class Comparer:
             self._executor.tally.slow += 1
             raise Discard
         self._timeouts += status is None
-        with self._executor.shared.off_the_clock():
-            if not (pid := os.fork()):
+        with self._executor.shared.off_the_clock(), unseen_fork() as pid:
+            if not pid:
                 self._try_new(values)
             is_fixed = os.waitpid(pid, 0)[1] == 0
         if status is None:

@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection, Pipe
 from .... import _clock
 from ...._execution.budget import Budget
 from ...._execution.executor import Executor
+from ...._forking import unseen_fork
 from ...._loading.search_path import locate
 from ...._profile.model import Input
 from ...corpus import Corpus
@@ -109,16 +110,17 @@ class Concolic:
         observer = self._executor.observer
         tables = observer.probes.tables
         paths = {path for path, table in tables.items() if observer.totals[table.base : table.base + table.size].any()}
-        with warnings.catch_warnings(action="ignore"):  # of forking with threads: a helper that locks up is replaced
-            if not (child := os.fork()):
+        # The warning is of forking with threads. A helper that locks up is replaced.
+        with warnings.catch_warnings(action="ignore"), unseen_fork() as child:
+            if not child:
                 try:
                     if not os.fork():
                         helper.serve(theirs, self._executor.call, self._corpus.space, paths)
                 finally:
                     os._exit(0)
+            with contextlib.suppress(ChildProcessError):  # a thread of the target may have waited for it
+                os.waitpid(child, 0)
         theirs.close()
-        with contextlib.suppress(ChildProcessError):  # the target may have SIGCHLD ignored
-            os.waitpid(child, 0)
         self._process, self._due = None, _clock.now() + helper.SETUP_SECONDS
         return ours
 
