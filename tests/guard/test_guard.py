@@ -10,6 +10,8 @@ import textwrap
 
 import pytest
 
+from fuzzgauge._guard.guard import _PROCESS_KEEPERS
+
 # Runs each attempt in one guarded process, and tells what the guard stopped.
 RUNNER = """
 import ctypes, json, multiprocessing, os, pathlib, shutil, signal, socket, sqlite3, subprocess, sys, tempfile, threading
@@ -191,3 +193,7 @@ def test_guarded_tests_find_data_files_but_not_each_others_and_leave_nothing(pro
     assert not (project.folder / "out.txt").exists()
     project.write("data.txt", "8")
     assert project.json(*arguments[:-1], exit_code=1)["release"] == 2
+
+
+def test_each_part_that_may_fork_under_the_guard_is_still_there():
+    assert all(map(os.path.exists, _PROCESS_KEEPERS))

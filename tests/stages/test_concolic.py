@@ -122,6 +122,12 @@ def test_the_helper_shares_no_memory_with_the_tests(project):
     assert [finding.error for finding in report.findings] == ["KeyError"]
 
 
+def test_the_guard_lets_the_helper_start(project):
+    code = f"def f(n):\n    if {RESIDUES}:\n        raise KeyError"
+    report = search_until(project.profile(code, f"{NUMBER}\nguard: true"), lambda report: report.exit_code)
+    assert (report.ended, [finding.error for finding in report.findings]) == ("time", ["KeyError"])
+
+
 def test_the_targets_handler_does_not_hear_of_the_helpers_start(project):
     code = f"""
     import signal

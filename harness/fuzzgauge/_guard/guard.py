@@ -22,7 +22,7 @@ from .scratch import Scratch, use_as_temporary
 
 _OWN_EVENTS = ("os.fork", "os.kill", "os.killpg")
 # Only these parts of ours fork and kill. Others call the target, which may be `os.kill` itself.
-_PROCESS_KEEPERS = tuple(PACKAGE + part for part in ("_worker", "_stages", "_render"))
+_PROCESS_KEEPERS = tuple(PACKAGE + part for part in ("_worker", "_stages", "_forking.py", "_api/coverage_data.py"))
 _CALLERS = PACKAGE + os.path.join("_worker", "executor.py")
 
 
