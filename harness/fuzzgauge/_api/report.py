@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib.util import decode_source
 from pathlib import Path
@@ -49,16 +49,22 @@ def page_of(result: Report) -> Path:
     return Path(result.folder) / "report.html"
 
 
-def leave_page(result: Report, campaign: Campaign, profile: str) -> Report:
-    """Writes the page into the campaign's folder. If that fails, the result only gains a notice."""
+def try_page(page: Path, write: Callable[[Path], None]) -> str:
+    """Gives a notice if the page cannot be written, which does not fail a finished run."""
     try:
-        _write_page(page_of(result), result, campaign, profile)
+        write(page)
     except Exception as error:
         with contextlib.suppress(OSError):  # an earlier run's page would pass for this one's
-            page_of(result).unlink()
+            page.unlink()
         cause = error.cause if isinstance(error, SetupError) else f"{type(error).__name__}: {error}"
-        return replace(result, notices=[*result.notices, f"There is no report.html ({cause}). The campaign is saved."])
-    return result
+        return f"There is no report.html ({cause})."
+    return ""
+
+
+def leave_page(result: Report, campaign: Campaign, profile: str) -> Report:
+    """Writes the page into the campaign's folder."""
+    notice = try_page(page_of(result), lambda page: _write_page(page, result, campaign, profile))
+    return replace(result, notices=[*result.notices, f"{notice} The campaign is saved."]) if notice else result
 
 
 def write_summaries(outcomes: Sequence[Outcome], junit: PathLike | None, markdown: PathLike | None) -> None:

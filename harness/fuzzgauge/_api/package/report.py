@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from ..._store.database import Store
 from ..._store.index import Index, read_index
 from ..._targets.kinds import read_draft
 from ..options import PathLike, append_file, write_file
-from ..report import has_changed, write_summaries
+from ..report import has_changed, try_page, write_summaries
 from .opening import Place
 
 
@@ -61,14 +60,8 @@ def _write_page(path: PathLike, report: PackageReport) -> None:
 
 
 def leave_page(report: PackageReport) -> PackageReport:
-    try:
-        _write_page(page_of(report), report)
-    except Exception as error:
-        cause = error.cause if isinstance(error, SetupError) else f"{type(error).__name__}: {error}"
-        with contextlib.suppress(OSError):  # an earlier run's page would pass for this one's
-            page_of(report).unlink()
-        return replace(report, notices=[*report.notices, f"There is no report.html ({cause})."])
-    return report
+    notice = try_page(page_of(report), lambda page: _write_page(page, report))
+    return replace(report, notices=[*report.notices, notice]) if notice else report
 
 
 def write_files(report: PackageReport, html: str | None, junit: PathLike | None, markdown: str | None) -> None:

@@ -141,10 +141,13 @@ class Client:
         longer = (other for other in self._answers if other.count("/") > route.count("/"))
         return any(re.sub(r"\{[^{}]+\}", "{}", other).startswith(start) for other in longer)
 
-    def _check(self, route: str, response: Any) -> None:
+    def _check(self, step: Step, response: Any) -> None:
+        route = step[0]
         schemas, status = self._answers.get(route, {}), str(response.status_code)
         key = next((key for key in (status, f"{status[0]}XX", "default") if key in schemas), "")
         if not schemas.get(key) or "json" not in response.headers.get("content-type", "") or not response.content:
+            return
+        if not self.is_routed(step, response.status_code):
             return
         if (route, key) not in self._validators:
             self._validators[route, key] = validator_for(schemas[key])
@@ -172,8 +175,7 @@ class Client:
                 status = 401  # a refusal, in the manner of a web site
             self.on_answer(step, status)
             if number == len(steps):
-                if self.is_routed(step, status):
-                    self._check(self.route, response)
+                self._check(step, response)
             elif status < 400:
                 for text in response.headers.get_list("set-cookie"):
                     cookies |= cookies_of(text.partition(";")[0])
