@@ -86,13 +86,13 @@ def contest(name, tool, seconds, seed):
         env = os.environ | {"PYTHONPATH": f"{installed(pins)}{os.pathsep}{scratch}"}
         harness, words = f"{scratch}/{file}", ["inputs", f"-max_total_time={seconds}", f"-seed={seed}"]
 
-        def run(*command):
-            return subprocess.run(
-                [sys.executable, *command], cwd=scratch, env=env, capture_output=True, text=True, errors="replace"
-            )
+        def run(*command, limit=0):
+            timed = ["timeout", "-s", "KILL", str(limit), sys.executable, *command]  # 0 is no limit
+            return subprocess.run(timed, cwd=scratch, env=env, capture_output=True, text=True, errors="replace")
 
         if tool == "atheris":
-            done = run(PEER, "atheris", harness, *words)
+            # libFuzzer gives an input that hangs 20 minutes, whatever the total time.
+            done = run(PEER, "atheris", harness, *words, limit=seconds + 30)
             tests = int(["0", *re.findall(r"(?m)^#(\d+)", done.stderr)][-1])
         else:
             done = run("-P", "-m", "fuzzgauge", "run", harness, *words, "-artifact_prefix=found/", "--json")
