@@ -143,3 +143,8 @@ def test_probed_code_does_what_the_original_does(probed, watched):
 def test_constants_are_harvested_but_not_prose(probed):
     table = probed('def f(x):\n "doc"\n y = "other"\n if x == "key" or x > 17: raise ValueError("bad")').table
     assert (table.words, table.numbers) == (["key", "other"], [17])
+
+
+def test_a_text_with_inline_flags_is_harvested_as_a_pattern(probed):
+    table = probed('RULES = ["(?i)colou?r$", "(?s:x)y", "what (?)"]').table
+    assert (table.patterns, table.words) == (["(?i)colou?r$", "(?s:x)y"], ["what (?)"])

@@ -7,7 +7,7 @@ import re
 
 from .table import ModuleTable
 
-_PATTERN_SIGNS = re.compile(r"\\[dwsb]|\[[^]]+\][*+?{]|\(\?[:P=!<]|\.[*+]")
+_PATTERN_SIGNS = re.compile(r"\\[dwsb]|\[[^]]+\][*+?{]|\(\?[:P=!<aimsux]|\.[*+]")
 _LONGEST_WORD = 40  # a longer string is hardly part of an input
 _MOST_SPACES = 3  # a string with more is taken for a message, unless the code compares against it
 _LARGEST_NUMBER = 1e300  # leaves room for arithmetic on it as a float
