@@ -89,3 +89,9 @@ def test_the_projects_tests_clean_up_and_kill_nothing_by_their_order(project):
     result = calibrate()
     assert result.screened and result.survivors >= 2  # no test looks at the 1 that is added
     assert not (project.folder / "db").exists() and not (project.folder / "imported").exists()
+
+
+def test_the_targets_handler_does_not_hear_of_the_end_of_a_model_faults_process(project):
+    handler = "import signal\nsignal.signal(signal.SIGCHLD, lambda *_: 1 / 0)\n"
+    project.profile(handler + "def f(n):\n    return n + 1 if n > 5 else n - 1\n", "inputs: {n: {int: [0, 9]}}")
+    assert calibrate(faults=3).screened

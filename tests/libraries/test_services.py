@@ -251,6 +251,19 @@ def test_a_path_with_slashes_is_held_to_its_schema(project):
     assert [each.kind for each in fuzzgauge.run("files:app", tests=3000, seed=1, jobs=1).findings] == ["schema"]
 
 
+def test_an_answer_of_a_route_for_all_paths_breaks_no_other_schema(project):
+    code = """
+    from fastapi import FastAPI
+    app = FastAPI()
+    @app.get("/users/{name}")
+    def one(name: str) -> int: return 1
+    @app.get("/{rest:path}")
+    def page(rest: str): return {"page": rest}
+    """
+    project.write("pages.py", code)
+    assert not fuzzgauge.run("pages:app", tests=3000, seed=1, jobs=1).findings
+
+
 def test_an_answer_of_another_route_breaks_no_schema_and_a_handlers_own_invalid_url_is_a_finding(project):
     code = """
     import httpx2

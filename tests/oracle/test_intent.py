@@ -58,6 +58,7 @@ def test_what_is_raised_on_purpose_or_documented_is_a_refusal(source):
         "def f():\n try: {}[1]\n except KeyError as error: raise error",
         "def f():\n 'This never raises KeyError.'\n {}[1]",
         "def f():\n 'Any KeyError is caught.'\n {}[1]",
+        "def f():\n 'Any KeyError that is caught gives None.'\n {}[1]",
         "def f():\n 'Raises an Exception sometimes.'\n {}[1]",
         "def g():\n 'Raises KeyError.'\n {}[1]\ndef f():\n 'Always works.'\n g()",
         "class Table:\n def __getitem__(self, key): raise KeyError(key)\ndef f(): Table()[1]",
@@ -70,6 +71,7 @@ def test_an_accident_is_none(source):
 
 def test_a_callers_key_that_equals_a_text_of_the_method_is_still_the_callers():
     assert reason("class Table:\n def pop(self, key='-'): {}[key.replace('-', '')]\nf = Table().pop")
+    assert reason("class Table:\n def pop(self, key='A'): k = key.lower(); k == 'a'; {}[k]\nf = Table().pop")
 
 
 @pytest.mark.parametrize(

@@ -325,6 +325,12 @@ def test_a_recorded_object_is_no_sample_and_another_programs_tags_stay_as_they_a
         run(project, "def f(n): pass", profile)
 
 
+def test_a_recorded_value_that_cannot_be_read_is_no_sample(project):
+    project.write("calls.jsonl", '{"n": {"$datetime": "2020-01-01T00:00:00[No/Where]"}}\n')
+    with pytest.raises(fuzzgauge.SetupError, match=r"calls\.jsonl:1: .* is not a valid \$datetime"):
+        run(project, "def f(n): pass", "inputs: {n: {samples: calls.jsonl, column: n}}")
+
+
 def test_another_spelling_of_a_grammars_text_starts_a_new_release(project):
     profiles = (f"inputs: {{n: {{grammar: {{start: [a, {text}]}}}}}}" for text in ("7", "007"))
     assert [run(project, "def f(n): return n", profile, tests=20).release for profile in profiles] == [1, 2]

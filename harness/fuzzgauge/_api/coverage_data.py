@@ -231,7 +231,8 @@ def _import_again(job: _Job) -> None:
     if not early:
         return
     if pid := os.fork():
-        os.waitpid(pid, 0)
+        with contextlib.suppress(ChildProcessError):  # where SIGCHLD is ignored, this tells of the child's end
+            os.waitpid(pid, 0)
         return
     try:
         sources = [(compile(Path(m.__file__ or "").read_bytes(), m.__file__ or "", "exec"), vars(m)) for m in early]

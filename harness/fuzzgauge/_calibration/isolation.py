@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import psutil
 
 from .. import _clock
+from .._forking import unseen_fork
 from .._worker.worker import WorkerError, as_error
 
 _SETUP_SECONDS = 60  # before the first beat
@@ -29,14 +30,20 @@ def isolated(work: Work, processor_seconds: float, seconds: float) -> tuple[list
     machine makes no hangs. The other catches waiting.
     """
     reader, writer = Pipe(duplex=False)
-    with mmap.mmap(-1, 8) as shared, memoryview(shared) as view, view.cast("q") as beats, reader:
-        if not (pid := os.fork()):
+    with (
+        mmap.mmap(-1, 8) as shared,
+        memoryview(shared) as view,
+        view.cast("q") as beats,
+        reader,
+        unseen_fork() as pid,
+    ):
+        if not pid:
             _work(work, beats, writer)
         writer.close()
         try:
             return _watch(psutil.Process(pid), reader, beats, processor_seconds, seconds)
         finally:
-            with contextlib.suppress(ChildProcessError, ProcessLookupError):  # the target may have SIGCHLD ignored
+            with contextlib.suppress(ChildProcessError, ProcessLookupError):  # a thread of the target may reap it
                 os.kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
 

@@ -276,7 +276,7 @@ class Finder:
             key: tuple(
                 f"{name}.{label}".lstrip(".") for name, inputs in every.items() for label in getattr(inputs, key)
             )
-            for key in ("guessed", "loose", "unvaried")
+            for key in ("guessed", "loose", "unvaried", "unsigned")
         }
         return replace(lead, **labels)
 

@@ -39,6 +39,7 @@ class Inputs:
     guessed: list[str] = field(default_factory=list)
     loose: list[str] = field(default_factory=list)
     unvaried: list[str] = field(default_factory=list)
+    unsigned: list[str] = field(default_factory=list)
     rest: str = ""  # the name of *args
     rest_labels: list[str] = field(default_factory=list)
     defaults: dict[str, Any] = field(default_factory=dict)
@@ -49,7 +50,7 @@ class Inputs:
     def keep_defaults(self) -> None:
         """For a method that is called through an operator, which cannot pass more."""
         self.specs |= dict.fromkeys(self.defaults, LEFT_OUT)
-        for names in (self.guessed, self.loose, self.unvaried):
+        for names in (self.guessed, self.loose, self.unvaried, self.unsigned):
             names[:] = [name for name in names if name not in self.defaults]
 
     def as_second_of(self, first: str) -> Inputs:
@@ -144,6 +145,7 @@ class Drafter:
         shape = _like(seen, argument) if seen else None
         if spec is not None:
             into.loose += [label] * is_loose
+            into.unsigned += [label] * (shape is None and scalars.is_never_negative(spec))
             return spec if shape is None else {"choice": [spec, shape]}
         if shape is not None and not all(map(_tells_nothing, seen)):
             into.loose += [label] * shapes.is_mixed(seen)

@@ -235,7 +235,7 @@ class PackageReport:
             line |= {"target": entry.target, "exit_code": result.exit_code, "profile": entry.profile or None}
             line |= {"skipped": entry.why or None, "remedy": self.remedy(entry) if entry.why else None}
             line |= {"passes": result.passes, "functions": list(entry.functions), "unentered": result.unentered}
-            line |= {"guessed": entry.guessed, "unvaried": entry.unvaried}
+            line |= {"guessed": entry.guessed, "unvaried": entry.unvaried, "unsigned": entry.unsigned}
             line |= {"comparison": self.comparison.to_json()} if self.comparison else {}
             lines.append(line | {"notices": [*self.notices, *line.get("notices", ())]})
         return lines

@@ -48,6 +48,7 @@ class Lead:
     guessed: tuple[str, ...] = ()  # see `Discovery`
     loose: tuple[str, ...] = ()
     unvaried: tuple[str, ...] = ()  # arguments that keep their default in every test
+    unsigned: tuple[str, ...] = ()  # numbers that are never drawn below zero
     seeds: list[dict[str, Any]] = field(default_factory=list)  # whole inputs, by name
     raises: tuple[str, ...] = ()  # what its source raises on purpose
     is_from_tests: bool = False

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dis
 import linecache
 import re
+from itertools import pairwise
 from types import CodeType, TracebackType
 from typing import NamedTuple
 
@@ -26,9 +27,8 @@ _DENIED_BEFORE = re.compile(
     rf"(?i)((never|(?<!if )not|n't|without|instead of|rather than|avoids?) (rais|throw)\w*"
     rf"|(catch|suppress|ignor|handl|avoid)\w*|instead of|rather than|\bno) {_MARKED}"
 )
-_DENIED_AFTER = re.compile(
-    r"(?i)^\S* ((?!to |which |that )\w+ )?(is|are|be) (caught|ignored|suppressed|handled|(never|not) raised)"
-)
+_DENIED_AFTER = re.compile(r"(?i)^\S* (\w+ )?(is|are|be) (caught|ignored|suppressed|handled|(never|not) raised)")
+_AFFIRMED_BEFORE = re.compile(rf"(?i)\b(raises?|throws?):? {_MARKED}")  # as in "raises KeyError, to be handled by"
 # Python's own containers refuse in this way, so those that copy them may.
 _BY_PROTOCOL: dict[str, tuple[type[BaseException], ...]] = {
     **dict.fromkeys(("__getitem__", "__setitem__", "__delitem__", "pop", "popitem", "popleft"), (KeyError, IndexError)),
@@ -97,15 +97,22 @@ def _texts_of(link: TracebackType) -> list[str]:
     return [each for each in link.tb_frame.f_code.co_consts if type(each) is str]
 
 
+def _named_by(instruction: dis.Instruction) -> tuple[object, ...]:
+    """From Python 3.13 on, one instruction may store or load two variables."""
+    return instruction.argval if isinstance(instruction.argval, tuple) else (instruction.argval,)
+
+
 def _is_written_as_key(key: object, link: TracebackType) -> bool:
-    """Not where the key is an argument or a call's result: that may equal a text of the function by chance."""
+    """Not where the key is an argument or is computed: that may equal a text of the function by chance."""
     if type(key) is not str or key not in _texts_of(link):
         return False
     code = link.tb_frame.f_code
     before = [each for each in dis.get_instructions(code) if each.offset < link.tb_lasti and each.opname != "PRECALL"]
     if "FAST" in before[-1].opname:
-        name = before[-1].argval[-1] if isinstance(before[-1].argval, tuple) else before[-1].argval  # two in one
-        return name not in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        name = _named_by(before[-1])[-1]
+        stores = [last for last, each in pairwise(before) if "STORE" in each.opname and name in _named_by(each)[:1]]
+        is_argument = name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        return not is_argument and all(last.opname == "LOAD_CONST" for last in stores)
     return not before[-1].opname.startswith("CALL")
 
 
@@ -153,10 +160,10 @@ def _names(docstring: str, kind: type) -> bool:
 def admits(docstring: str, names: str) -> bool:
     """Whether it mentions an exception that fits the pattern, other than to say that this is not raised."""
     text = " ".join(docstring.split())
+    sides = ((text[: each.start()][-60:], text[each.end() :][:60]) for each in re.finditer(rf"\b({names})\b", text))
     return any(
-        not _DENIED_BEFORE.search(text[max(0, match.start() - 60) : match.start()])
-        and not _DENIED_AFTER.match(text[match.end() :][:60])
-        for match in re.finditer(rf"\b({names})\b", text)
+        not _DENIED_BEFORE.search(before) and (_AFFIRMED_BEFORE.search(before) or not _DENIED_AFTER.match(after))
+        for before, after in sides
     )
 
 

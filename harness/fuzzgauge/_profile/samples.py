@@ -66,8 +66,10 @@ def _decoded(cell: Any, file: Path, line: int) -> Any:
     """As `fuzzgauge.record` writes what JSON lacks."""
     try:
         value = decode(cell)
-    except ValueError:  # other programs have keys with `$` too
-        return cell
+    except ValueError as error:
+        if str(error).endswith(("$date", "$set")):  # MongoDB has these keys too
+            return cell
+        raise SetupError(str(error), file, line) from None
     try:
         literal(value)
     except TypeError:

@@ -75,6 +75,9 @@ def gaps(report: PackageReport, whole: bool = False) -> list[str]:
         "Never varied: {}.": [
             f"{_short(each.entry.target)}({', '.join(each.entry.unvaried)})" for each in tested if each.entry.unvaried
         ],
+        "Never negative: {}.": [
+            f"{_short(each.entry.target)}({', '.join(each.entry.unsigned)})" for each in tested if each.entry.unsigned
+        ],
         "A test ran long and was cut off, and may have been a hang, in {}.": [
             _short(each.entry.target) for each in tested if each.was_cut
         ],

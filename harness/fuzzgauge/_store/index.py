@@ -24,6 +24,7 @@ class Entry:
     functions: dict[str, list[str]] = field(default_factory=dict)  # see `Lead`
     guessed: list[str] = field(default_factory=list)
     unvaried: list[str] = field(default_factory=list)
+    unsigned: list[str] = field(default_factory=list)
     seconds: float = 0.0  # in all runs
     fails: bool = False
 

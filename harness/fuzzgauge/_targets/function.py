@@ -159,6 +159,11 @@ class FunctionKind(TargetKind):
             profile.warnings.append(
                 f"No test passes {', '.join(unvaried)}, since no hint says what that takes. A hint or a profile would."
             )
+        if profile.assumed:
+            from .._profile.hints.scalars import is_never_negative
+
+            if unsigned := ", ".join(f"`{name}`" for name, spec in signature.hints.items() if is_never_negative(spec)):
+                profile.warnings.append(f"No test gives {unsigned} a negative number. A profile's `inputs` can.")
         if draft.subject.bare and signature.rest and not argv and not draft.subject.discovery:
             profile.warnings.append(f"No test passes {signature.rest}. A profile's `inputs` can.")
         if all(kind.spec.count() == 1 for kind in classes) and not draft.subject.discovery:

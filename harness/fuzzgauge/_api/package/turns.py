@@ -61,7 +61,7 @@ def _entry(job: Job) -> Entry:
     lead, entry = job.lead, Entry(job.lead.name, profile=job.profile, why=_NO_TIME, obstacle="time")
     if not job.profile:
         entry.functions = {name: list(code) for name, code in lead.functions.items()}
-        entry.guessed, entry.unvaried = list(lead.guessed), list(lead.unvaried)
+        entry.guessed, entry.unvaried, entry.unsigned = list(lead.guessed), list(lead.unvaried), list(lead.unsigned)
     return entry
 
 

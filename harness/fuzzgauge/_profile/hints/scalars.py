@@ -50,6 +50,18 @@ def names_a_size(name: str) -> bool:
     return bool(_SIZE.search(name))
 
 
+def is_never_negative(spec: Any) -> bool:
+    """Whether its numbers start at zero and stay small, as those of a size or with a default do."""
+    return [lowest for lowest, _ in _ranges_of(spec)] == [0]
+
+
+def _ranges_of(spec: Any) -> list[list[Any]]:
+    if not isinstance(spec, dict):
+        return []
+    own = [spec[kind] for kind in ("int", "float") if kind in spec]
+    return own + [ends for option in spec.get("choice", ()) for ends in _ranges_of(option)]
+
+
 def file_name() -> dict[str, Any]:
     """The spec of a file name. The target may write or delete the file, so it has no folder and an unlikely name."""
     return {"regex": r"fuzzed_[a-z0-9_-]{0,12}(\.[a-z]{1,4})?"}

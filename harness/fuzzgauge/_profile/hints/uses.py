@@ -16,7 +16,7 @@ _GROWING = (ast.Mult, ast.Mod, ast.Pow, ast.LShift)  # these may repeat or pad a
 
 
 def is_only_tested(function: Any, name: str) -> bool:
-    """Whether the argument only goes, through plain arithmetic, into comparisons outside any loop."""
+    """Whether the argument only goes, through plain arithmetic, into comparisons or the result, outside any loop."""
     try:
         tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
     except (OSError, TypeError, SyntaxError):
@@ -40,7 +40,7 @@ def _ends_in_test(node: ast.AST, name: str, parents: dict[ast.AST, ast.AST]) -> 
             if is_exponent or not _is_arithmetic(parent, name):
                 return False
         node = parent
-    is_compared = isinstance(parent, ast.Compare)
+    is_spent = isinstance(parent, ast.Compare | ast.Return)
     while isinstance(parent, _RUN_ONCE):
         parent = parents[parent]
-    return is_compared and isinstance(parents[parent], ast.Module)
+    return is_spent and isinstance(parents[parent], ast.Module)

@@ -131,15 +131,19 @@ class Client:
                 value = str(step[1].get(name, ""))
                 if not value or (*place, value) in self._fixed_parts:
                     return False
-                if "/" in value and (status == 404 or self._has_longer(step[0], name)):
+                if "/" in value and (status in (404, 405) or self._has_rival(step[0], name)):
                     return False
         return True
 
-    def _has_longer(self, route: str, name: str) -> bool:
-        """Whether another route begins as this one does before that field, and has more parts."""
-        start = re.sub(r"\{[^{}]+\}", "{}", route.partition(f"{{{name}}}")[0])
-        longer = (other for other in self._answers if other.count("/") > route.count("/"))
-        return any(re.sub(r"\{[^{}]+\}", "{}", other).startswith(start) for other in longer)
+    def _has_rival(self, route: str, name: str) -> bool:
+        """Whether a longer route begins as this one does before that field, or a shorter one may take all paths."""
+        start, parts = re.sub(r"\{[^{}]+\}", "{}", route.partition(f"{{{name}}}")[0]), route.count("/")
+        for other in (re.sub(r"\{[^{}]+\}", "{}", other) for other in self._answers):
+            is_parent = start.startswith(other)  # as /users/{id} is of /users/{id}/{file}
+            takes_rest = other.endswith("{}") and start.startswith(other[:-2]) and not is_parent
+            if (other.count("/") > parts and other.startswith(start)) or (other.count("/") < parts and takes_rest):
+                return True
+        return False
 
     def _check(self, step: Step, response: Any) -> None:
         route = step[0]
