@@ -15,8 +15,8 @@ USUAL_W = 64
 MOST_W = 256  # the most distinct inputs that are counted for one criterion, and as far as the evidence goes
 ENOUGH_SURVIVORS = 10  # model faults; fewer say nothing of DS and K_w
 # From real faults, with 95% intervals: see docs/evidence.md.
-_REAL_DS = 0.39, 0.30, 0.49
-_REAL_K_W = 0.16, 0.12, 0.25
+_REAL_DS = 0.39, 0.28, 0.44
+_REAL_K_W = 0.16, 0.11, 0.24
 
 StoredFigures = dict[str, Any] | None  # the JSON of a calibration
 
